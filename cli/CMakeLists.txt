@@ -1,0 +1,18 @@
+find_package(CLI11 2.1 REQUIRED)
+
+suptomo_layer(cli
+  SOURCES cluster.cpp console.cpp geometry_flags.cpp main.cpp manual.cpp run_flags.cpp
+          scan_input.cpp volume.cpp
+          commands/evaluate.cpp commands/experiment.cpp commands/info.cpp commands/project.cpp
+          commands/reconstruct.cpp commands/simulate.cpp commands/solve.cpp commands/validate.cpp
+  USES suptomo_experiments CLI11::CLI11
+  PRECOMPILE <nlohmann/json.hpp> <CLI/CLI.hpp>)
+target_compile_options(suptomo_cli PRIVATE $<$<CONFIG:Release>:-O1>)
+
+add_executable(suptomo_program)
+suptomo_link_layers(suptomo_program experiments cli)
+set_target_properties(suptomo_program PROPERTIES OUTPUT_NAME suptomo
+                      RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+add_custom_command(TARGET suptomo_program POST_BUILD VERBATIM
+  COMMAND suptomo_program --manual-page > ${PROJECT_BINARY_DIR}/suptomo.1
+  COMMAND suptomo_program --bash-completion > ${PROJECT_BINARY_DIR}/suptomo.bash)

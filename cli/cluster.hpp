@@ -1,0 +1,30 @@
+#pragma once
+
+// Spreading a command's independent jobs over shards, by hand or as a Slurm job array.
+
+#include "cli/command.hpp"
+#include "experiments/runs/jobs.hpp"
+
+namespace suptomo {
+
+class ClusterFlags {
+ public:
+  void define(CLI::App& command);
+  [[nodiscard]] bool any_given() const { return !shard_.empty() || slurm_ || gather_; }
+
+  /// Performs or submits the jobs as the flags say. Returns whether they are to be gathered now.
+  bool dispatch(const std::vector<Job>& jobs, const Path& out, Console& console) const;
+
+ private:
+  [[nodiscard]] std::string submission_script(int tasks, const Path& logs) const;
+
+  const CLI::App* command_ = nullptr;
+  std::string shard_;
+  bool gather_ = false;
+  bool slurm_ = false;
+  bool print_script_ = false;
+  std::optional<int> tasks_;
+  std::vector<std::string> sbatch_options_;
+};
+
+}  // namespace suptomo

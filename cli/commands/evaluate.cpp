@@ -1,0 +1,51 @@
+#include <suptomo/methods.hpp>
+
+#include "cli/scan_input.hpp"
+#include "cli/square_image.hpp"
+#include "experiments/visibility.hpp"
+
+namespace suptomo {
+namespace {
+
+class EvaluateCommand final : public Command {
+ public:
+  CLI::App* define(CLI::App& program) override {
+    CLI::App* command =
+        add_command(program, "evaluate", "Print an image's Res, TV and rms error as JSON.",
+                    "result/image.npy --sinogram scan/sinogram.npy --truth scan/phantom.npy");
+    command->add_option("IMAGE", image_, "A square image")->required()->type_name("");
+    command->add_option("--sinogram", scan_.file, "The data that it should fit")
+        ->required()
+        ->type_name("FILE");
+    command->add_option("--truth", truth_, "The true image, for the rms error")->type_name("FILE");
+    scan_.define(*command);
+    return command;
+  }
+
+  ExitCode run(Console& console) override {
+    ScanInput input(scan_, console);
+    require(!input.is_volume(), "--slice is {}: evaluate takes one slice", scan_.slice);
+    GeometrySettings settings = input.settings();
+    const Vector image = read_square_image(image_, settings);
+    const PixelProjector projector(input.geometry(), settings.grid(input.geometry()));
+    Json result = {
+        {"residual", Residual(projector, input.sinogram(input.slices().front())).value(image)},
+        {"tv", TotalVariation(projector.grid()).value(image)}};
+    if (!truth_.empty()) {
+      result["rmse"] = rms_difference(image, read_square_image(truth_, settings));
+    }
+    console.result(to_text(result));
+    return ExitCode::done;
+  }
+
+ private:
+  std::string image_;
+  std::string truth_;
+  ScanFlags scan_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> evaluate_command() { return std::make_unique<EvaluateCommand>(); }
+
+}  // namespace suptomo

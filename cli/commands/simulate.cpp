@@ -1,0 +1,81 @@
+#include "cli/geometry_flags.hpp"
+#include "cli/numbers.hpp"
+#include "experiments/runs/simulation_files.hpp"
+
+namespace suptomo {
+namespace {
+
+class SimulateCommand final : public Command {
+ public:
+  CLI::App* define(CLI::App& program) override {
+    CLI::App* command =
+        add_command(program, "simulate", "Simulate a scan of a phantom. Lengths are in cm.",
+                    "--seed 2 --views 180 --photons 2e4 --out scan");
+    command->add_option("--out", out_, "The folder for the phantom, the sinogram and geometry.toml")
+        ->required()
+        ->type_name("DIR");
+    command->add_option("--phantom", phantom_, "Herman's head, or a chest of high contrast")
+        ->type_name("head|chest")
+        ->default_str(phantom_);
+    add_number(*command, "--seed", scanner_.seed, "Of the tumors, the texture and the noise");
+    add_number(*command, "--photons", scanner_.photons, "Entering along each ray; 0 for no noise");
+    add_number(*command, "--scatter", scanner_.scatter,
+               "The fraction that the neighboring detectors count");
+    const ScanGeometry sparse = sparse_geometry();
+    add_number(*command, "--views", views_, "The number of views")
+        ->default_str(fmt::to_string(sparse.views()));
+    add_number(*command, "--rays", rays_, "Rays in a view")
+        ->default_str(fmt::to_string(sparse.rays));
+    geometry_.define(*command);
+    command->get_option("--geometry")->description("A TOML file with these keys");
+    command->get_option("--spacing")
+        ->description("Detector pitch")
+        ->default_str(fmt::to_string(sparse.spacing));
+    command->get_option("--size")
+        ->description("Pixels a side")
+        ->default_str(fmt::to_string(head_grid.size));
+    command->get_option("--pixel")->description(
+        fmt::format("Pixel side [{} at the default size]", head_grid.pixel));
+    return command;
+  }
+
+  ExitCode run(Console& console) override {
+    require(phantom_ == "head" || phantom_ == "chest", "--phantom is {}: give head or chest",
+            excerpt(phantom_));
+    require(!out_.empty(), "--out is empty: name a folder");
+    scanner_.validate();
+    const ScanGeometry sparse = sparse_geometry();
+    GeometrySettings settings = geometry_.settings();
+    settings.views = views_.value_or(settings.known_views().value_or(sparse.views()));
+    settings.rays = rays_.value_or(settings.rays.value_or(sparse.rays));
+    settings.spacing = settings.spacing.value_or(sparse.spacing);
+    settings.size = settings.size.value_or(head_grid.size);
+    settings.pixel = settings.pixel.value_or(
+        head_grid.pixel * (static_cast<double>(head_grid.size) / settings.size.value_or(1)));
+    require(!settings.center || std::holds_alternative<double>(*settings.center),
+            "--center auto needs a sinogram to look at: give a number");
+    const ScanGeometry all = settings.scan({settings.views.value_or(0), settings.rays.value_or(0)});
+    review_angles(all, settings, console);
+    const Grid grid = settings.grid(all);
+    const bool head = phantom_ == "head";
+    const Phantom phantom =
+        head ? head_phantom({.seed = scanner_.seed, .grid = grid}) : chest_phantom(grid);
+    write_simulation(out_, phantom, simulate(phantom, thinned(all, geometry_.every()), scanner_),
+                     head ? std::optional(narrow_window) : std::nullopt);
+    return ExitCode::done;
+  }
+
+ private:
+  std::string out_;
+  std::string phantom_ = "head";
+  ScannerOptions scanner_;
+  std::optional<int> views_;
+  std::optional<int> rays_;
+  GeometryFlags geometry_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> simulate_command() { return std::make_unique<SimulateCommand>(); }
+
+}  // namespace suptomo

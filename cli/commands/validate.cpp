@@ -1,0 +1,54 @@
+#include "cli/command.hpp"
+#include "experiments/figures/figures.hpp"
+#include "experiments/report/validation.hpp"
+
+namespace suptomo {
+namespace {
+
+class ValidateCommand final : public Command {
+ public:
+  CLI::App* define(CLI::App& program) override {
+    CLI::App* command =
+        add_command(program, "validate", "Check saved runs against the published values.",
+                    "results --only fig2b");
+    command->add_option("DIR", folder_, "The results folder")->type_name("")->default_str(folder_);
+    command->add_option("--only", only_, "Check only this run; may be repeated")
+        ->type_name("RUN")
+        ->allow_extra_args(false);
+    return command;
+  }
+
+  ExitCode run(Console& console) override {
+    std::vector<Run> runs = only_.empty() ? all_runs() : std::vector<Run>{};
+    std::ranges::transform(only_, std::back_inserter(runs), run_named);
+    Workspace workspace(folder_, saved_setup(folder_));
+    const Validation validation = validate(workspace, runs);
+    std::vector<Row> table = validation.rows();
+    for (std::size_t row = 0; row < table.size(); ++row) {
+      const Validation::Verdict& verdict = validation.verdicts[row];
+      table[row].back() +=
+          verdict.known_difference && !verdict.finding.reproduced ? " (a known difference)" : "";
+    }
+    table.insert(table.begin(), {"claim", "published", "measured", "verdict"});
+    console.result(table);
+    if (validation.small) {
+      console.warn(
+          "these are runs of the small setup: their files are checked, but their values do not "
+          "count");
+    }
+    return console.conclude(validation.failures(),
+                            validation.faults.empty()
+                                ? "validation failed"
+                                : "validation failed: 'suptomo experiment all' makes these anew");
+  }
+
+ private:
+  std::string folder_ = "results";
+  std::vector<std::string> only_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> validate_command() { return std::make_unique<ValidateCommand>(); }
+
+}  // namespace suptomo

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <chrono>
+#include <mutex>
+
+#include "experiments/report/page.hpp"
+#include "experiments/runs/watcher.hpp"
+
+namespace suptomo {
+
+enum class ExitCode { done = 0, failed = 1, bad_input = 2, epsilon_missed = 3, interrupted = 130 };
+
+/// Messages and progress go to standard error, and results to standard output.
+class Console final : public Watcher {
+ public:
+  void be_quiet(bool quiet) { quiet_ = quiet; }
+  /// From now on SIGINT and SIGTERM only ask for a stop.
+  static void catch_signals();
+
+  void note(std::string_view message) override;
+  /// These two are shown even when quiet.
+  void warn(std::string_view message);
+  void error(std::string_view message);
+  void show(const Progress& progress) override;
+  [[nodiscard]] bool stop_requested() const override;
+
+  void result(std::string_view text);
+  /// With aligned columns.
+  void result(const std::vector<Row>& table);
+  /// Says each failure, then the cure.
+  ExitCode conclude(const std::vector<std::string>& failures, std::string_view cure);
+
+ private:
+  void say(std::string_view label, std::string_view message);
+  void clear_bar();
+
+  std::mutex mutex_;
+  bool quiet_ = false;
+  bool bar_shown_ = false;
+  std::chrono::steady_clock::time_point last_shown_ = std::chrono::steady_clock::now();
+};
+
+/// If the proximity keeps falling as it has lately, and at most until the iteration limit.
+double seconds_left(const Progress& progress);
+
+}  // namespace suptomo

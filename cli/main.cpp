@@ -1,0 +1,124 @@
+#include <csignal>
+#include <suptomo/machine.hpp>
+
+#include "cli/numbers.hpp"
+#include "experiments/runs/version.hpp"
+
+namespace suptomo {
+namespace {
+
+/// The library names an option without its dashes.
+std::string with_dashes(const CLI::App& program, const std::string& message) {
+  const std::string flag = "--" + message.substr(0, message.find(" is "));
+  for (const CLI::App* command : program.get_subcommands()) {
+    if (command->get_option_no_throw(flag) != nullptr) {
+      return "--" + message;
+    }
+  }
+  return message;
+}
+
+/// Suggests the nearest right word for one that was not understood.
+std::string usage_message(const CLI::App& program, const CLI::ParseError& error) {
+  const CLI::App* command =
+      program.get_subcommands().empty() ? &program : program.get_subcommands().front();
+  const std::string help =
+      fmt::format("see 'suptomo {}--help'", command == &program ? "" : command->get_name() + " ");
+  const std::vector<std::string> unknown = program.remaining(true);
+  if (unknown.empty() || (command != &program && !unknown.front().starts_with("--"))) {
+    return fmt::format("{}: {}", error.what(), help);
+  }
+  std::vector<std::string> words;
+  for (const CLI::Option* option : command->get_options()) {
+    words.push_back(option->get_name());
+  }
+  for (const CLI::App* each : command->get_subcommands({})) {
+    words.push_back(each->get_name());
+  }
+  return fmt::format("{} is not known here: did you mean '{}'? Or {}", excerpt(unknown.front()),
+                     nearest_name(unknown.front(), {words.begin(), words.end()}), help);
+}
+
+class Program {
+ public:
+  Program() {
+    app_.require_subcommand(1);
+    app_.get_formatter()->column_width(32);
+    app_.set_version_flag("--version", fmt::format("suptomo {}", version));
+    app_.footer(
+        "Example:\n  suptomo simulate --out scan\n  suptomo reconstruct scan/sinogram.npy --out "
+        "result");
+    app_.add_flag_callback("--manual-page",
+                           [&] { throw CLI::CallForVersion(manual_page(app_), 0); })
+        ->group("");
+    app_.add_flag_callback("--bash-completion",
+                           [&] { throw CLI::CallForVersion(bash_completion(app_), 0); })
+        ->group("");
+    for (const auto make :
+         {simulate_command, project_command, reconstruct_command, evaluate_command, solve_command,
+          experiment_command, validate_command, info_command}) {
+      std::unique_ptr<Command> command = make();
+      CLI::App* flags = command->define(app_);
+      add_number(*flags, "--threads", threads_,
+                 "The most threads [all cores, or Slurm's allocation]");
+      flags->add_flag("--quiet", quiet_, "Show only results, warnings and errors");
+      commands_.emplace_back(flags, std::move(command));
+    }
+  }
+
+  ExitCode run(int count, const char* const* arguments) {
+    try {
+      app_.parse(count, arguments);
+      return run_chosen();
+    } catch (const CLI::Success& help) {
+      app_.exit(help);
+      return ExitCode::done;
+    } catch (const CLI::ParseError& error) {
+      console_.error(usage_message(app_, error));
+      return ExitCode::bad_input;
+    } catch (const InputError& error) {
+      console_.error(with_dashes(app_, error.what()));
+      return ExitCode::bad_input;
+    } catch (const Interrupted&) {
+      console_.warn("interrupted: give the same command again to go on");
+      return ExitCode::interrupted;
+    } catch (const std::bad_alloc&) {
+      console_.error(
+          "there is not enough memory: choose a smaller --size, or fewer views with --every");
+      return ExitCode::failed;
+    } catch (const std::exception& error) {
+      console_.error(error.what());
+      return ExitCode::failed;
+    }
+  }
+
+ private:
+  ExitCode run_chosen() {
+    console_.be_quiet(quiet_);
+    if (const char* allocated = std::getenv("SLURM_CPUS_PER_TASK");
+        !threads_ && allocated != nullptr) {
+      threads_ = parse_flag<int>("SLURM_CPUS_PER_TASK", allocated);
+    }
+    if (threads_) {
+      set_threads(*threads_);
+    }
+    instruction_set();  // refuses a bad SUPTOMO_ISA now
+    const auto chosen =
+        std::ranges::find_if(commands_, [](const auto& each) { return each.first->parsed(); });
+    return chosen->second->run(console_);
+  }
+
+  CLI::App app_{"Superiorization for computed tomography.", "suptomo"};
+  Console console_;
+  std::vector<std::pair<CLI::App*, std::unique_ptr<Command>>> commands_;
+  std::optional<int> threads_;
+  bool quiet_ = false;
+};
+
+}  // namespace
+}  // namespace suptomo
+
+int main(int count, char** arguments) {
+  std::signal(SIGXFSZ, SIG_IGN);  // a limit on file size is then an error like a full disk
+  return static_cast<int>(suptomo::Program().run(count, arguments));
+}

@@ -1,0 +1,129 @@
+#include "cli/run_flags.hpp"
+
+#include "cli/numbers.hpp"
+#include "experiments/runs/parameters.hpp"
+
+namespace suptomo {
+namespace {
+
+template <class Enumeration, class Field>
+CLI::Option* add_choice(CLI::App& command, const std::string& flag, Field& field,
+                        std::string_view help) {
+  const std::vector<std::string> names = names_of(Enumeration{});
+  const auto set = [flag, names, &field](const std::string& text) {
+    const auto found = std::ranges::find(names, text);
+    require(found != names.end(), "{} is {}: give one of {}", flag, excerpt(text),
+            fmt::join(names, ", "));
+    field = static_cast<Enumeration>(found - names.begin());
+  };
+  return command.add_option_function<std::string>(flag, set, std::string(help))
+      ->type_name(fmt::to_string(fmt::join(names, "|")));
+}
+
+template <class Field>
+CLI::Option* add_parameter(CLI::App& command, const std::string& flag, Field& field,
+                           std::string_view help) {
+  if constexpr (std::is_same_v<Field, bool>) {
+    return command.add_flag(flag, field, std::string(help));
+  } else if constexpr (std::is_enum_v<Field>) {
+    return add_choice<Field>(command, flag, field, help)->default_str(name_of(field));
+  } else if constexpr (std::is_same_v<Field, std::optional<AlgorithmKind>>) {
+    return add_choice<AlgorithmKind>(command, flag, field, help);
+  } else {
+    return add_number(command, flag, field, help);
+  }
+}
+
+}  // namespace
+
+void RunFlags::define(CLI::App& command) {
+  command_ = &command;
+  for (CLI::Option* option : {
+           command
+               .add_option("--out", out_,
+                           "The folder for image.npy, image.png, history.csv and run.json")
+               ->required()
+               ->type_name("DIR"),
+           command.add_option("--window", window_, "Black and white of image.png [from the image]")
+               ->type_name("LO:HI"),
+           command.add_flag("--tiff", recording_.tiff, "Write image.tif too"),
+           add_number(command, "--save-every", recording_.save_every,
+                      "Keep every N-th iterate in iterates/"),
+           add_number(command, "--checkpoint-every", recording_.checkpoint_seconds,
+                      "Seconds between checkpoints"),
+           command.add_flag("--resume", resume_, "Go on from the folder's checkpoint"),
+       }) {
+    option->group("Output");
+  }
+  for_each_parameter(options_, [&](const Parameter& parameter, auto& field) {
+    add_parameter(command, fmt::format("--{}", parameter.name), field, parameter.help)
+        ->group(std::string(parameter.scope.group));
+  });
+  command.add_option("--weights", weights_, "An image of weights for the squared norm [1]")
+      ->type_name("FILE")
+      ->group("Parts");
+}
+
+MethodOptions RunFlags::options(Shape shape, CriterionKind criterion) const {
+  MethodOptions options = options_;
+  if (command_->count("--criterion") == 0) {
+    options.criterion = criterion;
+  }
+  for_each_parameter(options, [&](const Parameter& parameter, const auto& /*field*/) {
+    require(parameter.scope.holds || command_->count(fmt::format("--{}", parameter.name)) == 0,
+            "--{} would have no effect: it needs {}", parameter.name, parameter.scope.needs);
+  });
+  if (!weights_.empty()) {
+    require(options.criterion == CriterionKind::squared_norm,
+            "--weights would have no effect: it needs --criterion squared-norm");
+    options.weights = read_array(weights_).values;
+    require_size(weights_, options.weights, shape.size());
+  }
+  options.validate();
+  return options;
+}
+
+Recording RunFlags::recording() const {
+  require(!out_.empty(), "--out is empty: name a folder");
+  require_nonnegative("checkpoint-every", recording_.checkpoint_seconds);
+  Recording recording = recording_;
+  recording.folder = out_;
+  recording.resume = resume_ ? Resume::strictly : Resume::never;
+  if (!window_.empty()) {
+    const auto [black, white] = parse_interval(window_).value_or(std::pair(0, 0));
+    require(black < white, "--window is {}: give LO:HI, with LO below HI", excerpt(window_));
+    recording.window = Window{black, white};
+  }
+  return recording;
+}
+
+ExitCode report_run(const Json& record, Console& console) {
+  const std::string status = record.at("status");
+  const int iterations = record.at("iterations");
+  console.result(
+      fmt::format("{}: Res {:.6g}, TV {:.6g}{}, {} iterations, {:.2f} s\n", status,
+                  record.at("residual").get<double>(), record.at("tv").get<double>(),
+                  record.contains("lower_bound")
+                      ? fmt::format(" (at least {:.6g})", record.value("lower_bound", 0.0))
+                      : "",
+                  iterations, record.at("seconds").get<double>()));
+  if (status == to_string(Status::interrupted)) {
+    console.warn("interrupted: the last image is written, and --resume goes on from there");
+    return ExitCode::interrupted;
+  }
+  const bool stalled = status == to_string(Status::stalled);
+  if (!stalled && status != to_string(Status::iteration_limit)) {
+    return ExitCode::done;
+  }
+  const std::string goal = record.contains("epsilon")
+                               ? fmt::format("epsilon {:.4g}", record.value("epsilon", 0.0))
+                               : "convergence";
+  console.warn(fmt::format(
+      "{} was not reached: the proximity is {:.4g} after {} iterations. {}", goal,
+      record.value("proximity", 0.0), iterations,
+      stalled ? "It has stopped falling: give a larger --epsilon, or check the geometry and --lower"
+              : "Give a larger --epsilon, or a larger --max-iterations with --resume"));
+  return ExitCode::epsilon_missed;
+}
+
+}  // namespace suptomo

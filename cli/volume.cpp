@@ -1,0 +1,128 @@
+#include "cli/volume.hpp"
+
+#include <fmt/format.h>
+
+#include <fstream>
+
+#include "experiments/runs/version.hpp"
+#include "io/formats/formats.hpp"
+
+namespace suptomo {
+namespace {
+
+Path slice_folder(const Recording& recording, int slice) {
+  return recording.folder / "slices" / fmt::format("{:05}", slice);
+}
+
+/// One slice at a time, since a volume need not fit in memory.
+void stack_images(FileSet& files, const Recording& recording, const std::vector<int>& slices) {
+  const auto page = [&](Index index) {
+    return read_array(slice_folder(recording, slices[index]) / "image.npy");
+  };
+  const Array middle = page(std::ssize(slices) / 2);
+  const Path file = recording.folder / "image.npy";
+  std::ofstream volume(files.stage(file), std::ios::binary);
+  volume << npy_header({std::ssize(slices), middle.shape.rows, middle.shape.columns});
+  for (Index index = 0; index < std::ssize(slices) && volume; ++index) {
+    volume << bytes_of(page(index).values);
+  }
+  volume.close();
+  if (!volume) {
+    cannot_write(file);
+  }
+  if (recording.tiff) {
+    add_tiff(files, recording.folder / "image.tif", std::ssize(slices), page);
+  }
+  files.add(
+      recording.folder / "image.png",
+      png_bytes(to_picture(middle, recording.window.value_or(automatic_window(middle.values)))));
+}
+
+/// Res is that of all slices together, TV and time their sums, and the status that of the first to
+/// fall short.
+Json volume_record(const Recording& recording, const std::vector<int>& slices) {
+  Json whole = {{"format", record_format}, {"version", version}, {"slices", Json::array()}};
+  double squared_residual = 0;
+  for (const int slice : slices) {
+    const Json record = read_object(slice_folder(recording, slice) / "run.json");
+    Json& entry = whole["slices"].emplace_back(Json{{"slice", slice}});
+    for (const char* key :
+         {"status", "residual", "tv", "iterations", "seconds", "input_checksum"}) {
+      entry[key] = record.at(key);
+    }
+    const std::string status = whole.value("status", "");
+    if (status != to_string(Status::stalled) && status != to_string(Status::iteration_limit)) {
+      whole["status"] = record.at("status");
+    }
+    for (const char* key : {"method", "parameters", "geometry", "input"}) {
+      whole[key] = record.at(key);
+    }
+    for (const char* key : {"tv", "seconds"}) {
+      whole[key] = whole.value(key, 0.0) + record.value(key, 0.0);
+    }
+    whole["iterations"] = std::max(whole.value("iterations", 0), record.value("iterations", 0));
+    squared_residual += std::pow(record.value("residual", 0.0), 2);
+  }
+  whole["input"].erase("slice");
+  whole["residual"] = std::sqrt(squared_residual);
+  return whole;
+}
+
+}  // namespace
+
+ExitCode reconstruct_volume(ScanInput& input, const ProblemOfSinogram& problem,
+                            const MethodOptions& options, const Recording& recording,
+                            const ClusterFlags& cluster, Console& console) {
+  std::vector<Job> jobs;
+  for (const int slice : input.slices()) {
+    Recording own = recording;
+    own.folder = slice_folder(recording, slice);
+    own.name = fmt::format("slice {}", slice);
+    own.source = input.description(slice);
+    own.resume = Resume::if_matching;
+    own.tiff = false;
+    const auto check = [&, own, slice] {
+      return why_unfinished(own.folder, run_identity(problem(input.sinogram(slice)), options));
+    };
+    const auto perform = [&, own, slice](Watcher& watcher) {
+      const Json record = record_run(problem(input.sinogram(slice)), options, own, watcher);
+      if (record.at("status") == to_string(Status::interrupted)) {
+        throw Interrupted();
+      }
+      watcher.note(fmt::format("{}: {}", own.name, record.value("status", "")));
+    };
+    jobs.push_back({own.name, check, perform});
+  }
+  if (!cluster.dispatch(jobs, recording.folder, console)) {
+    return ExitCode::done;
+  }
+  if (const std::vector<std::string> missing = unfinished(jobs); !missing.empty()) {
+    return console.conclude(
+        missing, "the volume is not whole: give the command again, without --gather, to finish it");
+  }
+  const Json record = volume_record(recording, input.slices());
+  FileSet files;
+  stack_images(files, recording, input.slices());
+  files.add(recording.folder / "run.json", to_text(record));
+  files.commit();
+  std::vector<Row> table;
+  int short_of_epsilon = 0;
+  for (const Json& entry : record.at("slices")) {
+    const std::string status = entry.at("status");
+    short_of_epsilon +=
+        status == to_string(Status::stalled) || status == to_string(Status::iteration_limit) ? 1
+                                                                                             : 0;
+    table.push_back({fmt::format("slice {}", entry.value("slice", 0)), status,
+                     fmt::format("Res {:.6g}", entry.value("residual", 0.0)),
+                     fmt::format("TV {:.6g}", entry.value("tv", 0.0))});
+  }
+  console.result(table);
+  if (short_of_epsilon > 0) {
+    console.warn(
+        fmt::format("{} slices did not reach epsilon: give a larger --epsilon or --max-iterations",
+                    short_of_epsilon));
+  }
+  return short_of_epsilon > 0 ? ExitCode::epsilon_missed : ExitCode::done;
+}
+
+}  // namespace suptomo

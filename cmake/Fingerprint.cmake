@@ -1,0 +1,25 @@
+# Run as a script: writes OUTPUT with the version and checksums of the source under ROOT.
+set(sum "")
+foreach(stage "solver;projector/*;phantom/*;solvers/*"
+              "study;experiments/studies/*;experiments/visibility*;experiments/workspace*;experiments/figures/*"
+              "report;experiments/*;io/*")
+  list(POP_FRONT stage name)
+  list(TRANSFORM stage PREPEND ${ROOT}/)
+  list(TRANSFORM stage APPEND pp)
+  file(GLOB_RECURSE files ${stage})
+  foreach(file IN LISTS files)
+    file(SHA256 ${file} part)
+    string(SHA256 sum ${sum}${part})
+  endforeach()
+  string(SUBSTRING ${sum} 0 16 ${name})
+endforeach()
+file(CONFIGURE OUTPUT ${OUTPUT} CONTENT [[
+#include "experiments/runs/version.hpp"
+
+namespace suptomo {
+const std::string_view version = "@VERSION@";
+const std::string_view solver_code = "@solver@";
+const std::string_view study_code = "@study@";
+const std::string_view report_code = "@report@";
+}  // namespace suptomo
+]])

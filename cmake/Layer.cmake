@@ -1,0 +1,48 @@
+# What all of the project's own code is compiled with.
+add_library(suptomo_settings INTERFACE)
+target_compile_features(suptomo_settings INTERFACE cxx_std_20)
+target_include_directories(suptomo_settings INTERFACE ${PROJECT_SOURCE_DIR})
+target_link_libraries(suptomo_settings INTERFACE Eigen3::Eigen fmt::fmt)
+target_compile_definitions(suptomo_settings INTERFACE EIGEN_MAX_ALIGN_BYTES=64
+  # The kernels keep vectors in arrays, which sizeless vector types do not allow.
+  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+target_compile_options(suptomo_settings INTERFACE -fno-math-errno -fno-trapping-math
+                       -fno-semantic-interposition)
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  # A parent project without a build type would get kernels a hundred times slower.
+  target_compile_options(suptomo_settings INTERFACE -O3 -DNDEBUG)
+endif()
+
+if(SUPTOMO_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+if(SUPTOMO_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+
+set(source_warnings -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
+    -Wnon-virtual-dtor -Woverloaded-virtual $<$<BOOL:${SUPTOMO_STRICT}>:-Werror>)
+
+# One folder as one target, suptomo_NAME. KERNELS are compiled once for each instruction set.
+function(suptomo_layer name)
+  cmake_parse_arguments(PARSE_ARGV 1 layer "" "" "SOURCES;KERNELS;USES;PRECOMPILE")
+  set(target suptomo_${name})
+  add_library(${target} OBJECT ${layer_SOURCES} ${layer_KERNELS})
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_link_libraries(${target} PUBLIC suptomo_settings ${layer_USES})
+  target_compile_options(${target} PRIVATE ${source_warnings})
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/include)
+    target_include_directories(${target} PUBLIC include)
+  endif()
+  target_precompile_headers(${target} PRIVATE <Eigen/SparseCore> <fmt/format.h> ${layer_PRECOMPILE})
+  set_source_files_properties(${layer_KERNELS} PROPERTIES SKIP_PRECOMPILE_HEADERS ON
+                              SKIP_UNITY_BUILD_INCLUSION ON)
+endfunction()
+
+# Programs take the layers' objects, so that they run wherever they are copied.
+function(suptomo_link_layers target)
+  foreach(layer IN LISTS library_layers ARGN)
+    target_link_libraries(${target} PRIVATE suptomo_${layer})
+  endforeach()
+endfunction()

@@ -1,0 +1,38 @@
+#include "experiments/figures/figures.hpp"
+
+namespace suptomo {
+namespace {
+
+void write_figure1(Page& page, Workspace& workspace) {
+  page.heading("Figure 1: the phantom, and what 360 views show of it");
+  page.paragraph(
+      "All panels run from 0.204/cm (black) to 0.21675/cm (white). The dense data have twelve "
+      "times "
+      "the rays of the sparse data in the other figures. Blob ART makes a fixed number of sweeps.");
+  Outcome phantom = workspace.phantom();
+  phantom.run.name = "fig1a";
+  const Outcome& blobs = workspace.outcome(blob_run());
+  show_panels(page, workspace, {&phantom, &blobs});
+  show_numbers(page, {&blobs});
+  show_visibility(page, workspace, {&phantom, &blobs});
+  show_details(page, workspace, "fig1", {&blobs});
+}
+
+}  // namespace
+
+Run blob_run() {
+  return {.name = "fig1b",
+          .title = "1(b), blob ART from 360 views",
+          .options = {.method = Method::paper,
+                      .epsilon = 0,
+                      .max_iterations = 5,
+                      .algorithm = AlgorithmKind::art,
+                      .basic = {.relaxation = 0.05, .lower = -INFINITY},
+                      .criterion = CriterionKind::none},
+          .data = DataSet::dense,
+          .blob_step = 1.5};  // the best in the study of blob steps
+}
+
+Figure figure1() { return {"fig1", {blob_run()}, write_figure1}; }
+
+}  // namespace suptomo

@@ -1,0 +1,49 @@
+#include <fmt/format.h>
+
+#include "experiments/figures/figures.hpp"
+
+namespace suptomo {
+namespace {
+
+std::vector<Run> figure3_runs() {
+  const auto loose = [](Run& run) { run.options.epsilon = 0.91; };
+  const auto one_step = [](Run& run) { run.options.steps.steering_steps = 1; };
+  const auto coarse = [](Run& run) { run.pixel_factor = 2; };
+  const auto all_three = [&](Run& run) {
+    loose(run);
+    one_step(run);
+    coarse(run);
+  };
+  return {variation_of(main_run(), "fig3a", "3(a), ε = 0.91", loose),
+          variation_of(main_run(), "fig3b", "3(b), N = 1", one_step),
+          variation_of(main_run(), "fig3c", "3(c), pixels twice as large", coarse),
+          variation_of(main_run(), "fig3d", "3(d), all three changes", all_three)};
+}
+
+void write_figure3(Page& page, Workspace& workspace) {
+  page.heading("Figure 3: ε, N and the pixel size");
+  const std::vector<const Outcome*> four = outcomes_of(workspace, figure3_runs());
+  show_panels(page, workspace, four);
+  const Outcome& twenty = workspace.outcome(main_run());
+  std::vector<const Outcome*> five = four;
+  five.insert(five.begin(), &twenty);
+  show_numbers(page, five);
+  const Outcome& one = *four.at(1);
+  const auto ratio = [&](const char* key) {
+    return twenty.record.value(key, 0.0) / one.record.value(key, 1.0);
+  };
+  page.paragraph(fmt::format(
+      "TV on the coarse grid sums a quarter as many terms, and cannot be compared with the others. "
+      "Against N = 1, N = 20 takes {:.2f} times the trials and {:.2f} times the time, and changes "
+      "TV by {:+.1f}%. A run of rejected trials is crossed by bisection, so it costs little.",
+      ratio("trials"), ratio("seconds"), 100 * (twenty.tv / one.tv - 1)));
+  show_visibility(page, workspace, five);
+  show_details(page, workspace, "fig3", four);
+  show_curves(page, "fig3", five);
+}
+
+}  // namespace
+
+Figure figure3() { return {"fig3", figure3_runs(), write_figure3}; }
+
+}  // namespace suptomo

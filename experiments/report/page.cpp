@@ -1,0 +1,88 @@
+#include "experiments/report/page.hpp"
+
+#include <fmt/format.h>
+
+namespace suptomo {
+
+std::string markdown_text(std::string_view text) {
+  std::string escaped;
+  for (const char letter : text) {
+    if (std::string_view("\\`*_[]<>|&$~").find(letter) != std::string_view::npos) {
+      escaped += '\\';
+    }
+    escaped += letter == '\n' || letter == '\r' ? ' ' : letter;
+  }
+  return escaped;
+}
+
+std::string csv_line(const Row& cells) {
+  Row fields;
+  for (const std::string& cell : cells) {
+    std::string doubled;
+    for (const char letter : cell) {
+      doubled.append(letter == '"' ? 2 : 1, letter);
+    }
+    fields.push_back(cell.find_first_of(",\"\r\n") == std::string::npos ? cell
+                                                                        : '"' + doubled + '"');
+  }
+  return fmt::format("{}\n", fmt::join(fields, ","));
+}
+
+void Page::heading(std::string_view title, int level) {
+  paragraph(fmt::format("{:#<{}} {}", "", level, title));
+}
+
+void Page::paragraph(std::string_view markdown) {
+  text_ += fmt::format("{}{}\n", text_.empty() ? "" : "\n", markdown);
+}
+
+void Page::table(const Row& header, const std::vector<Row>& rows) {
+  const auto line = [](const Row& cells) {
+    std::string text = "|";
+    for (const std::string& cell : cells) {
+      text += " " + markdown_text(cell) + " |";
+    }
+    return text;
+  };
+  std::string text = line(header) + "\n" + line(Row(header.size(), "---"));
+  for (const Row& row : rows) {
+    text += "\n" + line(row);
+  }
+  paragraph(text);
+}
+
+void Page::picture(const std::string& name, std::string_view description, const Picture& levels) {
+  attach("figures/" + name + ".png", png_bytes(levels));
+  paragraph(fmt::format("![{}](figures/{}.png)", markdown_text(description), name));
+}
+
+void Page::plot(const std::string& name, const Plot& curves) {
+  attach("figures/" + name + ".png", png_bytes(curves));
+  paragraph(fmt::format("![{}](figures/{}.png)", markdown_text(curves.title), name));
+}
+
+void Page::gallery(const std::vector<std::pair<std::string, std::string>>& names_and_captions) {
+  std::string captions = "|";
+  std::string rule = "|";
+  std::string pictures = "|";
+  for (const auto& [name, caption] : names_and_captions) {
+    captions += " " + markdown_text(caption) + " |";
+    rule += " --- |";
+    pictures += fmt::format(" ![{}](figures/{}.png) |", markdown_text(caption), name);
+  }
+  paragraph(fmt::format("{}\n{}\n{}", captions, rule, pictures));
+}
+
+std::map<std::string, std::string> Page::save(const Path& folder, const Path& name) {
+  attach(name, text_);
+  FileSet set;
+  std::map<std::string, std::string> checksums;
+  for (const auto& [file, bytes] : files_) {
+    set.add(folder / file, bytes);
+    checksums[file.string()] = checksum(bytes);
+  }
+  set.commit();
+  return checksums;
+}
+
+}  // namespace suptomo

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <map>
+
+#include "io/files.hpp"
+#include "io/picture.hpp"
+#include "io/plot.hpp"
+
+namespace suptomo {
+
+using Row = std::vector<std::string>;
+
+/// A Markdown page with its pictures, which go to figures/ beside it.
+class Page {
+ public:
+  void heading(std::string_view title, int level = 2);
+  /// `markdown` is the project's own text. Anything from outside goes through markdown_text().
+  void paragraph(std::string_view markdown);
+  /// Cells are plain text.
+  void table(const Row& header, const std::vector<Row>& rows);
+  void picture(const std::string& name, std::string_view description, const Picture& levels);
+  void plot(const std::string& name, const Plot& curves);
+  /// Side by side, under their captions.
+  void gallery(const std::vector<std::pair<std::string, std::string>>& names_and_captions);
+  void attach(const Path& file, std::string bytes) { files_[file] = std::move(bytes); }
+
+  /// Writes the page and its attachments together. Returns their checksums by relative path.
+  std::map<std::string, std::string> save(const Path& folder, const Path& name);
+
+ private:
+  std::string text_;
+  std::map<Path, std::string> files_;
+};
+
+std::string markdown_text(std::string_view text);
+std::string csv_line(const Row& cells);
+
+}  // namespace suptomo

@@ -1,0 +1,126 @@
+#include "experiments/report/report.hpp"
+
+#include <fmt/format.h>
+
+#include <fstream>
+#include <suptomo/machine.hpp>
+
+#include "experiments/figures/figures.hpp"
+#include "experiments/runs/version.hpp"
+#include "io/text.hpp"
+
+namespace suptomo {
+namespace {
+
+void write_verdicts(Page& page, const Validation& validation) {
+  page.heading("Superiorization in CT: the paper's experiments, rerun", 1);
+  page.paragraph(
+      "G. T. Herman, E. Garduño, R. Davidi and Y. Censor, *Superiorization: An optimization "
+      "heuristic for "
+      "medical physics* (2012). `make figures` writes this page. The [studies](studies.md) give "
+      "the spread "
+      "over seeds, and go beyond the paper.");
+  if (validation.small) {
+    page.paragraph(
+        "**This is the small trial setup. Its values cannot be compared with the paper's.**");
+  }
+  page.heading("Verdicts");
+  const auto reproduced = std::ranges::count_if(
+      validation.verdicts, [](const Validation::Verdict& each) { return each.finding.reproduced; });
+  page.paragraph(fmt::format(
+      "{} of {} claims are reproduced. Res and TV are computed anew from the saved images and "
+      "data. TV must be within {}% of the published value, and Res within {}%. The paper gives no "
+      "numbers for what can be seen, so those measures and their thresholds are ours.",
+      reproduced, validation.verdicts.size(), 100 * published::tv_tolerance,
+      100 * published::residual_tolerance));
+  page.table({"claim", "published", "measured", "verdict"}, validation.rows());
+  for (const std::string& failure : validation.failures()) {
+    page.paragraph(fmt::format("**Validation failed:** {}.", markdown_text(failure)));
+  }
+  page.heading("Known differences", 3);
+  for (const KnownDifference& difference : known_differences()) {
+    page.paragraph(
+        fmt::format("- **{}.** {}", fmt::join(difference.claims, "; "), difference.evidence));
+  }
+}
+
+void write_closing(Page& page, Workspace& workspace) {
+  page.heading("Assumptions");
+  page.paragraph(
+      "The authors' data are not available, so the phantom and the scans are simulated anew. The "
+      "paper leaves open:\n\n"
+      "- the tumors' places and sizes, and the inhomogeneity (Gaussian, 0.25% of each pixel);\n"
+      "- the number of rays in a sparse view (345), and how scatter is shared (2.5% to each "
+      "neighbor);\n"
+      "- which rays count in a block's size (those that cross the grid);\n"
+      "- the blobs (order 2, radius 2 steps, α = 10.4) and their ART (5 sweeps, relaxation 0.05);\n"
+      "- when ASD-POCS stops (Res ≤ ε, and a relaxation below 0.005 or a cosine below −0.99);\n"
+      "- the steps of interleaved steering (one before each block, each using up a step size);\n"
+      "- water's attenuation, for the wide window (0.206/cm).\n\n"
+      "None was adjusted to bring a result closer to a published value.");
+  page.heading("This run");
+  double seconds = 0;
+  for (const Outcome* outcome : outcomes_of(workspace, all_runs())) {
+    seconds += outcome->record.value("seconds", 0.0);
+  }
+  const Json& record = workspace.outcome(main_run()).record;
+  page.paragraph(fmt::format(
+      "Seed {}; {}. The main run took {:.1f} s on {} threads, and all {} runs {:.0f} s.",
+      workspace.setup().seed, markdown_text(machine_description()), record.value("seconds", 0.0),
+      record.value("threads", 0), all_runs().size(), seconds));
+}
+
+/// What the report was made from.
+Json report_inputs(Workspace& workspace) {
+  Json inputs = {{"code", report_code}};
+  for (const Run& run : all_runs()) {
+    inputs[run.name] = checksum(to_text(workspace.outcome(run).record));
+  }
+  return inputs;
+}
+
+bool files_unchanged(const Path& root, const Json& checksums) {
+  try {
+    return std::ranges::all_of(
+        checksums.get<std::map<std::string, std::string>>(),
+        [&](const auto& file) { return checksum(read_file(root / file.first)) == file.second; });
+  } catch (const std::exception&) {
+    return false;
+  }
+}
+
+}  // namespace
+
+std::string machine_description() {
+  std::ifstream processors("/proc/cpuinfo");
+  std::string line;
+  while (std::getline(processors, line) && !line.starts_with("model name")) {
+  }
+  return fmt::format("suptomo {} on {} with {}", version,
+                     processors ? trim(split(line, ':').back()) : "an unnamed processor",
+                     instruction_set());
+}
+
+std::optional<Validation> update_report(Workspace& workspace) {
+  const Path stamp_file = workspace.root() / "runs/report.json";
+  Json stamp = read_object(stamp_file);
+  const Json inputs = report_inputs(workspace);
+  if (stamp["inputs"] == inputs && files_unchanged(workspace.root(), stamp["files"])) {
+    return std::nullopt;
+  }
+  const Validation validation = validate(workspace, all_runs());
+  Page page;
+  write_verdicts(page, validation);
+  for (const Figure& figure : all_figures()) {
+    figure.write(page, workspace);
+  }
+  write_closing(page, workspace);
+  page.attach("validation.csv", validation.csv());
+  const std::map<std::string, std::string> files = page.save(workspace.root(), "README.md");
+  if (validation.failures().empty()) {
+    write_file(stamp_file, to_text({{"inputs", inputs}, {"files", files}}));
+  }
+  return validation;
+}
+
+}  // namespace suptomo

@@ -1,0 +1,69 @@
+#include "experiments/runs/checkpoint_file.hpp"
+
+#include <bit>
+
+#include "io/text.hpp"
+#include "projector/require.hpp"
+
+namespace suptomo {
+namespace {
+
+constexpr int checkpoint_format = 1;
+constexpr std::string_view damaged_checkpoint =
+    "is not a whole checkpoint: remove it, and start the run again";
+static_assert(std::endian::native == std::endian::little,
+              "arrays are stored as they are in memory");
+
+SavedRun from_contents(const Json& contents) {
+  SavedRun run{.identity = contents.at("identity"), .checkpoint = {}, .history = {}};
+  contents.at("numbers").get_to(run.checkpoint.numbers);
+  for (const auto& [name, array] : contents.at("arrays").items()) {
+    const Json::binary_t& bytes = array.get_binary();
+    Vector& values = run.checkpoint.arrays[name];
+    values.resize(static_cast<Index>(bytes.size() / sizeof(float)));
+    std::copy_n(bytes.begin(), values.size() * sizeof(float),
+                reinterpret_cast<std::uint8_t*>(values.data()));
+  }
+  for (const Json& sample : contents.at("history")) {
+    run.history.push_back({sample.at(0), sample.at(1), sample.at(2), sample.at(3)});
+  }
+  return run;
+}
+
+}  // namespace
+
+std::string checkpoint_bytes(const SavedRun& run) {
+  Json contents = {{"identity", run.identity},
+                   {"numbers", run.checkpoint.numbers},
+                   {"arrays", Json::object()},
+                   {"history", Json::array()}};
+  for (const auto& [name, values] : run.checkpoint.arrays) {
+    const std::string_view bytes = bytes_of(values);
+    contents["arrays"][name] = Json::binary(std::vector<std::uint8_t>(bytes.begin(), bytes.end()));
+  }
+  for (const Sample& sample : run.history) {
+    contents["history"].push_back({sample.iteration, sample.seconds, sample.proximity, sample.tv});
+  }
+  std::string body;
+  Json::to_cbor(contents, body);
+  return fmt::format("suptomo checkpoint {} {}\n{}", checkpoint_format, checksum(body), body);
+}
+
+SavedRun parse_checkpoint(std::string_view bytes) {
+  const std::size_t end = bytes.find('\n');
+  const std::vector<std::string_view> words = split_words(bytes.substr(0, end));
+  require(end != std::string_view::npos && words.size() == 4 && words[0] == "suptomo" &&
+              words[1] == "checkpoint",
+          "{}", damaged_checkpoint);
+  require(parse_number(words[2]) == checkpoint_format,
+          "is in format {}: resume with the suptomo that wrote it", excerpt(words[2]));
+  const std::string_view body = bytes.substr(end + 1);
+  require(words[3] == checksum(body), "{}", damaged_checkpoint);
+  try {
+    return from_contents(Json::from_cbor(body));
+  } catch (const Json::exception&) {
+    refuse("{}", damaged_checkpoint);
+  }
+}
+
+}  // namespace suptomo

@@ -1,0 +1,22 @@
+#pragma once
+
+// checkpoint.bin: the line "suptomo checkpoint FORMAT CHECKSUM", then CBOR.
+
+#include <suptomo/superiorize.hpp>
+
+#include "experiments/runs/history.hpp"
+#include "experiments/runs/json.hpp"
+
+namespace suptomo {
+
+struct SavedRun {
+  /// The problem and the parameters that the checkpoint belongs to.
+  Json identity;
+  Checkpoint checkpoint;
+  History history;
+};
+
+std::string checkpoint_bytes(const SavedRun& run);
+SavedRun parse_checkpoint(std::string_view bytes);
+
+}  // namespace suptomo

@@ -1,0 +1,63 @@
+#include "experiments/runs/jobs.hpp"
+
+#include <atomic>
+#include <future>
+#include <suptomo/machine.hpp>
+
+namespace suptomo {
+namespace {
+
+/// One run of the paper's size keeps this many cores busy.
+constexpr int threads_per_job = 4;
+
+}  // namespace
+
+void perform_jobs(const std::vector<Job>& jobs, Shard shard, Watcher& watcher) {
+  std::vector<const Job*> open;
+  for (std::size_t index = shard.index; index < jobs.size(); index += shard.count) {
+    if (jobs[index].why_unfinished()) {
+      open.push_back(&jobs[index]);
+    }
+  }
+  std::atomic<std::size_t> next = 0;
+  const auto work = [&] {
+    try {
+      for (std::size_t index = next++; index < open.size(); index = next++) {
+        if (watcher.stop_requested()) {
+          throw Interrupted();
+        }
+        open[index]->perform(watcher);
+      }
+    } catch (...) {
+      next = open.size();
+      throw;
+    }
+  };
+  const int total = threads();
+  const int teams = std::min(total / threads_per_job, static_cast<int>(open.size()));
+  if (teams < 2) {
+    work();
+  }
+  std::vector<std::future<void>> running;
+  for (int team = 0; teams >= 2 && team < teams; ++team) {
+    running.push_back(std::async(std::launch::async, [&] {
+      set_threads(total / teams);
+      work();
+    }));
+  }
+  for (std::future<void>& team : running) {
+    team.get();
+  }
+}
+
+std::vector<std::string> unfinished(const std::vector<Job>& jobs) {
+  std::vector<std::string> lines;
+  for (const Job& job : jobs) {
+    if (const std::optional<std::string> reason = job.why_unfinished()) {
+      lines.push_back(job.name + " " + *reason);
+    }
+  }
+  return lines;
+}
+
+}  // namespace suptomo

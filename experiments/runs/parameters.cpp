@@ -1,0 +1,88 @@
+#include "experiments/runs/parameters.hpp"
+
+namespace suptomo {
+namespace {
+
+template <class Value>
+Json field_json(const Value& value) {
+  if constexpr (std::is_enum_v<Value>) {
+    return name_of(value);
+  } else if constexpr (std::is_floating_point_v<Value>) {
+    return std::isfinite(value) ? Json(value) : Json(std::to_string(value));
+  } else {
+    return value;
+  }
+}
+
+template <class Value>
+Json field_json(const std::optional<Value>& value) {
+  return value ? field_json(*value) : Json();
+}
+
+}  // namespace
+
+Scopes::Scopes(const MethodOptions& options) {
+  using enum AlgorithmKind;
+  const auto is = [&](Method method) { return options.method == method; };
+  const bool generic = is(Method::automatic) || is(Method::paper);
+  const auto runs = [&](auto... kinds) {
+    return generic && ((options.chosen_algorithm() == kinds) || ...);
+  };
+  const bool steered = generic && options.criterion != CriterionKind::none;
+  const bool stepped = steered && is(Method::paper);
+  const bool in_turn = runs(blocks, art, sart, osem);
+
+  constexpr std::string_view method = "Method";
+  always = {method, "", true};
+  iterative = {method, "an iterative --method", !is(Method::fbp)};
+  bounded_by_epsilon = {method, "an iterative --method, and no --weight",
+                        iterative.holds && !(is(Method::map) && options.map.weight)};
+
+  constexpr std::string_view parts = "Parts";
+  superiorized = {parts, "--method auto or paper", generic};
+  relaxed = {parts, "--method paper or asd-pocs, or --criterion none",
+             is(Method::asd_pocs) || is(Method::paper) || (generic && !steered)};
+  blocked = {parts, "--algorithm blocks, sart, strings or osem", runs(blocks, sart, strings, osem)};
+  ordered = {parts, "an --algorithm that takes the views in turn",
+             in_turn || runs(strings) || is(Method::asd_pocs)};
+  boxed = {parts, "--method auto, paper or asd-pocs, and no --algorithm cg",
+           (generic && !runs(cg)) || is(Method::asd_pocs)};
+  huber = {parts, "--criterion huber-tv", generic && options.criterion == CriterionKind::huber_tv};
+
+  constexpr std::string_view paper = "Steering of --method paper";
+  steps = {paper, "--method paper, and a --criterion", stepped};
+  restarts = {paper, "--method paper --steering restarts",
+              stepped && options.steps.steering == StepKind::restarts};
+  tv_direction = {paper, "--method paper --criterion tv, and no proximal --steering",
+                  stepped && options.criterion == CriterionKind::tv &&
+                      options.steps.steering != StepKind::proximal};
+  interleavable = {paper, "--method paper, with --algorithm blocks, art, sart or osem",
+                   stepped && in_turn};
+  interleaved = {paper, "--interleave", interleavable.holds && options.steps.interleave};
+
+  constexpr std::string_view others = "Other methods";
+  asd_pocs = {"ASD-POCS", "--method asd-pocs", is(Method::asd_pocs)};
+  exact = {others, "--method exact", is(Method::exact)};
+  map = {others, "--method map", is(Method::map)};
+  fbp = {others, "--method fbp", is(Method::fbp)};
+}
+
+Json parameters_json(const MethodOptions& options) {
+  MethodOptions resolved = options;
+  resolved.algorithm = options.chosen_algorithm();
+  if (options.method == Method::paper) {
+    resolved.epsilon = options.epsilon.value_or(paper_epsilon);
+  }
+  Json json;
+  for_each_parameter(resolved, [&](const Parameter& parameter, const auto& field) {
+    if (parameter.scope.holds) {
+      json[std::string(parameter.name)] = field_json(field);
+    }
+  });
+  if (options.weights.size() > 0) {
+    json["weights-checksum"] = checksum(options.weights);
+  }
+  return json;
+}
+
+}  // namespace suptomo

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <suptomo/phantom.hpp>
+
+#include "io/files.hpp"
+
+namespace suptomo {
+
+/// The paper's narrow display window, and its wide one (−429 to 429 HU, with water at 0.206).
+inline constexpr Window narrow_window{0.204, 0.21675};
+inline constexpr Window wide_window{0.1176, 0.2944};
+
+/// phantom.npy, sinogram.npy, geometry.toml, phantom.png and sinogram.png.
+void write_simulation(const Path& folder, const Phantom& phantom, const Scan& scan,
+                      std::optional<Window> window);
+
+}  // namespace suptomo

@@ -1,0 +1,99 @@
+#include "experiments/studies/studies.hpp"
+
+#include <fmt/format.h>
+
+#include "experiments/report/report.hpp"
+#include "experiments/runs/version.hpp"
+
+namespace suptomo {
+namespace {
+
+Path trial_file(const Workspace& workspace, const Study& study, const Trial& trial) {
+  return workspace.root() / "runs/studies" / study.name / (trial.name + ".json");
+}
+
+Job trial_job(const Workspace& workspace, const Study& study, const Trial& trial) {
+  const std::string name = study.name + "/" + trial.name;
+  const Path file = trial_file(workspace, study, trial);
+  const Setup setup{.small = workspace.setup().small};
+  const auto check = [=]() -> std::optional<std::string> {
+    Json kept = read_object(file);
+    if (kept.empty()) {
+      return "is missing";
+    }
+    return kept["code"] == study_code && kept["small"] == setup.small
+               ? std::nullopt
+               : std::optional<std::string>("is stale");
+  };
+  const auto perform = [=](Watcher& watcher) {
+    watcher.note(name);
+    const Json result =
+        trial.compute(setup, {[&](const Iteration& /*iteration*/) {
+                        return watcher.stop_requested() ? throw Interrupted() : true;
+                      }});
+    write_file(file, to_text({{"format", record_format},
+                              {"code", study_code},
+                              {"small", setup.small},
+                              {"result", result}}));
+  };
+  return {name, check, perform};
+}
+
+}  // namespace
+
+std::vector<Study> all_studies() {
+  return {spread_study(),    interleaving_study(), blob_step_study(),    race_study(),
+          automatic_study(), combination_study(),  detectability_study()};
+}
+
+std::vector<Job> study_jobs(const Study& study, std::deque<Workspace>& workspaces) {
+  std::vector<Job> jobs;
+  for (Workspace& workspace : workspaces) {
+    for (const Run& run : study.runs) {
+      jobs.push_back(workspace.job(run));
+    }
+  }
+  for (const Trial& trial : study.trials) {
+    jobs.push_back(trial_job(workspaces.front(), study, trial));
+  }
+  return jobs;
+}
+
+Path write_studies(const std::vector<Study>& studies, std::deque<Workspace>& workspaces) {
+  const Workspace& first = workspaces.front();
+  Page page;
+  page.heading("Studies", 1);
+  page.paragraph(
+      fmt::format("`make studies` writes this page; {}. The paper's own experiments are in [the "
+                  "report](README.md).{}",
+                  markdown_text(machine_description()),
+                  first.setup().small ? " **This is the small trial setup.**" : ""));
+  Row names;
+  for (const Study& study : studies) {
+    StudyResults results{workspaces, {}};
+    for (const Trial& trial : study.trials) {
+      results.trials.push_back(read_object(trial_file(first, study, trial)).at("result"));
+    }
+    study.write(page, results);
+    names.push_back(study.name);
+  }
+  const Path file = studies.size() == all_studies().size()
+                        ? "studies.md"
+                        : fmt::format("study-{}.md", fmt::join(names, "-"));
+  page.save(first.root(), file);
+  return first.root() / file;
+}
+
+Json summary_json(const Result& result, Shape shape) {
+  return {{"status", to_string(result.summary.status)},
+          {"iterations", result.summary.iterations},
+          {"seconds", result.summary.seconds},
+          {"residual", result.summary.proximity},
+          {"tv", TotalVariation(shape).value(result.image)}};
+}
+
+std::string fixed(const Json& number, int decimals) {
+  return number.is_number() ? fmt::format("{:.{}f}", number.get<double>(), decimals) : "none";
+}
+
+}  // namespace suptomo

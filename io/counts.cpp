@@ -1,0 +1,94 @@
+#include "io/counts.hpp"
+
+#include "projector/require.hpp"
+
+namespace suptomo {
+namespace {
+
+/// Leaves a line without any finite value as it is.
+template <class Line>
+void interpolate_gaps(Line line) {
+  Index known = -1;
+  for (Index at = 0; at <= line.size(); ++at) {
+    const bool past_end = at == line.size();
+    if (!past_end && !std::isfinite(line[at])) {
+      continue;
+    }
+    if (known >= 0 || !past_end) {
+      const double before = line[known >= 0 ? known : at];
+      const double after = line[past_end ? known : at];
+      for (Index gap = known + 1; gap < at; ++gap) {
+        line[gap] = std::lerp(before, after,
+                              static_cast<double>(gap - known) / static_cast<double>(at - known));
+      }
+    }
+    known = at;
+  }
+}
+
+/// The levels at the two ends of a profile, and in its middle half.
+struct Levels {
+  double dimmer_end = 0;
+  double brighter_end = 0;
+  double middle = 0;
+
+  explicit Levels(const DetectorRow& profile) {
+    const Index edge = std::max<Index>(1, profile.size() / 32);
+    dimmer_end = std::min(profile.head(edge).mean(), profile.tail(edge).mean());
+    brighter_end = std::max(profile.head(edge).mean(), profile.tail(edge).mean());
+    middle = profile.segment(profile.size() / 4, profile.size() / 2).mean();
+  }
+};
+
+}  // namespace
+
+Table to_line_integrals(const Table& counts, const DetectorRow& flat, const DetectorRow& dark) {
+  const Table signal = counts.rowwise() - dark;
+  const Table open = (flat - dark).replicate(counts.rows(), 1);
+  return (signal > 0 && open > 0).select((open / signal).log(), NAN);
+}
+
+Index repair(Table& sinogram) {
+  const Index bad = sinogram.size() - sinogram.isFinite().count();
+  require(
+      2 * bad <= sinogram.size(),
+      "{} of its {} readings are dead, not positive or not finite: check the flat and dark fields",
+      bad, sinogram.size());
+  for (Index view = 0; bad > 0 && view < sinogram.rows(); ++view) {
+    interpolate_gaps(sinogram.row(view));
+  }
+  for (Index ray = 0; bad > 0 && ray < sinogram.cols(); ++ray) {
+    interpolate_gaps(sinogram.col(ray));
+  }
+  return bad;
+}
+
+DetectorRow column_means(const Table& table) {
+  return table.isFinite().select(table, 0.0).colwise().sum() /
+         table.isFinite().cast<double>().colwise().sum();
+}
+
+Appearance appearance(const Table& sinogram) {
+  if (sinogram.cols() < 16 || sinogram.rows() < 4) {
+    return Appearance::line_integrals;
+  }
+  const DetectorRow profile = column_means(sinogram);
+  const Levels across(profile);
+  const Levels down(column_means(sinogram.transpose()));
+  if (down.brighter_end < 0.1 * down.middle && across.dimmer_end > 0.5 * across.middle) {
+    return Appearance::transposed;
+  }
+  const double peak = profile.maxCoeff<Eigen::PropagateNumbers>();
+  if (across.dimmer_end <= 0.05 * peak) {
+    return Appearance::line_integrals;
+  }
+  if (across.dimmer_end > 1.15 * across.middle && across.brighter_end > 0.7 * peak) {
+    return Appearance::intensities;
+  }
+  // No X-ray beam survives a line integral of 30.
+  return across.brighter_end > across.middle || across.dimmer_end > 30
+             ? Appearance::maybe_intensities
+             : Appearance::line_integrals;
+}
+
+}  // namespace suptomo

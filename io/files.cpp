@@ -1,0 +1,125 @@
+#include "io/files.hpp"
+
+#include <fcntl.h>
+#include <unistd.h>
+#include <xxhash.h>
+
+#include <cerrno>
+#include <fstream>
+#include <random>
+
+#include "projector/require.hpp"
+
+namespace suptomo {
+namespace {
+
+constexpr std::uintmax_t largest_whole_file = std::uintmax_t{8} << 30;
+
+[[noreturn]] void fail_to_write(const Path& file, std::error_code cause) {
+  throw OutputError(fmt::format("cannot write {}: {}. Free some space, or choose another place",
+                                file.string(), cause.message()));
+}
+
+void make_folder(const Path& folder) {
+  std::error_code error;
+  if (!folder.empty() && !std::filesystem::create_directories(folder, error) && error) {
+    fail_to_write(folder, error);
+  }
+}
+
+}  // namespace
+
+std::uintmax_t check_readable(const Path& file) {
+  std::error_code error;
+  const std::filesystem::file_status status = std::filesystem::status(file, error);
+  require(!error, "{}: {}: check the path", file.string(), error.message());
+  require(is_regular_file(status), "{}: is {}: name a file", file.string(),
+          is_directory(status) ? "a folder" : "a pipe or a device");
+  require(access(file.c_str(), R_OK) == 0, "{}: cannot be read: check its permissions",
+          file.string());
+  const std::uintmax_t size = file_size(file);
+  require(size > 0, "{}: the file is empty: write or copy it again", file.string());
+  return size;
+}
+
+std::string read_file(const Path& file) {
+  const std::uintmax_t size = check_readable(file);
+  require(size <= largest_whole_file, "{}: is larger than 8 GiB: save it as NumPy or HDF5",
+          file.string());
+  std::string bytes(size, '\0');
+  std::ifstream stream(file, std::ios::binary);
+  require(stream.read(bytes.data(), std::ssize(bytes)).good(), "{}: cannot be read: copy it again",
+          file.string());
+  return bytes;
+}
+
+void cannot_write(const Path& file) {
+  fail_to_write(file, {errno != 0 ? errno : EIO, std::generic_category()});
+}
+
+FileSet::~FileSet() {
+  for (const Entry& entry : entries_) {
+    std::error_code ignored;
+    std::filesystem::remove(entry.staged, ignored);
+  }
+}
+
+Path FileSet::stage(const Path& file) {
+  std::error_code ignored;
+  if (const auto status = std::filesystem::status(file, ignored);
+      exists(status) && !is_regular_file(status)) {
+    throw OutputError(
+        fmt::format("cannot write {}: it is a folder or a device. Name a file", file.string()));
+  }
+  make_folder(file.parent_path());
+  // Machines of a cluster share folders, but not process numbers.
+  std::random_device random;
+  entries_.push_back(
+      {file.parent_path() / fmt::format(".suptomo-{:08x}{:08x}.part", random(), random()), file});
+  return entries_.back().staged;
+}
+
+void FileSet::add(const Path& file, std::string_view bytes) {
+  std::ofstream stream(stage(file), std::ios::binary);
+  stream.write(bytes.data(), std::ssize(bytes));
+  stream.close();
+  if (!stream) {
+    cannot_write(file);
+  }
+}
+
+void FileSet::commit() {
+  for (const Entry& entry : entries_) {
+    const int descriptor = open(entry.staged.c_str(), O_WRONLY | O_CLOEXEC);
+    if (descriptor < 0 || (fsync(descriptor) | close(descriptor)) != 0) {
+      cannot_write(entry.destination);
+    }
+  }
+  for (const Entry& entry : entries_) {
+    if (std::rename(entry.staged.c_str(), entry.destination.c_str()) != 0) {
+      cannot_write(entry.destination);
+    }
+  }
+  entries_.clear();
+}
+
+void write_file(const Path& file, std::string_view bytes) {
+  FileSet files;
+  files.add(file, bytes);
+  files.commit();
+}
+
+void prepare_folder(const Path& folder) {
+  make_folder(folder);
+  if (access(folder.c_str(), W_OK | X_OK) != 0) {
+    cannot_write(folder);
+  }
+}
+
+std::string checksum(std::string_view bytes) {
+  return fmt::format("{:016x}", XXH3_64bits(bytes.data(), bytes.size()));
+}
+
+std::string checksum(const Vector& values) { return checksum(bytes_of(values)); }
+
+}  // namespace suptomo

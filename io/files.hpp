@@ -1,0 +1,63 @@
+#pragma once
+
+#include <filesystem>
+#include <span>
+#include <string>
+#include <string_view>
+#include <suptomo/io.hpp>
+#include <vector>
+
+namespace suptomo {
+
+using Path = std::filesystem::path;
+
+/// Throws InputError unless the path is a readable file that is not empty. Returns its size.
+std::uintmax_t check_readable(const Path& file);
+std::string read_file(const Path& file);
+
+/// Runs `read`, and puts the file's name before the message of any InputError.
+template <class Read>
+auto naming(const Path& file, const Read& read) {
+  try {
+    return read();
+  } catch (const InputError& error) {
+    throw InputError(file.string() + ": " + error.what());
+  }
+}
+
+/// Files that appear together and whole, or not at all. Until commit() they have hidden names.
+class FileSet {
+ public:
+  FileSet() = default;
+  FileSet(const FileSet&) = delete;
+  FileSet& operator=(const FileSet&) = delete;
+  ~FileSet();
+
+  void add(const Path& file, std::string_view bytes);
+  /// Gives the name under which the caller is to write `file`.
+  Path stage(const Path& file);
+  void commit();
+
+ private:
+  struct Entry {
+    Path staged;
+    Path destination;
+  };
+  std::vector<Entry> entries_;
+};
+
+void write_file(const Path& file, std::string_view bytes);
+/// Makes the folder, and fails now if results could not be written there later.
+void prepare_folder(const Path& folder);
+/// Throws the OutputError for errno.
+[[noreturn]] void cannot_write(const Path& file);
+
+/// XXH3, as 16 hexadecimal digits.
+std::string checksum(std::string_view bytes);
+std::string checksum(const Vector& values);
+
+inline std::string_view bytes_of(const Vector& values) {
+  return {reinterpret_cast<const char*>(values.data()), values.size() * sizeof(float)};
+}
+
+}  // namespace suptomo

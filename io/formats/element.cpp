@@ -1,0 +1,70 @@
+#include <array>
+
+#include "io/formats/formats.hpp"
+#include "projector/require.hpp"
+
+namespace suptomo {
+namespace {
+
+template <class Stored>
+double as_number(const char* bytes) {
+  Stored value{};
+  std::memcpy(static_cast<void*>(&value), bytes, sizeof value);
+  return static_cast<double>(value);
+}
+
+template <class One, class Two, class Four, class Eight>
+double by_size(const char* bytes, int size) {
+  return size == 1   ? as_number<One>(bytes)
+         : size == 2 ? as_number<Two>(bytes)
+         : size == 4 ? as_number<Four>(bytes)
+                     : as_number<Eight>(bytes);
+}
+
+}  // namespace
+
+bool Element::supported() const {
+  return bytes == 2 || bytes == 4 || bytes == 8 ||
+         bytes == (kind == Kind::floating ? static_cast<int>(sizeof(long double)) : 1);
+}
+
+std::string Element::name() const {
+  constexpr std::array<const char*, 3> kinds = {"uint", "int", "float"};
+  return fmt::format("{}{}", kinds.at(static_cast<std::size_t>(kind)), 8 * bytes);
+}
+
+double Element::decode(const char* stored) const {
+  std::array<char, sizeof(long double)> turned{};
+  if (swapped) {
+    std::reverse_copy(stored, stored + bytes, turned.begin());
+    stored = turned.data();
+  }
+  if (kind == Kind::unsigned_integer) {
+    return by_size<std::uint8_t, std::uint16_t, std::uint32_t, std::uint64_t>(stored, bytes);
+  }
+  if (kind == Kind::signed_integer) {
+    return by_size<std::int8_t, std::int16_t, std::int32_t, std::int64_t>(stored, bytes);
+  }
+  return bytes > 8 ? as_number<long double>(stored)
+                   : by_size<Eigen::half, Eigen::half, float, double>(stored, bytes);
+}
+
+void check_promise(double promised, double available) {
+  require(promised <= available,
+          "the file is truncated: its header promises {:.0f} bytes of data, more than it holds. "
+          "Write or copy it again",
+          promised);
+}
+
+void from_column_major(const std::vector<Index>& count, double* values) {
+  // A slab is a plane, so at most two of its axes are longer than 1.
+  const Index columns = count.back() > 1 || count.size() < 3 ? count.back() : count[1];
+  Index size = 1;
+  for (const Index length : count) {
+    size *= length;
+  }
+  const Eigen::ArrayXXd stored = Eigen::ArrayXXd::Map(values, size / columns, columns);
+  Table::Map(values, stored.rows(), columns) = stored;
+}
+
+}  // namespace suptomo

@@ -1,0 +1,153 @@
+// geometry.toml. Its keys are the geometry flags.
+
+#include <toml++/toml.h>
+
+#include "io/geometry_settings.hpp"
+#include "io/text.hpp"
+#include "projector/require.hpp"
+
+namespace suptomo {
+namespace {
+
+constexpr int geometry_format = 1;
+
+class Entry {
+ public:
+  Entry(std::string_view key, const toml::node& node) : key_(key), node_(node) {}
+
+  template <class Value>
+  [[nodiscard]] Value as(std::string_view wanted) const {
+    const std::optional<Value> value = node_.value<Value>();
+    if (!value || node_.is_boolean() != std::is_same_v<Value, bool>) {
+      refuse("line {}: {} is not {}: correct it", node_.source().begin.line, key_, wanted);
+    }
+    return *value;
+  }
+  [[nodiscard]] double number() const { return as<double>("a number, without quotes"); }
+  [[nodiscard]] bool flag() const { return as<bool>("true or false"); }
+
+  [[nodiscard]] int count() const {
+    const double value = number();
+    require(value == std::floor(value) && value >= 1 && value <= 2e9,
+            "line {}: {} is {}: give a whole number from 1 up", node_.source().begin.line, key_,
+            value);
+    return static_cast<int>(value);
+  }
+
+  [[nodiscard]] Angles angles(const Path& folder) const {
+    const toml::array* array = node_.as_array();
+    if (array == nullptr) {
+      return parse_angles(as<std::string>("a list, \"START:STOP\" or the name of a file"), folder);
+    }
+    std::vector<double> list;
+    for (const toml::node& angle : *array) {
+      list.push_back(Entry("an angle", angle).number());
+    }
+    return list;
+  }
+
+  [[nodiscard]] Center center() const {
+    return node_.is_string() ? parse_center(as<std::string>("text")) : number();
+  }
+
+ private:
+  std::string_view key_;
+  const toml::node& node_;
+};
+
+toml::table parse_toml(std::string_view bytes) {
+  // Keys and values are ASCII, so comments may be in any code page.
+  std::string text;
+  const std::string decoded = decode_text(bytes);
+  for (const std::string_view line : split(decoded, '\n')) {
+    const std::size_t comment = line.find('#');
+    const bool plain = line.find_first_of("\"'") >= comment || line.find_last_of("\"'") < comment;
+    text.append(plain ? line.substr(0, comment) : line).push_back('\n');
+  }
+  try {
+    return toml::parse(text);
+  } catch (const toml::parse_error& error) {
+    const std::vector<std::string_view> lines = split(text, '\n');
+    const std::size_t line = std::clamp<std::size_t>(error.source().begin.line, 1, lines.size());
+    refuse(
+        "line {}: {} is not TOML: write each key once, as key = value, with decimal points, and "
+        "text in "
+        "straight quotes",
+        line, excerpt(lines[line - 1]));
+  }
+}
+
+}  // namespace
+
+GeometrySettings parse_geometry_file(std::string_view bytes, const Path& folder) {
+  const toml::table table = parse_toml(bytes);
+  if (const toml::node* format = table.get("format")) {
+    require(Entry("format", *format).count() <= geometry_format,
+            "is in a format newer than {}: use a newer suptomo", geometry_format);
+  }
+  GeometrySettings settings;
+  using Setter = std::function<void(const Entry&)>;
+  const std::map<std::string_view, Setter> setters = {
+      {"format", [](const Entry&) {}},
+      {"angles", [&](const Entry& entry) { settings.angles = entry.angles(folder); }},
+      {"endpoint", [&](const Entry& entry) { settings.endpoint = entry.flag(); }},
+      {"radians", [&](const Entry& entry) { settings.radians = entry.flag(); }},
+      {"views", [&](const Entry& entry) { settings.views = entry.count(); }},
+      {"rays", [&](const Entry& entry) { settings.rays = entry.count(); }},
+      {"spacing", [&](const Entry& entry) { settings.spacing = entry.number(); }},
+      {"center", [&](const Entry& entry) { settings.center = entry.center(); }},
+      {"size", [&](const Entry& entry) { settings.size = entry.count(); }},
+      {"pixel", [&](const Entry& entry) { settings.pixel = entry.number(); }},
+      {"source_distance", [&](const Entry& entry) { settings.source_distance = entry.number(); }},
+      {"detector_distance",
+       [&](const Entry& entry) { settings.detector_distance = entry.number(); }},
+  };
+  std::vector<std::string_view> keys;
+  keys.reserve(setters.size());
+  for (const auto& setter : setters) {
+    keys.push_back(setter.first);
+  }
+  for (const auto& [key, node] : table) {
+    std::string name(key.str());
+    std::replace(name.begin(), name.end(), '-', '_');
+    const auto setter = setters.find(name);
+    require(!node.is_table(),
+            "line {}: {} is a section, and this file has none: put all keys at the top",
+            key.source().begin.line, excerpt(key.str()));
+    if (setter == setters.end()) {
+      refuse("line {}: there is no key {}: did you mean '{}'?", key.source().begin.line,
+             excerpt(key.str()), nearest_name(name, keys));
+    }
+    setter->second(Entry(name, node));
+  }
+  return settings;
+}
+
+GeometrySettings read_geometry_file(const Path& file) {
+  const std::string bytes = read_file(file);
+  return naming(file, [&] { return parse_geometry_file(bytes, file.parent_path()); });
+}
+
+std::string geometry_file_text(const ScanGeometry& geometry, const Grid& grid) {
+  std::string text = fmt::format("format = {}\n", geometry_format);
+  if (geometry.angles == even_angles(geometry.views())) {
+    text += fmt::format("angles = \"0:180\"\nviews = {}\n", geometry.views());
+  } else {
+    text += "angles = [\n";
+    for (const Degrees angle : geometry.angles) {
+      text += fmt::format("  {},\n", angle.value);
+    }
+    text += "]\n";
+  }
+  text += fmt::format("rays = {}\nspacing = {}\n", geometry.rays, geometry.spacing);
+  if (geometry.center) {
+    text += fmt::format("center = {}\n", *geometry.center);
+  }
+  if (geometry.fan) {
+    text += fmt::format("source_distance = {}\ndetector_distance = {}\n",
+                        geometry.fan->source_distance, geometry.fan->detector_distance);
+  }
+  return text + fmt::format("size = {}\npixel = {}\n", grid.size, grid.pixel);
+}
+
+}  // namespace suptomo

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <Eigen/SparseCore>
+
+#include "io/files.hpp"
+
+namespace suptomo {
+
+using StoredMatrix = Eigen::SparseMatrix<double, Eigen::RowMajor>;
+
+/// Coordinate or array; real, integer or pattern; general, symmetric or skew-symmetric.
+/// Eigen's own reader checks nothing, and drops half of a symmetric matrix.
+StoredMatrix parse_matrix_market(std::string_view bytes);
+StoredMatrix read_matrix_market(const Path& file);
+
+/// From Matrix Market, or from any file that read_list() takes.
+Vector read_right_hand_side(const Path& file);
+
+}  // namespace suptomo

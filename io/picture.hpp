@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+#include <suptomo/io.hpp>
+#include <vector>
+
+namespace suptomo {
+
+/// Gray levels from 0 to 255.
+using Picture = Eigen::Array<std::uint8_t, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+
+Window automatic_window(const Vector& values);
+Picture to_picture(const Array& array, Window window);
+/// With white gaps between them.
+Picture side_by_side(const std::vector<Picture>& pictures);
+std::string png_bytes(const Picture& picture);
+
+}  // namespace suptomo

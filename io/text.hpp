@@ -1,0 +1,32 @@
+#pragma once
+
+// Text as editors and spreadsheets save it.
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace suptomo {
+
+/// To UTF-8 without a byte-order mark, with "\n" between lines, and plain spaces and minus signs.
+std::string decode_text(std::string_view bytes);
+
+std::string_view trim(std::string_view text);
+std::vector<std::string_view> split(std::string_view text, char separator);
+std::vector<std::string_view> split_words(std::string_view text);
+
+/// Empty unless all of the text is one number.
+std::optional<double> parse_number(std::string_view text);
+
+/// "A:B". Empty unless it is two finite numbers.
+std::optional<std::pair<double, double>> parse_interval(std::string_view text);
+
+/// A short, printable piece of a file for a message.
+std::string excerpt(std::string_view text);
+
+/// The candidate with the least edit distance.
+std::string_view nearest_name(std::string_view name,
+                              const std::vector<std::string_view>& candidates);
+
+}  // namespace suptomo

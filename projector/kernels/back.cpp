@@ -1,0 +1,325 @@
+// Back-projection, by pixel. A pixel's weight is a trapezoid in its distance from the ray. A tile
+// of four rows by one vector sees only a few neighboring rays, which a permute picks from a window.
+
+#include <suptomo/machine.hpp>
+
+#include "projector/kernels/kernels.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "projector/kernels/back.cpp"
+#include <hwy/foreach_target.h>
+
+#include "projector/kernels/positions-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace suptomo::HWY_NAMESPACE {
+
+/// As a template argument: no window is wide enough, or the number of rays is not known.
+constexpr int general = 0;
+
+/// A rectangle of pixels, with bounds on how fast the ray number changes within it.
+struct Region {
+  Range rows;
+  Range columns;
+  double rays_per_column;
+  double rays_per_row;
+  double footprint;  ///< the width of a pixel's shadow, in rays
+
+  [[nodiscard]] int rays_per_pixel() const { return static_cast<int>(footprint + 1e-3) + 1; }
+  [[nodiscard]] double tile_span() const {
+    return (lanes - 1) * rays_per_column + (quad - 1) * rays_per_row;
+  }
+};
+
+/// Adding this leaves a float's whole part in its low bits.
+constexpr double rounder = 1.5 * (1 << 23);
+
+/// The values of consecutive rays from `first` on, out of an array with margins.
+template <int Vectors>
+class RayWindow {
+ public:
+  HWY_INLINE RayWindow(const float* values, Index first, int rays) {
+    const float* from = values + std::clamp<Index>(first, -ray_margin, rays);
+    low_ = load(from);
+    high_ = Vectors == 2 ? load(from + lanes) : low_;
+  }
+  HWY_INLINE Floats operator[](Ints index) const {
+    return Vectors == 2 ? pick(low_, high_, index) : pick(low_, index);
+  }
+
+ private:
+  Floats low_;
+  Floats high_;
+};
+
+template <>
+class RayWindow<general> {
+ public:
+  HWY_INLINE RayWindow(const float* values, Index first, int rays)
+      : values_(values), first_(static_cast<int>(first)), rays_(rays) {}
+  HWY_INLINE Floats operator[](Ints index) const {
+    const Ints ray = index + hn::Set(ints, first_);
+    return hn::GatherIndex(floats, values_,
+                           hn::Clamp(ray, hn::Set(ints, -1), hn::Set(ints, rays_)));
+  }
+
+ private:
+  const float* values_;
+  int first_;
+  int rays_;
+};
+
+/// Adds weight(row, ray) × value to the tile at `pixels`, for `rays` rays, through add(ray, tile).
+template <class Add>
+HWY_INLINE void update_tile(float* pixels, Index stride, int rays, const Add& add) {
+  std::array<Floats, quad> tile;
+  HWY_UNROLL(4)
+  for (int row = 0; row < quad; ++row) {
+    tile[row] = load(pixels + row * stride);
+  }
+  for (int ray = 0; ray < rays; ++ray) {
+    add(ray, tile);
+  }
+  HWY_UNROLL(4)
+  for (int row = 0; row < quad; ++row) {
+    store(tile[row], pixels + row * stride);
+  }
+}
+
+template <int Vectors, int Rays>
+void back_parallel(const ViewPlan& plan, const float* values, const Region& region,
+                   PaddedImage& image) {
+  const int rays = Rays == general ? region.rays_per_pixel() : Rays;
+  const int count = plan.rays;
+  const Affine lateral = plan.lateral;
+  const double lowest =
+      std::min(0.0, (lanes - 1) * lateral.per_column) + std::min(0.0, (quad - 1) * lateral.per_row);
+  // Whole and fractional parts are kept apart where a tile spans more rays than a lane can count.
+  std::array<Ints, quad> offset;
+  std::array<Ints, quad> whole_offset;
+  for (int row = 0; row < quad; ++row) {
+    std::array<std::int32_t, lanes> wholes{};
+    std::array<std::int32_t, lanes> rests{};
+    for (int lane = 0; lane < lanes; ++lane) {
+      const double exact = lane * lateral.per_column + row * lateral.per_row - lowest;
+      wholes[lane] = Vectors == general ? static_cast<std::int32_t>(exact) : 0;
+      rests[lane] = static_cast<std::int32_t>((exact - wholes[lane]) * lane_one + 0.5);
+    }
+    offset[row] = hn::LoadU(ints, rests.data());
+    whole_offset[row] = hn::LoadU(ints, wholes.data());
+  }
+  const Floats top = splat(plan.footprint.top);
+  const Floats foot = splat(plan.footprint.foot);
+  const Fixed step = to_fixed(lanes * lateral.per_column);
+  const Index stride = image.stride();
+  const Range columns = region.columns;
+
+  for (Index y = region.rows.begin; y < region.rows.end; y += quad) {
+    // The whole part of a pixel's position is the first of the rays nearest to it.
+    Fixed start = to_fixed(lateral.at(static_cast<double>(y), static_cast<double>(columns.begin)) +
+                           lowest + 1 - rays / 2.0);
+    float* pixels = image.row(y);
+    for (Index x = columns.begin; x < columns.end; x += lanes) {
+      const Ints shift = fraction_in_lanes(start);
+      const Index first = start >> 32;
+      update_tile(pixels + x, stride, rays, [&](int ray, std::array<Floats, quad>& tile) HWY_ATTR {
+        const RayWindow<Vectors> window(values, first + ray, count);
+        HWY_UNROLL(4)
+        for (int row = 0; row < quad; ++row) {
+          const Ints position = shift + offset[row];
+          const Ints index = hn::ShiftRight<lane_places>(position);
+          const Floats value = window[Vectors == general ? index + whole_offset[row] : index];
+          const Floats away = one_plus_fraction(position) - splat(2 + ray - rays / 2.0);
+          const Floats weight = greater(foot - abs_at_least(away, top), splat(0));
+          tile[row] = hn::MulAdd(weight, value, tile[row]);
+        }
+      });
+      start += step;
+    }
+  }
+}
+
+/// A fan is worked in regions of at most this size.
+constexpr int region_rows = 32;
+constexpr int region_columns = 128;
+
+/// The middle of each tile of a region. Measured from ray `first`, the numbers are small enough for
+/// single precision.
+struct FanTiles {
+  static constexpr int across = region_columns / lanes;
+  static constexpr int count = across * region_rows / quad;
+  std::array<int, count> first;
+  std::array<float, count> lateral, lateral_per_column, lateral_per_row, depth;
+};
+
+HWY_INLINE void locate_tiles(const ViewPlan& plan, const Region& region, FanTiles& tiles) {
+  const Affine lateral = plan.lateral;
+  const Affine depth = plan.depth;
+  const double lead = (region.tile_span() + region.rays_per_pixel() - 1) / 2 - 0.45;
+  const double top = static_cast<double>(region.rows.begin) + (quad - 1) / 2.0;
+  const double left = static_cast<double>(region.columns.begin) + (lanes - 1) / 2.0;
+#pragma omp simd
+  for (int tile = 0; tile < FanTiles::count; ++tile) {
+    const int down = tile / FanTiles::across * quad;
+    const double y = top + down;
+    const double x = left + tile % FanTiles::across * lanes;
+    const double first = std::floor(lateral.at(y, x) / depth.at(y, x) - lead);
+    tiles.first[tile] = static_cast<int>(first);
+    tiles.lateral[tile] = static_cast<float>(lateral.at(y, x) - first * depth.at(y, x));
+    tiles.lateral_per_column[tile] =
+        static_cast<float>(lateral.per_column - first * depth.per_column);
+    tiles.lateral_per_row[tile] = static_cast<float>(lateral.per_row - first * depth.per_row);
+    tiles.depth[tile] = static_cast<float>(depth.at(y, x));
+  }
+}
+
+template <int Vectors, int Rays>
+void back_fan(const ViewPlan& plan, const float* values, const Region& region, PaddedImage& image) {
+  const int rays = Rays == general ? region.rays_per_pixel() : Rays;
+  const int count = plan.rays;
+  const float* heights = plan.heights.data() + ray_margin;
+  const float* steepnesses = plan.steepnesses.data() + ray_margin;
+  const Floats lane = hn::Iota(floats, 0) - splat((lanes - 1) / 2.0);
+  const Floats depth_across = lane * splat(plan.depth.per_column);
+  const Floats depth_per_row = splat(plan.depth.per_row);
+  const Index stride = image.stride();
+  const Range columns = region.columns;
+  FanTiles tiles;
+  locate_tiles(plan, region, tiles);
+
+  for (Index y = region.rows.begin; y < region.rows.end; y += quad) {
+    float* pixels = image.row(y);
+    Index at = (y - region.rows.begin) / quad * FanTiles::across;
+    for (Index x = columns.begin; x < columns.end; x += lanes, ++at) {
+      const Floats row_lateral = splat(tiles.lateral_per_row[at]);
+      const Floats tile_lateral =
+          hn::MulAdd(lane, splat(tiles.lateral_per_column[at]), splat(tiles.lateral[at]));
+      const Floats tile_depth = depth_across + splat(tiles.depth[at]);
+      std::array<Floats, quad> deep;
+      std::array<Floats, quad> away;
+      std::array<Ints, quad> index;
+      HWY_UNROLL(4)
+      for (int row = 0; row < quad; ++row) {
+        const Floats down = splat(row - (quad - 1) / 2.0);
+        const Floats across = hn::MulAdd(down, row_lateral, tile_lateral);
+        deep[row] = hn::MulAdd(down, depth_per_row, tile_depth);
+        const Floats nearest = across / deep[row];
+        const Floats shifted =
+            (Rays == 1 ? nearest : nearest - splat((rays - 1) / 2.0)) + splat(rounder);
+        index[row] = hn::BitCast(ints, shifted);  // a permute reads only the low bits
+        if constexpr (Vectors == general) {
+          index[row] -= hn::BitCast(ints, splat(rounder));
+        }
+        away[row] = hn::NegMulAdd(shifted - splat(rounder), deep[row], across);
+      }
+      update_tile(pixels + x, stride, rays, [&](int ray, std::array<Floats, quad>& tile) HWY_ATTR {
+        const Index from = Index{tiles.first[at]} + ray;
+        const RayWindow<Vectors> value(values, from, count);
+        const RayWindow<Vectors> height(heights, from, count);
+        const RayWindow<Vectors> steepness(steepnesses, from, count);
+        HWY_UNROLL(4)
+        for (int row = 0; row < quad; ++row) {
+          const Floats ramp =
+              hn::NegMulAdd(steepness[index[row]], hn::Abs(away[row]), height[index[row]]);
+          tile[row] =
+              hn::MulAdd(lesser(greater(ramp, splat(0)), splat(1)), value[index[row]], tile[row]);
+          away[row] -= deep[row];
+        }
+      });
+    }
+  }
+}
+
+template <int Vectors, int Rays>
+void back_region_as(const ViewPlan& plan, const float* values, const Region& region,
+                    PaddedImage& image) {
+  if (plan.is_fan()) {
+    back_fan<Vectors, Rays>(plan, values, region, image);
+  } else {
+    back_parallel<Vectors, Rays>(plan, values, region, image);
+  }
+}
+
+void back_region(const ViewPlan& plan, const float* values, const Region& region,
+                 PaddedImage& image) {
+  const double window = region.tile_span() + 1.1;
+  const int rays = region.rays_per_pixel();
+  const auto kernel = window > 2 * lanes ? back_region_as<general, general>
+                      : rays > 2         ? back_region_as<2, general>
+                      : window > lanes   ? (rays == 1 ? back_region_as<2, 1> : back_region_as<2, 2>)
+                                       : (rays == 1 ? back_region_as<1, 1> : back_region_as<1, 2>);
+  kernel(plan, values, region, image);
+}
+
+/// The ray number is a ratio of affine functions, so the corners bound its rates of change.
+Region fan_region(const ViewPlan& plan, Range rows, Range columns) {
+  Region region{rows, columns, 0, 0, 0};
+  double nearest = INFINITY;
+  for (const Index row : {rows.begin, rows.end}) {
+    for (const Index column : {columns.begin, round_up(columns.end, lanes)}) {
+      const double y = static_cast<double>(row) - 0.5;
+      const double x = static_cast<double>(column) - 0.5;
+      const double depth = plan.depth.at(y, x);
+      const double ray = plan.lateral.at(y, x) / depth;
+      nearest = std::min(nearest, depth);
+      region.rays_per_column = std::max(
+          region.rays_per_column, std::abs(plan.lateral.per_column - ray * plan.depth.per_column));
+      region.rays_per_row =
+          std::max(region.rays_per_row, std::abs(plan.lateral.per_row - ray * plan.depth.per_row));
+    }
+  }
+  region.rays_per_column /= nearest;
+  region.rays_per_row /= nearest;
+  region.footprint = (region.rays_per_column + region.rays_per_row) * 1.001;
+  return region;
+}
+
+void back_band(const ViewPlan& plan, const float* values, PaddedImage& image) {
+  const Range band = image.rows();
+  const int size = image.columns();
+  if (plan.is_fan()) {
+    for (Index top = band.begin; top < band.end; top += region_rows) {
+      for (Index left = 0; left < size; left += region_columns) {
+        back_region(plan, values,
+                    fan_region(plan, {top, std::min(top + region_rows, band.end)},
+                               {left, std::min<Index>(left + region_columns, size)}),
+                    image);
+      }
+    }
+  } else {
+    back_region(plan, values,
+                {band,
+                 {0, size},
+                 std::abs(plan.lateral.per_column),
+                 std::abs(plan.lateral.per_row),
+                 2.0 * plan.footprint.foot},
+                image);
+  }
+  // Whole tiles spill into the margins.
+  const Index last = size / lanes * Index{lanes};
+  const auto inside = hn::FirstN(floats, size % lanes);
+  for (Index row = band.begin; row < band.end; ++row) {
+    store(hn::IfThenElseZero(inside, load(image.row(row) + last)), image.row(row) + last);
+    if (row >= size) {
+      std::fill_n(image.row(row), size, 0.0F);
+    }
+  }
+}
+
+BackKernel make_back_kernel() { return back_band; }
+
+}  // namespace suptomo::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace suptomo {
+
+HWY_EXPORT(make_back_kernel);
+
+BackKernel back_kernel() {
+  instruction_set();  // applies the environment's cap
+  return HWY_DYNAMIC_DISPATCH(make_back_kernel)();
+}
+
+}  // namespace suptomo
+#endif

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <functional>
+#include <span>
+
+#include "projector/kernels/kernels.hpp"
+
+namespace suptomo {
+
+struct Kernels {
+  ForwardKernel forward = forward_kernel();
+  BackKernel back = back_kernel();
+};
+
+/// One trip through some views. Each thread keeps its own bands of rows in its own cache from the
+/// first view to the last, and the threads meet once a view, to add up the bands' integrals.
+struct BandPass {
+  std::span<const ViewPlan* const> plans{};
+  /// If given, each view is projected. If not, the image starts at zero.
+  const Vector* input = nullptr;
+  /// If given, each view is back-projected. May be the input.
+  Vector* output = nullptr;
+  /// Gets a view's integrals, and leaves the values to back-project in their place. With an output
+  /// every thread calls it, and without, only one.
+  std::function<void(const ViewPlan& plan, float* values)> exchange;
+};
+
+void run_band_pass(const BandPass& pass, const Kernels& kernels, const Grid& grid, int most_rays);
+
+}  // namespace suptomo

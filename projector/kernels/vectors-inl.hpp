@@ -1,0 +1,110 @@
+// What Highway 1.0 lacks. Included once per instruction set, hence the toggling guard.
+#if defined(SUPTOMO_VECTORS_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef SUPTOMO_VECTORS_INL
+#undef SUPTOMO_VECTORS_INL
+#else
+#define SUPTOMO_VECTORS_INL
+#endif
+
+#include <hwy/highway.h>
+
+#include <cstdint>
+
+HWY_BEFORE_NAMESPACE();
+namespace suptomo::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+inline constexpr hn::CappedTag<float, 16> floats;
+inline constexpr hn::CappedTag<std::int32_t, 16> ints;
+inline constexpr int lanes = static_cast<int>(hn::MaxLanes(floats));
+using Floats = hn::Vec<decltype(floats)>;
+using Ints = hn::Vec<decltype(ints)>;
+
+HWY_INLINE Floats splat(double value) { return hn::Set(floats, static_cast<float>(value)); }
+HWY_INLINE Floats load(const float* from) { return hn::LoadU(floats, from); }
+HWY_INLINE void store(Floats value, float* to) { hn::StoreU(value, floats, to); }
+HWY_INLINE float sum_lanes(Floats value) { return hn::GetLane(hn::SumOfLanes(floats, value)); }
+
+/// table[index mod lanes]
+HWY_INLINE Floats pick(Floats table, Ints index) {
+#if HWY_TARGET == HWY_AVX3
+  return Floats{_mm512_permutexvar_ps(index.raw, table.raw)};
+#elif HWY_TARGET == HWY_AVX2
+  return Floats{_mm256_permutevar8x32_ps(table.raw, index.raw)};
+#else
+  return hn::TableLookupLanes(table, hn::IndicesFromVec(floats, index & hn::Set(ints, lanes - 1)));
+#endif
+}
+
+/// The same, from two vectors end to end.
+HWY_INLINE Floats pick(Floats low, Floats high, Ints index) {
+#if HWY_TARGET == HWY_AVX3
+  return Floats{_mm512_permutex2var_ps(low.raw, index.raw, high.raw)};
+#elif HWY_TARGET == HWY_AVX2
+  const Floats in_high = hn::BitCast(floats, hn::ShiftLeft<28>(index));
+  return Floats{_mm256_blendv_ps(pick(low, index).raw, pick(high, index).raw, in_high.raw)};
+#else
+  const auto in_high = hn::RebindMask(floats, hn::TestBit(index, hn::Set(ints, lanes)));
+  return hn::IfThenElse(in_high, pick(high, index), pick(low, index));
+#endif
+}
+
+/// from[index], out of one or two vectors' worth of values.
+template <int Vectors>
+HWY_INLINE Floats pick(const float* from, Ints index) {
+  if constexpr (Vectors == 1) {
+    return pick(load(from), index);
+  } else {
+    return pick(load(from), load(from + lanes), index);
+  }
+}
+
+/// Min and Max for pairs of which at most one is negative. These compare as integers do, and
+/// integer comparisons leave the floating-point adders free.
+HWY_INLINE Floats lesser(Floats left, Floats right) {
+  return hn::BitCast(floats, hn::Min(hn::BitCast(ints, left), hn::BitCast(ints, right)));
+}
+HWY_INLINE Floats greater(Floats left, Floats right) {
+  return hn::BitCast(floats, hn::Max(hn::BitCast(ints, left), hn::BitCast(ints, right)));
+}
+
+/// max(|value|, floor), for floor ≥ 0.
+HWY_INLINE Floats abs_at_least(Floats value, Floats floor) {
+#if HWY_TARGET == HWY_AVX3
+  return Floats{_mm512_range_ps(value.raw, floor.raw, 0b1011)};
+#else
+  return greater(hn::Abs(value), floor);
+#endif
+}
+
+/// The last lane of `before`, then all but the last of `value`.
+HWY_INLINE Floats shift_in_before(Floats before, [[maybe_unused]] Floats value) {
+#if HWY_TARGET == HWY_AVX3
+  const Ints joined{
+      _mm512_alignr_epi32(hn::BitCast(ints, value).raw, hn::BitCast(ints, before).raw, lanes - 1)};
+  return hn::BitCast(floats, joined);
+#elif HWY_TARGET == HWY_AVX2
+  return hn::CombineShiftRightLanes<3>(floats, value, hn::ConcatLowerUpper(floats, value, before));
+#elif HWY_TARGET == HWY_SCALAR
+  return before;
+#else
+  return hn::CombineShiftRightLanes<3>(floats, value, before);
+#endif
+}
+
+/// 1 / √value to single precision, for value > 0.
+HWY_INLINE Floats reciprocal_root(Floats value) {
+#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_SSE4
+  const Floats guess = hn::ApproximateReciprocalSqrt(value);
+  const Floats error = hn::NegMulAdd(value * guess, guess, splat(1));
+  return hn::MulAdd(guess * splat(0.5), error, guess);  // one step of Newton's method
+#else
+  return splat(1) / hn::Sqrt(value);
+#endif
+}
+
+}  // namespace suptomo::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

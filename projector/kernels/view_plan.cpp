@@ -1,0 +1,189 @@
+#include "projector/kernels/view_plan.hpp"
+
+#include <span>
+
+namespace suptomo {
+namespace {
+
+/// A narrower ramp would divide by almost nothing. No ray that needs one reaches the kernels.
+constexpr double narrowest_ramp = 1.0 / 2048;
+constexpr double near_axis_slope = 1.0 / 512;
+constexpr double edge_clearance = 2e-3;
+constexpr double shortest_passage = 0.05;
+
+struct NumberedTrack {
+  int ray;
+  Track track;
+  bool ascending;  ///< the next ray has a higher position
+};
+
+bool is_delicate(const Track& track, int size) {
+  if (std::abs(track.slope) < near_axis_slope) {
+    const double low = std::min(track.at(0), track.at(size)) - edge_clearance;
+    const double high = std::max(track.at(0), track.at(size)) + edge_clearance;
+    return std::floor(low) != std::floor(high);
+  }
+  const auto [enter, leave] = track.stretch(0, size, 0, size);
+  return leave - enter < shortest_passage;
+}
+
+/// Whole tiles reach past the grid, and the ray number has a pole at the source.
+bool tiles_clear_source(const ScanGeometry& geometry, const Grid& grid) {
+  const double reach = std::hypot(grid.size / 2.0 + max_lanes, grid.size / 2.0 + quad) * grid.pixel;
+  return !geometry.fan || geometry.fan->source_distance > 1.1 * reach;
+}
+
+double ramp_width(const Track& track) { return std::max(std::abs(track.slope), narrowest_ramp); }
+
+double upper_end(const Track& track, double line) {
+  return track.at(line + 0.5) + ramp_width(track) / 2;
+}
+
+/// The range of `other`'s offset from `lowest`, wherever a kernel may follow the two.
+std::pair<double, double> offsets(const Track& lowest, const Track& other, int size) {
+  constexpr double reach = PaddedImage::margin;
+  const auto last = static_cast<double>(round_up(size, quad));
+  const auto [enter, leave] = lowest.stretch(-reach, size + reach, 0, last);
+  const auto [other_enter, other_leave] = other.stretch(-1, size + 1, 0, last);
+  const auto offset = [&](double line) { return upper_end(other, line) - upper_end(lowest, line); };
+  return std::minmax({offset(std::min(enter, other_enter)), offset(std::max(leave, other_leave))});
+}
+
+/// How far the window starts below the lowest ray's lower cell: the quad's lines all share it.
+double window_lead(const Track& lowest) { return std::max(0.0, -lowest.slope * (quad - 1)) + 1e-3; }
+
+GroupLanes group_lanes(std::span<const NumberedTrack> rays, int size) {
+  GroupLanes lanes;
+  lanes.ramp.fill(1);
+  const Track& lowest = rays.front().track;
+  const int middle = size / 2;
+  for (std::size_t lane = 0; lane < 2 * rays.size(); ++lane) {
+    const Track& track = rays[lane / 2].track;
+    const double offset =
+        upper_end(track, middle) - upper_end(lowest, middle) + window_lead(lowest);
+    lanes.offset[lane] = static_cast<float>(offset * lane_one);
+    lanes.drift[lane] = static_cast<float>((track.slope - lowest.slope) * lane_one);
+    lanes.ramp[lane] = static_cast<float>(1 + ramp_width(track));
+    lanes.scale[lane / 2] = static_cast<float>(track.length / (lanes.ramp[lane] - 1.0));
+  }
+  return lanes;
+}
+
+/// `rays` are neighbors, all steep or all flat, in ascending position.
+void add_groups(std::span<const NumberedTrack> rays, int size, int lanes, bool parallel,
+                ViewPlan& plan) {
+  for (bool first = true; !rays.empty(); first = false) {
+    const Track& lowest = rays.front().track;
+    // Besides the offsets: the drift over a quad, the fraction of a cell, and the lower cell.
+    const double overhead = (quad - 1) * std::abs(lowest.slope) + 2.01;
+    std::size_t count = 1;
+    double width = overhead;
+    for (; count < std::min<std::size_t>(rays.size(), lanes / 2); ++count) {
+      const Track& next = rays[count].track;
+      const auto [low, high] = offsets(lowest, next, size);
+      const double slack = quad * std::abs(next.slope - lowest.slope);
+      if (low <= slack || high + slack + overhead > 2 * lanes) {
+        break;
+      }
+      width = high + slack + overhead;
+    }
+    if (first || !parallel) {
+      plan.lanes.push_back(group_lanes(rays.first(count), size));
+    }
+    (lowest.steep ? plan.steep : plan.flat)
+        .push_back({.window = to_fixed(upper_end(lowest, 0) - 1 - window_lead(lowest)),
+                    .slope = to_fixed(lowest.slope),
+                    .width = static_cast<float>(width),
+                    .lanes = static_cast<int>(plan.lanes.size()) - 1,
+                    .first = rays.front().ray,
+                    .count = static_cast<std::int16_t>(count),
+                    .step = static_cast<std::int16_t>(rays.front().ascending ? 1 : -1)});
+    rays = rays.subspan(count);
+  }
+}
+
+void plan_forward(std::vector<NumberedTrack> rays, int size, int lanes, bool parallel,
+                  ViewPlan& plan) {
+  for (auto run = rays.begin(); run != rays.end();) {
+    const auto end = std::find_if(run, rays.end(), [&](const NumberedTrack& each) {
+      return each.track.steep != run->track.steep || each.ascending != run->ascending;
+    });
+    if (!run->ascending) {
+      std::reverse(run, end);
+    }
+    add_groups({run, end}, size, lanes, parallel, plan);
+    run = end;
+  }
+}
+
+Trapezoid footprint(const ViewPlan& plan, int ray) {
+  const double across = std::abs(plan.lateral.per_column - ray * plan.depth.per_column);
+  const double down = std::abs(plan.lateral.per_row - ray * plan.depth.per_row);
+  const double wide = std::max(across, down);
+  const double narrow = std::max(std::min(across, down), wide * narrowest_ramp);
+  return {static_cast<float>((wide - narrow) / 2), static_cast<float>((wide + narrow) / 2)};
+}
+
+void plan_back(const ScanGeometry& geometry, const Grid& grid, ViewPlan& plan) {
+  const auto along = [&](const Eigen::Vector2d& direction, double offset) {
+    return Affine{direction.x() * grid.x(0) + direction.y() * grid.y(0) + offset,
+                  direction.x() * grid.pixel, -direction.y() * grid.pixel};
+  };
+  const Eigen::Vector2d detector = unit_vector(geometry.angles[plan.set.view]);
+  const Eigen::Vector2d beam = Eigen::Vector2d(-detector.y(), detector.x()) /
+                               (geometry.fan ? geometry.fan->source_distance : INFINITY);
+  const double axis = (geometry.axis() - plan.set.first) / plan.set.stride;
+  plan.depth = along(beam, 1);
+  plan.lateral =
+      along(detector / (geometry.spacing_at_axis() * plan.set.stride) + axis * beam, axis);
+
+  const auto length = [&](int ray) {
+    return Track(geometry.line(plan.set.view, plan.set.first + ray * plan.set.stride), grid).length;
+  };
+  if (!geometry.fan) {
+    plan.footprint = footprint(plan, 0);
+    plan.parallel_scale =
+        static_cast<float>(length(0) / (plan.footprint.foot - plan.footprint.top));
+    return;
+  }
+  plan.lengths.resize(plan.rays);
+  plan.heights.resize(plan.rays + 2 * ray_margin);
+  plan.steepnesses.resize(plan.rays + 2 * ray_margin);
+  for (int ray = 0; ray < plan.rays; ++ray) {
+    const auto [top, foot] = footprint(plan, ray);
+    plan.lengths[ray] = static_cast<float>(length(ray));
+    plan.heights[ray_margin + ray] = foot / (foot - top);
+    plan.steepnesses[ray_margin + ray] = 1 / (foot - top);
+  }
+}
+
+}  // namespace
+
+ViewPlan plan_view(const ScanGeometry& geometry, const Grid& grid, RaySet set, int lanes) {
+  ViewPlan plan;
+  plan.set = set;
+  plan.rays = (geometry.rays - set.first + set.stride - 1) / set.stride;
+  const bool vectorized = lanes >= quad && tiles_clear_source(geometry, grid);
+  std::vector<NumberedTrack> crossing;
+  for (int ray = 0; ray < plan.rays; ++ray) {
+    const Line line = geometry.line(set.view, set.first + ray * set.stride);
+    const Track track(line, grid);
+    const auto [enter, leave] =
+        track.stretch(-edge_clearance, grid.size + edge_clearance, 0, grid.size);
+    if (enter > leave) {
+      continue;
+    }
+    crossing.push_back({ray, track, track.steep ? line.cos > 0 : line.sin < 0});
+    if (!vectorized || is_delicate(track, grid.size)) {
+      plan.delicate.push_back({ray, track});
+    }
+  }
+  plan.all_delicate = plan.delicate.size() == crossing.size();
+  if (!plan.all_delicate) {
+    plan_forward(std::move(crossing), grid.size, lanes, !geometry.fan, plan);
+    plan_back(geometry, grid, plan);
+  }
+  return plan;
+}
+
+}  // namespace suptomo

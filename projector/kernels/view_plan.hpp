@@ -1,0 +1,102 @@
+#pragma once
+
+// What the kernels need to know of one view, worked out once.
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "projector/kernels/padded_image.hpp"
+#include "projector/track.hpp"
+
+namespace suptomo {
+
+/// Rays first, first + stride, … of a view.
+struct RaySet {
+  int view = 0;
+  int first = 0;
+  int stride = 1;
+};
+
+/// A position with 32 binary places.
+using Fixed = std::int64_t;
+inline constexpr double fixed_one = 4294967296.0;
+inline Fixed to_fixed(double value) { return static_cast<Fixed>(value * fixed_one); }
+
+/// Lanes hold positions with as many binary places as a float's mantissa has.
+inline constexpr int lane_places = 23;
+inline constexpr double lane_one = 1 << lane_places;
+
+/// Each ray of a group has two lanes: for the lower and the upper of the two cells that it may meet
+/// in a line. Its position is the upper end of its passage through the line.
+struct alignas(64) GroupLanes {
+  /// From the start of the window in the middle line, and its change per line, times lane_one.
+  std::array<float, max_lanes> offset{}, drift{};
+  std::array<float, max_lanes> ramp{};       ///< 1 + the width of the passage, in cells
+  std::array<float, max_lanes / 2> scale{};  ///< turns the kernel's sums into line integrals
+};
+
+/// Neighboring rays, whose cells in four lines fit into a window of one or two vectors.
+struct RayGroup {
+  Fixed window = 0;  ///< where it starts in line 0
+  Fixed slope = 0;   ///< of the lowest ray, which the window follows
+  float width = 0;   ///< of the window's part that is in use
+  int lanes = 0;     ///< index of its GroupLanes; parallel rays share one
+  int first = 0;     ///< the lowest ray
+  std::int16_t count = 0;
+  std::int16_t step = 1;  ///< from one ray to the next higher
+};
+
+/// origin + per_column × column + per_row × row.
+struct Affine {
+  double origin = 0;
+  double per_column = 0;
+  double per_row = 0;
+
+  [[nodiscard]] double at(double row, double column) const {
+    return origin + per_column * column + per_row * row;
+  }
+};
+
+/// A pixel's weight as a function of its distance d from a ray: flat up to `top`, zero from `foot`.
+struct Trapezoid {
+  float top = 0;
+  float foot = 0;
+};
+
+/// Arrays over the rays have this many zeros at both ends.
+inline constexpr int ray_margin = 64;
+
+/// A ray that single precision would get wrong: it runs almost along a pixel edge, or barely clips
+/// a corner of the grid. Such rays are few, and are followed in double precision.
+struct DelicateRay {
+  int ray;
+  Track track;
+};
+
+struct ViewPlan {
+  RaySet set;
+  int rays = 0;
+  std::vector<DelicateRay> delicate;
+  bool all_delicate = false;
+
+  // Forward, by ray.
+  std::vector<RayGroup> steep;
+  std::vector<RayGroup> flat;
+  std::vector<GroupLanes> lanes;
+
+  // Back, by pixel: the center of a pixel falls on ray number lateral / depth.
+  Affine lateral;
+  Affine depth{.origin = 1};
+  Trapezoid footprint;       ///< parallel rays
+  float parallel_scale = 0;  ///< parallel rays: weight = scale × (foot − d) on the ramp
+  /// A fan: weight = length × clamp(height − steepness × |lateral − ray × depth|, 0, 1).
+  std::vector<float> lengths, heights, steepnesses;
+
+  [[nodiscard]] bool is_fan() const { return !lengths.empty(); }
+};
+
+/// For vectors of `lanes` floats.
+ViewPlan plan_view(const ScanGeometry& geometry, const Grid& grid, RaySet set, int lanes);
+
+}  // namespace suptomo

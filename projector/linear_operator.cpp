@@ -1,0 +1,133 @@
+#include <limits>
+#include <numeric>
+
+#include "projector/require.hpp"
+#include "projector/rows.hpp"
+
+namespace suptomo {
+namespace {
+
+/// Calls visit(index, weights) for each of the rows, on several threads.
+template <class Visit>
+void for_each_row(const LinearOperator& system, Range rows, const Visit& visit) {
+  constexpr Index rows_per_thread = 64;
+  parallel(rows.size() / rows_per_thread, [&](const Worker& worker) {
+    std::vector<Weight> weights;
+    const Range share = worker.share(rows.size());
+    for (Index index = rows.begin + share.begin; index < rows.begin + share.end; ++index) {
+      system.row(index, weights);
+      visit(index, weights);
+    }
+  });
+}
+
+}  // namespace
+
+void check_call(const LinearOperator& system, std::span<const int> views, const Vector& image,
+                const Vector& data) {
+  require_size("the image", image, system.columns());
+  require_size("the data", data, system.rows());
+  for (const int view : views) {
+    require_within("a view's number", view, 0, system.views() - 1);
+  }
+}
+
+void LinearOperator::forward_views(std::span<const int> chosen, const Vector& image,
+                                   Vector& data) const {
+  check_call(*this, chosen, image, data);
+  for (const int view : chosen) {
+    for_each_row(*this, rows_of(*this, view), [&](Index index, const std::vector<Weight>& weights) {
+      data[index] = static_cast<float>(dot(weights, image));
+    });
+  }
+}
+
+void LinearOperator::back_views(std::span<const int> chosen, const Vector& data,
+                                Vector& image) const {
+  image.resize(columns());
+  check_call(*this, chosen, image, data);
+  Eigen::VectorXd sum = Eigen::VectorXd::Zero(columns());
+  std::vector<Weight> weights;
+  for (const int view : chosen) {
+    const Range range = rows_of(*this, view);
+    for (Index index = range.begin; index < range.end; ++index) {
+      row(index, weights);
+      add_row(weights, data[index], sum);
+    }
+  }
+  image = sum.cast<float>();
+}
+
+void LinearOperator::sweep(const Sweep& update, Vector& image) const {
+  check_call(*this, update.views, image, update.data);
+  require_size("the gains", update.gains, rows());
+  std::vector<Weight> weights;
+  Vector projection(rows());
+  for (const int& view : update.views) {
+    if (!update.row_by_row) {
+      forward_views({&view, 1}, image, projection);
+    }
+    const Range range = rows_of(*this, view);
+    for (Index index = range.begin; index < range.end; ++index) {
+      row(index, weights);
+      const double seen = update.row_by_row ? dot(weights, image) : projection[index];
+      add_row(weights, correction(update, index, seen), image);
+    }
+  }
+}
+
+Vector LinearOperator::squared_row_norms() const {
+  Vector norms(rows());
+  for_each_row(*this, {0, rows()}, [&](Index index, const std::vector<Weight>& weights) {
+    double sum = 0;
+    for (const Weight& weight : weights) {
+      sum += weight.value * weight.value;
+    }
+    norms[index] = static_cast<float>(sum);
+  });
+  return norms;
+}
+
+std::vector<int> LinearOperator::all_views() const {
+  std::vector<int> all(views());
+  std::iota(all.begin(), all.end(), 0);
+  return all;
+}
+
+Vector LinearOperator::forward(const Vector& image) const {
+  Vector data(rows());
+  forward_views(all_views(), image, data);
+  return data;
+}
+
+Vector LinearOperator::back(const Vector& data) const {
+  Vector image;
+  back_views(all_views(), data, image);
+  return image;
+}
+
+SparseRows<double> to_sparse(const LinearOperator& system) {
+  Eigen::VectorXi counts(system.rows());
+  for_each_row(system, {0, system.rows()}, [&](Index index, const std::vector<Weight>& weights) {
+    counts[index] = static_cast<int>(weights.size());
+  });
+  const Index nonzeros = counts.cast<Index>().sum();
+  require(nonzeros <= std::numeric_limits<int>::max(),
+          "{} nonzeros are too many to store: use the operator itself", nonzeros);
+  SparseRows<double> matrix(system.rows(), system.columns());
+  matrix.reserve(nonzeros);
+  std::vector<Weight> weights;
+  for (Index index = 0; index < system.rows(); ++index) {
+    system.row(index, weights);
+    std::sort(weights.begin(), weights.end(),
+              [](const Weight& left, const Weight& right) { return left.column < right.column; });
+    matrix.startVec(index);
+    for (const Weight& weight : weights) {
+      matrix.insertBack(index, weight.column) = weight.value;
+    }
+  }
+  matrix.finalize();
+  return matrix;
+}
+
+}  // namespace suptomo

@@ -1,0 +1,42 @@
+#pragma once
+
+// What every operator does with its rows.
+
+#include <suptomo/operators.hpp>
+
+#include "projector/parallel.hpp"
+
+namespace suptomo {
+
+inline Range rows_of(const LinearOperator& system, int view) {
+  return {system.first_row(view), system.first_row(view + 1)};
+}
+
+inline double dot(const std::vector<Weight>& row, const Vector& image) {
+  double sum = 0;
+  for (const Weight& weight : row) {
+    sum += weight.value * image[weight.column];
+  }
+  return sum;
+}
+
+template <class Values>
+void add_row(const std::vector<Weight>& row, double factor, Values& image) {
+  for (const Weight& weight : row) {
+    image[weight.column] += static_cast<typename Values::Scalar>(factor * weight.value);
+  }
+}
+
+/// The multiple of row `index` that a Sweep adds.
+inline double correction(const Sweep& update, Index index, double projection) {
+  return update.relaxation * update.gains[index] * (update.data[index] - projection);
+}
+
+/// Rays of a view that are this many apart share no basis function of width `diameter`.
+int independent_stride(const ScanGeometry& geometry, const Grid& grid, double diameter);
+
+/// Throws unless the sizes and the views fit the operator.
+void check_call(const LinearOperator& system, std::span<const int> views, const Vector& image,
+                const Vector& data);
+
+}  // namespace suptomo

@@ -1,0 +1,11 @@
+suptomo_layer(solvers
+  SOURCES archive.cpp center.cpp epsilon.cpp methods.cpp superiorize.cpp
+          algorithms/conjugate_gradients.cpp algorithms/linear_algorithm.cpp
+          algorithms/normalized.cpp algorithms/projections.cpp algorithms/proximity.cpp
+          algorithms/system.cpp
+          baselines/asd_pocs.cpp baselines/data_dual.cpp baselines/exact.cpp baselines/fbp.cpp
+          baselines/map.cpp baselines/view_spectra.cpp
+          criteria/criterion.cpp criteria/haar.cpp criteria/pointwise.cpp criteria/variation.cpp
+          steering/automatic.cpp steering/steps.cpp
+  KERNELS criteria/variation_kernels.cpp
+  USES suptomo_projector)

@@ -1,0 +1,91 @@
+#include <numbers>
+#include <suptomo/algorithms.hpp>
+
+#include "projector/parallel.hpp"
+#include "projector/require.hpp"
+#include "solvers/algorithms/system.hpp"
+
+namespace suptomo {
+
+std::vector<int> efficient_order(int count) {
+  std::vector<int> order = {0};
+  int rest = count;
+  for (int factor = 2; rest > 1; ++factor) {
+    for (; rest % factor == 0; rest /= factor) {
+      const Index stride = factor <= 5 ? 1 : std::lround(factor / std::numbers::phi);
+      const std::size_t known = order.size();
+      for (Index digit = 1; digit < factor; ++digit) {
+        for (std::size_t position = 0; position < known; ++position) {
+          order.push_back(order[position] +
+                          static_cast<int>(digit * stride % factor) * (rest / factor));
+        }
+      }
+    }
+  }
+  return order;
+}
+
+void AlgorithmOptions::validate() const {
+  require_between("relaxation", relaxation, 0, 2);
+  require(lower < upper && lower < 1e15 && upper > -1e15,
+          "lower is {} and upper is {}: give a lower bound below the upper one", lower, upper);
+}
+
+LinearAlgorithm::LinearAlgorithm(const LinearOperator& system, Vector data,
+                                 const AlgorithmOptions& options, int default_blocks)
+    : system_(system), data_(std::move(data)), options_(options) {
+  options.validate();
+  check_data(system, data_);
+  const int count = options.blocks.value_or(std::min(default_blocks, system.views()));
+  require_within("blocks", count, 1, system.views());
+  const auto ordered = [&](int items) {
+    std::vector<int> order = efficient_order(items);
+    if (options.order == ViewOrder::sequential) {
+      std::ranges::sort(order);
+    }
+    return order;
+  };
+  for (const int block : ordered(count)) {
+    std::vector<int> views = ordered((system.views() - block + count - 1) / count);
+    for (int& view : views) {
+      view = block + view * count;
+    }
+    pass_order_.insert(pass_order_.end(), views.begin(), views.end());
+    blocks_.push_back(std::move(views));
+  }
+}
+
+Vector LinearAlgorithm::start() const {
+  Vector x = Vector::Zero(system_.columns());
+  clip(x);
+  return x;
+}
+
+void LinearAlgorithm::apply(Vector& x) {
+  for (int block = 0; block < blocks(); ++block) {
+    apply_block(x, block);
+  }
+}
+
+void LinearAlgorithm::apply_block(Vector& x, int block) {
+  update(x, views_of(block));
+  if (block + 1 == blocks()) {
+    clip(x);
+  }
+}
+
+double LinearAlgorithm::pace() const { return static_cast<double>(blocks()) / system_.views(); }
+
+void LinearAlgorithm::clip(Vector& x) const {
+  const auto lower = static_cast<float>(options_.lower);
+  const auto upper = static_cast<float>(options_.upper);
+  for_chunks(x.size(), [&](Range chunk) { chunk.of(x) = chunk.of(x).max(lower).min(upper); });
+}
+
+Result superiorize(LinearAlgorithm& algorithm, const Criterion& criterion,
+                   const SuperiorizeOptions& options, const Monitor& monitor) {
+  Residual residual(algorithm.system(), algorithm.data());
+  return superiorize(algorithm, criterion, residual, options, monitor);
+}
+
+}  // namespace suptomo

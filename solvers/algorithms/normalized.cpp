@@ -1,0 +1,80 @@
+// Algorithms that divide a block's back-projection by its column sums.
+
+#include <suptomo/algorithms.hpp>
+
+#include "projector/parallel.hpp"
+#include "projector/require.hpp"
+#include "solvers/algorithms/system.hpp"
+
+namespace suptomo {
+namespace {
+
+/// Keeps the blocks' sums in `cache` while that stays small; one per view can fill any memory.
+const Vector& inverse_column_sums(const LinearOperator& system, std::span<const int> views,
+                                  std::map<int, Vector>& cache) {
+  constexpr Index most_values = Index{1} << 25;
+  constexpr int overflow = -1;
+  if (const auto known = cache.find(views.front()); known != cache.end()) {
+    return known->second;
+  }
+  Vector sums;
+  system.back_views(views, Vector::Ones(system.rows()), sums);
+  const bool has_room = std::ssize(cache) * system.columns() < most_values;
+  return cache[has_room ? views.front() : overflow] = reciprocals(sums);
+}
+
+}  // namespace
+
+Sart::Sart(const LinearOperator& system, Vector data, const AlgorithmOptions& options)
+    : LinearAlgorithm(system, std::move(data), options, system.views()),
+      inverse_row_sums_(reciprocals(system.forward(Vector::Ones(system.columns())))) {
+  require_nonnegative_weights(system, "SIRT or SART");
+}
+
+void Sart::update(Vector& x, std::span<const int> views) {
+  Vector projection = data();
+  system().forward_views(views, x, projection);
+  Vector change;
+  system().back_views(views, inverse_row_sums_.cwiseProduct(data() - projection), change);
+  const Vector& inverse_sums = inverse_column_sums(system(), views, inverse_column_sums_);
+  const auto factor = static_cast<float>(relaxation());
+  for_chunks(x.size(), [&](Range chunk) {
+    chunk.of(x) += factor * chunk.of(inverse_sums) * chunk.of(change);
+  });
+}
+
+ExpectationMaximization::ExpectationMaximization(const LinearOperator& system, const Vector& data,
+                                                 const AlgorithmOptions& options)
+    : LinearAlgorithm(system, data.cwiseMax(0), options) {
+  check_data(system, data);
+  require_nonnegative_weights(system, "EM");
+  require(options.lower >= 0, "EM keeps pixels positive, so lower cannot be {}: leave it at 0",
+          options.lower);
+  require(options.relaxation <= 1, "relaxation is {}: EM needs one of at most 1",
+          options.relaxation);
+  const double weight = system.forward(Vector::Ones(system.columns())).cast<double>().sum();
+  mean_value_ = weight > 0 ? static_cast<float>(this->data().cast<double>().sum() / weight) : 0;
+}
+
+Vector ExpectationMaximization::start() const {
+  Vector x = Vector::Constant(system().columns(), mean_value_);
+  clip(x);
+  return x;
+}
+
+void ExpectationMaximization::update(Vector& x, std::span<const int> views) {
+  const float least = 1e-6F * mean_value_;
+  for_chunks(x.size(), [&](Range chunk) { chunk.of(x) = chunk.of(x).max(least); });
+  Vector projection = data();
+  system().forward_views(views, x, projection);
+  // As a change, x C Aᵀ (b / A x − 1), which leaves alone the pixels that the block does not see.
+  Vector change;
+  system().back_views(views, reciprocals(projection).cwiseProduct(data() - projection), change);
+  const Vector& inverse_sums = inverse_column_sums(system(), views, inverse_column_sums_);
+  const auto factor = static_cast<float>(relaxation());
+  for_chunks(x.size(), [&](Range chunk) {
+    chunk.of(x) *= (1 + factor * chunk.of(inverse_sums) * chunk.of(change)).max(0.0F);
+  });
+}
+
+}  // namespace suptomo

@@ -1,0 +1,98 @@
+// Algorithms made of projections on the hyperplanes ⟨a_i, x⟩ = b_i.
+
+#include <suptomo/algorithms.hpp>
+
+#include "projector/rows.hpp"
+#include "solvers/algorithms/system.hpp"
+
+namespace suptomo {
+namespace {
+
+AlgorithmOptions with_strings(AlgorithmOptions options, int views) {
+  options.blocks = options.blocks.value_or(std::min(4, views));
+  return options;
+}
+
+}  // namespace
+
+BlockProjections::BlockProjections(const LinearOperator& system, Vector data,
+                                   const AlgorithmOptions& options)
+    : LinearAlgorithm(system, std::move(data), options, system.views()),
+      gains_(reciprocals(system.squared_row_norms())) {
+  for (int block = 0; block < LinearAlgorithm::blocks(); ++block) {
+    Index crossing = 0;
+    for (const int view : views_of(block)) {
+      crossing += (rows_of(system, view).of(gains_) > 0).count();
+    }
+    for (const int view : views_of(block)) {
+      rows_of(system, view).of(gains_) /= static_cast<float>(std::max<Index>(crossing, 1));
+    }
+  }
+}
+
+void BlockProjections::apply(Vector& x) {
+  if (blocks() < system().views()) {
+    LinearAlgorithm::apply(x);
+    return;
+  }
+  system().sweep({pass_order(), data(), gains_, relaxation()}, x);
+  clip(x);
+}
+
+double BlockProjections::pace() const {
+  return blocks() / std::max<double>(blocks(), static_cast<double>((gains_.array() > 0).count()));
+}
+
+void BlockProjections::update(Vector& x, std::span<const int> views) {
+  if (views.size() == 1) {
+    system().sweep({views, data(), gains_, relaxation()}, x);
+    return;
+  }
+  Vector projection = data();
+  system().forward_views(views, x, projection);
+  Vector change;
+  system().back_views(views, gains_.cwiseProduct(data() - projection), change);
+  x += static_cast<float>(relaxation()) * change;
+}
+
+Art::Art(const LinearOperator& system, Vector data, const AlgorithmOptions& options,
+         double damp_below)
+    : LinearAlgorithm(system, std::move(data), options, system.views()) {
+  const Vector norms = system.squared_row_norms();
+  const auto nonzero = norms.array() > 0;
+  const double mean =
+      norms.cast<double>().sum() / std::max(1.0, static_cast<double>(nonzero.count()));
+  gains_ = reciprocals(nonzero.select(norms.cwiseMax(static_cast<float>(damp_below * mean)), 0.0F));
+}
+
+void Art::apply(Vector& x) {
+  update(x, pass_order());
+  clip(x);
+}
+
+void Art::update(Vector& x, std::span<const int> views) {
+  system().sweep({.views = views,
+                  .data = data(),
+                  .gains = gains_,
+                  .relaxation = relaxation(),
+                  .row_by_row = true},
+                 x);
+}
+
+StringAveraging::StringAveraging(const LinearOperator& system, Vector data,
+                                 AlgorithmOptions options, double damp_below)
+    : Art(system, std::move(data), with_strings(options, system.views()), damp_below) {}
+
+void StringAveraging::apply(Vector& x) {
+  const int strings = Art::blocks();
+  Vector change = Vector::Zero(x.size());
+  for (int string = 0; string < strings; ++string) {
+    Vector end = x;
+    update(end, views_of(string));
+    change += end - x;
+  }
+  x += change / static_cast<float>(strings);
+  clip(x);
+}
+
+}  // namespace suptomo

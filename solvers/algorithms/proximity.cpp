@@ -1,0 +1,56 @@
+#include <suptomo/algorithms.hpp>
+
+#include "projector/parallel.hpp"
+#include "solvers/algorithms/system.hpp"
+
+namespace suptomo {
+
+Residual::Residual(const LinearOperator& system, Vector data)
+    : system_(system), data_(std::move(data)) {
+  check_data(system, data_);
+}
+
+double Residual::value(const Vector& x) {
+  residual_ = data_ - system_.forward(x);
+  bound_is_ready_ = false;
+  return norm(residual_);
+}
+
+double Residual::lower_bound(const Vector& x) {
+  if (!bound_is_ready_) {
+    const double length = norm(residual_);
+    if (length == 0) {
+      return 0;
+    }
+    const Vector unit = residual_ / static_cast<float>(length);
+    system_.back_views(system_.all_views(), unit, back_projected_);
+    constexpr double rounding = 3e-6;
+    bound_offset_ = dot(unit, data_) - rounding * (norm(data_) + length);
+    bound_is_ready_ = true;
+  }
+  // ‖b − A x‖ ≥ ⟨u, b⟩ − ⟨Aᵀ u, x⟩ for any unit vector u
+  return bound_offset_ - dot(back_projected_, x);
+}
+
+KullbackLeibler::KullbackLeibler(const LinearOperator& system, const Vector& data)
+    : system_(system),
+      data_(data.cwiseMax(0)),
+      row_sums_(system.forward(Vector::Ones(system.columns()))) {
+  check_data(system, data);
+  require_nonnegative_weights(system, "the Kullback-Leibler distance");
+}
+
+double KullbackLeibler::value(const Vector& x) {
+  const Vector projection = system_.forward(x);
+  double sum = 0;
+  for (Index row = 0; row < data_.size(); ++row) {
+    const double measured = data_[row];
+    const double expected = std::max(projection[row], 0.0F);
+    if (row_sums_[row] > 0) {
+      sum += (measured > 0 ? measured * std::log(measured / expected) : 0) + expected - measured;
+    }
+  }
+  return sum;
+}
+
+}  // namespace suptomo

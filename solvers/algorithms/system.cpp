@@ -1,0 +1,63 @@
+#include "solvers/algorithms/system.hpp"
+
+#include "projector/parallel.hpp"
+#include "projector/require.hpp"
+
+namespace suptomo {
+
+void check_data(const LinearOperator& system, const Vector& data) {
+  require_size("the data", data, system.rows());
+  require(data.allFinite(), "the data hold NaN or Inf: replace those values");
+  const float largest = data.cwiseAbs().maxCoeff();
+  require(largest == 0 || (largest >= 1e-12F && largest <= 1e12F),
+          "the data reach {}, which single precision cannot square: scale them toward 1", largest);
+}
+
+void require_nonnegative_weights(const LinearOperator& system, std::string_view who) {
+  std::vector<Weight> weights;
+  for (Index index = 0; system.scan() == nullptr && index < system.rows(); ++index) {
+    system.row(index, weights);
+    require(std::ranges::all_of(weights, [](const Weight& each) { return each.value >= 0; }),
+            "{} needs a matrix without negative entries, but row {} has one: use art, blocks or cg",
+            who, index + 1);
+  }
+}
+
+Vector reciprocals(const Vector& values) {
+  return (values.array() > 1e-30F).select(values.cwiseInverse(), 0.0F);
+}
+
+double typical_value(const LinearOperator& system, const Vector& data) {
+  double value = 0;
+  if (system.scan() != nullptr) {  // the data's mean attenuation, weighted toward dense rays
+    const Vector sizes = data.cwiseAbs();
+    value = dot(sizes, sizes) / dot(sizes, system.forward(Vector::Ones(system.columns())));
+  } else {  // of the first step of steepest descent
+    const Vector gradient = system.back(data);
+    const double ratio = norm(gradient) / norm(system.forward(gradient));
+    value = ratio * ratio * norm(gradient) / std::sqrt(static_cast<double>(system.columns()));
+  }
+  return std::isfinite(value) && value > 0 ? value : 1;
+}
+
+double largest_eigenvalue(const LinearOperator& system,
+                          const std::function<void(Vector&)>& filter) {
+  // The start has both a mean and all frequencies.
+  Vector x = Vector::NullaryExpr(system.columns(), [](Index index) {
+    const double wave = std::sin(0.7 * static_cast<double>(index * index % 1'000'003));
+    return static_cast<float>(0.1 + wave);
+  });
+  double eigenvalue = norm(x);
+  for (int step = 0; step < 30 && eigenvalue > 0; ++step) {
+    Vector projection = system.forward(x / static_cast<float>(eigenvalue));
+    if (filter) {
+      filter(projection);
+    }
+    x = system.back(projection);
+    eigenvalue = norm(x);
+  }
+  require(eigenvalue > 0, "no ray meets the grid, or the matrix is zero: check the geometry");
+  return 1.05 * eigenvalue;
+}
+
+}  // namespace suptomo

@@ -1,0 +1,99 @@
+#include "projector/parallel.hpp"
+#include "projector/require.hpp"
+#include "solvers/baselines/baselines.hpp"
+
+namespace suptomo {
+namespace {
+
+/// ASD-POCS is ART with a steering of its own: steps of an adaptive length, with no test.
+class AdaptiveSteepestDescent final : public Steering {
+ public:
+  AdaptiveSteepestDescent(Art& art, const Task& task, const AsdPocsOptions& options)
+      : art_(art),
+        variation_(task.shape, TotalVariation::Direction::subgradient),
+        options_(options),
+        epsilon_(task.stopping.epsilon),
+        relaxation_(art.relaxation()),
+        descended_{.point = art.start()} {}
+
+  [[nodiscard]] bool needs_proximity() const override { return true; }
+
+  /// The stop looks at the descent from this iterate, so that is taken here.
+  Verdict review(const Iteration& iteration) override {
+    if (iteration.number == 0) {
+      return Verdict::may_stop;
+    }
+    const Vector data_change = iteration.image - descended_.point;
+    const double data_length = norm(data_change);  // dp
+    if (iteration.number == 1) {
+      step_ = options_.step_ratio * data_length;
+    }
+    descend_from(iteration.image);
+    const Vector tv_change = descended_.point - iteration.image;
+    const double tv_length = norm(tv_change);  // dg
+    if (tv_length > options_.max_ratio * data_length && iteration.proximity > epsilon_) {
+      step_ *= options_.step_shrink;
+    }
+    relaxation_ *= options_.relaxation_decay;
+
+    constexpr double spent_relaxation = 1e-6;
+    if (relaxation_ < spent_relaxation && iteration.proximity > epsilon_) {
+      return Verdict::stalled;
+    }
+    const bool opposed =
+        dot(data_change, tv_change) < options_.stop_cosine * data_length * tv_length;
+    return opposed || relaxation_ < options_.stop_relaxation ? Verdict::may_stop : Verdict::go_on;
+  }
+
+  void perturb(Vector& x) override {
+    copy(descended_.point, x);
+    art_.set_relaxation(relaxation_);
+  }
+
+  void keep_state(const Archive& archive) override {
+    archive.keep("asd.step", step_);
+    archive.keep("asd.relaxation", relaxation_);
+    archive.keep("asd.descended", descended_.point);
+  }
+
+ private:
+  void descend_from(const Vector& x) {
+    copy(x, descended_.point);
+    variation_.evaluate(descended_);
+    for (int step = 0; step < options_.tv_steps && descended_.slope > 0; ++step) {
+      variation_.step(descended_, step_, next_);
+      std::swap(descended_, next_);
+    }
+  }
+
+  Art& art_;
+  TotalVariation variation_;
+  AsdPocsOptions options_;
+  double epsilon_;
+  double relaxation_;
+  double step_ = 0;
+  Probe descended_;
+  Probe next_;
+};
+
+}  // namespace
+
+void AsdPocsOptions::validate() const {
+  require_within("tv-steps", tv_steps, 1, 1e6);
+  require_between("step-ratio", step_ratio, 0, 100);
+  require_positive("max-ratio", max_ratio);
+  require_between("step-shrink", step_shrink, 0, 1);
+  require_within("relaxation-decay", relaxation_decay, 0.1, 1);
+  require_within("stop-relaxation", stop_relaxation, 0, 2);
+  require_within("stop-cosine", stop_cosine, -1, 1);
+}
+
+Result run_asd_pocs(const Task& task, const AlgorithmOptions& basic,
+                    const AsdPocsOptions& options) {
+  Art art(task.system, task.data, basic);
+  AdaptiveSteepestDescent descent(art, task, options);
+  Residual residual(task.system, task.data);
+  return superiorize(art, descent, residual, task.stopping, task.monitor);
+}
+
+}  // namespace suptomo

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <suptomo/methods.hpp>
+
+namespace suptomo {
+
+/// What solve() hands to a method.
+struct Task {
+  const LinearOperator& system;
+  const Vector& data;
+  Shape shape;
+  Stopping stopping;
+  const Monitor& monitor;
+};
+
+Result run_asd_pocs(const Task& task, const AlgorithmOptions& basic, const AsdPocsOptions& options);
+Result run_exact(const Task& task, const ExactOptions& options);
+Result run_map(const Task& task, const MapOptions& options);
+
+/// A method that is not a superiorization, but borrows the loop for its checkpoints, callback and
+/// summary. It knows the projection of its own iterate.
+class SelfContained : public Algorithm, public Steering, public Proximity {
+ public:
+  void perturb(Vector& /*x*/) final {}
+  [[nodiscard]] bool needs_proximity() const final { return true; }
+
+  Result run(const Task& task) {
+    return superiorize(*this, *this, *this, task.stopping, task.monitor);
+  }
+};
+
+}  // namespace suptomo

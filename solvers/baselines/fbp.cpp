@@ -1,0 +1,152 @@
+#include <suptomo/methods.hpp>
+
+#include "projector/parallel.hpp"
+#include "projector/require.hpp"
+#include "solvers/baselines/view_spectra.hpp"
+
+namespace suptomo {
+namespace {
+
+using std::numbers::pi;
+
+/// How views cover a circle of `period` degrees. One gap far wider than the others is a missing
+/// wedge.
+class Coverage {
+ public:
+  Coverage(const std::vector<Degrees>& angles, double period)
+      : period_(period), shares_(angles.size()) {
+    std::vector<std::pair<double, std::size_t>> sorted;
+    for (std::size_t view = 0; view < angles.size(); ++view) {
+      sorted.emplace_back(wrap(angles[view].value), view);
+    }
+    std::sort(sorted.begin(), sorted.end());
+    const std::size_t count = sorted.size();
+    std::vector<double> gaps(count);
+    for (std::size_t at = 0; at < count; ++at) {
+      gaps[at] =
+          (at + 1 < count ? sorted[at + 1].first : sorted[0].first + period) - sorted[at].first;
+    }
+    const auto widest = std::max_element(gaps.begin(), gaps.end());
+    const double wedge = std::exchange(*widest, 0);
+    const double next_widest = *std::max_element(gaps.begin(), gaps.end());
+    *widest = next_widest > 0 && wedge > 3 * next_widest ? next_widest : wedge;
+    arc_ = period - (wedge - *widest);
+    arc_start_ = sorted[(widest - gaps.begin() + 1) % count].first - *widest / 2;
+    for (std::size_t at = 0; at < count; ++at) {
+      shares_[sorted[at].second] =
+          to_radians({(gaps[at] + gaps[(at + count - 1) % count]) / 2}).value;
+    }
+  }
+
+  /// The angle that a view stands for, in radians.
+  [[nodiscard]] double share(int view) const { return shares_[view]; }
+
+  /// 1 within the covered arc, falling smoothly to 0 at its ends.
+  [[nodiscard]] double density(double angle) const {
+    constexpr double taper = 20;
+    const double along = wrap(angle - arc_start_);
+    const double inside = std::clamp(std::min(along, arc_ - along) / taper, 0.0, 1.0);
+    return arc_ >= period_ ? 1 : std::pow(std::sin(inside * pi / 2), 2);
+  }
+
+ private:
+  [[nodiscard]] double wrap(double angle) const {
+    return angle - period_ * std::floor(angle / period_);
+  }
+
+  double period_;
+  double arc_start_ = 0;
+  double arc_ = 0;
+  std::vector<double> shares_;
+};
+
+/// Each line gets the weight of its angle once, however often it was measured.
+Vector weigh(const ScanGeometry& geometry, const Vector& sinogram) {
+  const Coverage coverage(geometry.angles, geometry.fan ? 360 : 180);
+  Vector weighted(sinogram.size());
+  parallel_for(sinogram.size(), [&](Index index) {
+    const auto view = static_cast<int>(index / geometry.rays);
+    double weight = coverage.share(view);
+    if (geometry.fan) {
+      const double position =
+          (static_cast<double>(index % geometry.rays) - geometry.axis()) * geometry.spacing;
+      const Radians tilt{std::atan(position / geometry.fan->detector_distance)};
+      const double angle = geometry.angles[view].value;
+      const double own = coverage.density(angle);
+      const double opposite = coverage.density(angle + 180 - 2 * to_degrees(tilt).value);
+      weight *= std::cos(tilt.value) * (own > 0 ? own / (own + opposite) : 0);
+    }
+    weighted[index] = static_cast<float>(weight * sinogram[index]);
+  });
+  return weighted;
+}
+
+/// The transform of the band-limited ramp's samples. A sampled ramp would shift the image's mean.
+Eigen::ArrayXf frequency_response(int length, double spacing, Filter filter) {
+  Vector kernel = Vector::Zero(length);
+  kernel[0] = 0.25F;
+  for (int lag = 1; lag <= length / 2; lag += 2) {
+    kernel[lag] = kernel[length - lag] = static_cast<float>(-1 / (pi * pi * lag * lag));
+  }
+  Eigen::ArrayXf response =
+      to_spectra(kernel, {1, length}, length).real() / static_cast<float>(spacing);
+  if (filter == Filter::hann) {
+    response *=
+        (1 + Eigen::ArrayXf::LinSpaced(response.size(), 0, static_cast<float>(pi)).cos()) / 2;
+  }
+  return response;
+}
+
+/// With linear interpolation between rays: line lengths would leave a pattern on fine pixels.
+Vector smear(const ScanGeometry& geometry, const Grid& grid, const Vector& filtered) {
+  const double per_depth = geometry.fan ? 1 / geometry.fan->source_distance : 0;
+  const double per_ray = 1 / geometry.spacing_at_axis();
+  const double axis = geometry.axis();
+  const int last = geometry.rays - 1;
+  Vector image(grid.pixels());
+  parallel_for(grid.size, [&](Index row) {
+    const double y = grid.y(static_cast<double>(row));
+    Eigen::VectorXd sums = Eigen::VectorXd::Zero(grid.size);
+    for (int view = 0; view < geometry.views(); ++view) {
+      const Eigen::Vector2d along = unit_vector(geometry.angles[view]);
+      const float* values = &filtered[Index{view} * geometry.rays];
+      for (int column = 0; column < grid.size; ++column) {
+        const double x = grid.x(column);
+        const double nearness = 1 / (1 + (along.x() * y - along.y() * x) * per_depth);
+        const double ray = axis + (along.x() * x + along.y() * y) * per_ray * nearness;
+        if (ray > -1 && ray < last + 1) {
+          const int above = static_cast<int>(ray + 1);
+          const double low = above > 0 ? values[above - 1] : 0;
+          const double high = above <= last ? values[above] : 0;
+          sums[column] += nearness * nearness * (high + (above - ray) * (low - high));
+        }
+      }
+    }
+    image.segment(row * grid.size, grid.size) = sums.cast<float>();
+  });
+  return image;
+}
+
+}  // namespace
+
+Vector filtered_back_projection(const ScanGeometry& geometry, const Grid& grid,
+                                const Vector& sinogram, Filter filter) {
+  geometry.validate(grid);
+  require_size("the sinogram", sinogram, geometry.shape().size());
+  // A filtered view goes on past the detector, and the grid's corners need that part.
+  ScanGeometry wider = geometry;
+  const int margin = std::min(geometry.rays / 2, (max_rays - geometry.rays) / 2);
+  wider.rays += 2 * margin;
+  wider.center = geometry.axis() + margin;
+  Vector padded = Vector::Zero(wider.shape().size());
+  padded.reshaped(wider.rays, wider.views()).middleRows(margin, geometry.rays) =
+      weigh(geometry, sinogram).reshaped(geometry.rays, geometry.views());
+
+  const int length = fast_length(2 * (geometry.rays + margin));
+  Spectra spectra = to_spectra(padded, wider.shape(), length);
+  spectra.colwise() *=
+      frequency_response(length, geometry.spacing_at_axis(), filter).cast<std::complex<float>>();
+  return smear(wider, grid, from_spectra(spectra, wider.rays));
+}
+
+}  // namespace suptomo

@@ -1,0 +1,107 @@
+#include <Eigen/QR>
+#include <suptomo/methods.hpp>
+
+#include "projector/require.hpp"
+
+namespace suptomo {
+namespace {
+
+using Rays = Eigen::ArrayXd;
+
+/// Pairs of views that face each other, to within a tenth of the mean step.
+std::vector<std::pair<int, int>> opposite_views(const ScanGeometry& geometry) {
+  constexpr int most_pairs = 32;
+  const int views = geometry.views();
+  const double tolerance = std::min(0.1, 18.0 / views);
+  std::vector<std::pair<int, int>> pairs;
+  for (int view = 0; view < views; view += views / (2 * most_pairs) + 1) {
+    for (int other = view + 1; other < views; ++other) {
+      const double turn = geometry.angles[other].value - geometry.angles[view].value;
+      if (std::abs(std::remainder(turn - 180, 360.0)) <= tolerance) {
+        pairs.emplace_back(view, other);
+        break;
+      }
+    }
+  }
+  return pairs;
+}
+
+/// Opposite parallel views are mirror images about the center.
+template <class View>
+double center_by_mirroring(const std::vector<std::pair<int, int>>& pairs, int rays,
+                           const View& view) {
+  // Ray k faces ray twice_center − k. At least a quarter of the detector must overlap.
+  const int first = rays / 4;
+  Rays mismatch = Rays::Zero(2 * (rays - first) - 1);
+  Rays spread = mismatch;
+  for (const auto& [one, other] : pairs) {
+    const Rays front = view(one);
+    const Rays back = view(other).reverse();
+    for (Index at = 0; at < mismatch.size(); ++at) {
+      const Index shift = first + at - (rays - 1);
+      const Index overlap = rays - std::abs(shift);
+      const auto left = front.segment(std::max<Index>(shift, 0), overlap);
+      const auto right = back.segment(std::max<Index>(-shift, 0), overlap);
+      mismatch[at] += (left - right).square().sum();
+      spread[at] += (left - left.mean()).square().sum() + (right - right.mean()).square().sum();
+    }
+  }
+  const Rays cost = (spread > 1e-6 * spread.maxCoeff()).select(mismatch / spread, 2.0);
+  Index best = 0;
+  cost.minCoeff(&best);
+  double between = 0;
+  if (best > 0 && best + 1 < cost.size()) {  // the vertex of a parabola through three costs
+    const double curvature = cost[best - 1] - 2 * cost[best] + cost[best + 1];
+    between = curvature > 0 ? (cost[best - 1] - cost[best + 1]) / (2 * curvature) : 0;
+  }
+  return (static_cast<double>(first + best) + between) / 2;
+}
+
+/// A view's centroid is the shadow of the object's, which circles the axis.
+template <class View>
+double center_by_centroids(const ScanGeometry& geometry, const View& view) {
+  const int rays = geometry.rays;
+  const int edge = std::max(1, rays / 50);
+  const Rays position = Rays::LinSpaced(rays, 0, rays - 1);
+  // The mean view shows the air beside the object, whose level a drifting beam may have tilted.
+  Rays mean = Rays::Zero(rays);
+  for (int index = 0; index < geometry.views(); ++index) {
+    mean += view(index) / geometry.views();
+  }
+  const double left = mean.head(edge).mean();
+  const double right = mean.tail(edge).mean();
+  const Rays air = left + (right - left) * position / (rays - 1);
+  require(std::max(left, right) < 0.2 * mean.maxCoeff(),
+          "the center cannot be found: no two views face each other, and the object is not seen "
+          "whole. Give the center as a number");
+
+  Eigen::MatrixX3d circle(geometry.views(), 3);
+  Eigen::VectorXd centroids(geometry.views());
+  for (int index = 0; index < geometry.views(); ++index) {
+    const Rays shadow = view(index) - air;
+    centroids[index] = (shadow * position).sum() / shadow.sum();
+    circle.row(index) << 1, unit_vector(geometry.angles[index]).transpose();
+  }
+  const auto fit = circle.colPivHouseholderQr();
+  const double center = fit.solve(centroids).x();
+  require(fit.rank() == 3 && center >= 0 && center <= rays - 1,
+          "the center cannot be found from these views: give it as a number");
+  return center;
+}
+
+}  // namespace
+
+double find_center(const ScanGeometry& geometry, const Vector& sinogram) {
+  geometry.validate();
+  require_size("the sinogram", sinogram, geometry.shape().size());
+  require(geometry.rays >= 4 && sinogram.maxCoeff() > sinogram.minCoeff(),
+          "the data show too little to find the center: give it as a number");
+  const auto view = [&](int index) -> Rays {
+    return sinogram.segment(Index{index} * geometry.rays, geometry.rays).cast<double>();
+  };
+  const std::vector<std::pair<int, int>> pairs = opposite_views(geometry);
+  return geometry.fan || pairs.empty() ? center_by_centroids(geometry, view)
+                                       : center_by_mirroring(pairs, geometry.rays, view);
+}
+
+}  // namespace suptomo

@@ -1,0 +1,205 @@
+#include <suptomo/criteria.hpp>
+
+#include "projector/require.hpp"
+#include "solvers/criteria/variation_kernels.hpp"
+
+namespace suptomo {
+namespace {
+
+struct Totals {
+  double variation = 0;
+  double slope = 0;
+};
+
+Totals run_pass(const VariationPass& pass) {
+  const VariationKernels kernels = variation_kernels();
+  thread_local std::vector<RowSums> callers_sums;
+  std::vector<RowSums>& sums = callers_sums;
+  sums.resize(pass.shape.rows);
+  for_row_shares(pass.shape, [&](Range rows, const auto& /*wait*/) {
+    kernels.variation(pass, rows, sums.data());
+  });
+  Totals totals;
+  for (const RowSums& row : sums) {
+    totals.variation += row.variation;
+    totals.slope += row.squared_gradient;
+  }
+  totals.slope = std::sqrt(totals.slope);
+  return totals;
+}
+
+/// Projected gradient steps on the dual problem (Chambolle), from where the last call ended.
+class VariationProx final : public ProximalMap {
+ public:
+  struct Form {
+    double huber_delta = 0;
+    bool anisotropic = false;
+  };
+
+  VariationProx(Shape shape, Form form) : form_(form), field_(shape), smoothed_(shape.size()) {}
+
+  void apply(Vector& x, double weight) override {
+    require_size("the image", x, smoothed_.size());
+    if (weight < 1e-30) {
+      return;
+    }
+    const double step = 0.248 / weight;  // below 2 / ‖D‖²
+    const DualStep dual{static_cast<float>(step),
+                        static_cast<float>(1 / (1 + step * form_.huber_delta)), form_.anisotropic};
+    const auto factor = static_cast<float>(-weight);
+    for_row_shares(field_.shape, [&](Range rows, const auto& wait) {
+      for (int done = 0; done < dual_steps; ++done) {
+        kernels_.add_adjoint(x.data(), factor, field_, rows, smoothed_.data());
+        wait();
+        kernels_.dual_step(smoothed_.data(), dual, rows, field_);
+        wait();
+      }
+      kernels_.add_adjoint(x.data(), factor, field_, rows, smoothed_.data());
+    });
+    x.swap(smoothed_);
+  }
+
+  void keep_state(const Archive& archive) override {
+    archive.keep("prox.across", field_.across);
+    archive.keep("prox.down", field_.down);
+  }
+
+ private:
+  static constexpr int dual_steps = 10;
+
+  VariationKernels kernels_ = variation_kernels();
+  Form form_;
+  Field field_;
+  Vector smoothed_;
+};
+
+/// Σ term(x − right, x − below)
+template <class Term>
+double sum_terms(const Vector& x, Shape shape, const Term& term) {
+  require_size("the image", x, shape.size());
+  std::vector<double> sums(shape.rows, 0.0);
+  for_row_shares(shape, [&](Range rows, const auto& /*wait*/) {
+    for (Index row = rows.begin; row < std::min<Index>(rows.end, shape.rows - 1); ++row) {
+      const auto part = [&](Index offset) {
+        return x.segment(row * shape.columns + offset, shape.columns - 1).array();
+      };
+      sums[row] = term(part(0) - part(1), part(0) - part(shape.columns)).sum();
+    }
+  });
+  return std::accumulate(sums.begin(), sums.end(), 0.0);
+}
+
+/// Dᵀ derivative(D x). A derivative that is NaN gives 0 at both of its pixels.
+template <class Derivative>
+void chain_rule(const Vector& x, Shape shape, const Derivative& derivative, Vector& result) {
+  require_size("the image", x, shape.size());
+  Field field(shape);
+  result.setZero(x.size());
+  const VariationKernels kernels = variation_kernels();
+  for_row_shares(shape, [&](Range rows, const auto& wait) {
+    for (Index row = rows.begin; row < std::min<Index>(rows.end, shape.rows - 1); ++row) {
+      const Index first = row * shape.columns;
+#pragma omp simd
+      for (Index at = first; at < first + shape.columns - 1; ++at) {
+        derivative(x[at] - x[at + 1], x[at] - x[at + shape.columns], field.across[at],
+                   field.down[at]);
+      }
+    }
+    wait();
+    kernels.add_adjoint(result.data(), 1, field, rows, result.data());
+    auto own = Range{rows.begin * shape.columns, rows.end * shape.columns}.of(result);
+    own = own.isNaN().select(0.0F, own);
+  });
+}
+
+}  // namespace
+
+TotalVariation::TotalVariation(Shape shape, Direction direction)
+    : ImageCriterion(shape), direction_(direction) {}
+
+double TotalVariation::value(const Vector& x) const {
+  require_size("the image", x, shape().size());
+  return run_pass({.shape = shape(), .image = x.data()}).variation;
+}
+
+void TotalVariation::gradient(const Vector& x, Vector& result) const {
+  Probe probe{.point = x};
+  evaluate(probe);
+  result.swap(probe.gradient);
+}
+
+void TotalVariation::evaluate(Probe& probe) const {
+  require_size("the image", probe.point, shape().size());
+  probe.gradient.resize(shape().size());
+  const Totals totals = run_pass({.shape = shape(),
+                                  .image = probe.point.data(),
+                                  .gradient = probe.gradient.data(),
+                                  .subgradient = direction_ == Direction::subgradient});
+  probe.value = totals.variation;
+  probe.slope = totals.slope;
+}
+
+void TotalVariation::step(const Probe& from, double length, Probe& to) const {
+  require_size("the image", from.point, shape().size());
+  require_size("the gradient", from.gradient, shape().size());
+  to.point.resize(shape().size());
+  to.gradient.resize(shape().size());
+  const Totals totals = run_pass({.shape = shape(),
+                                  .image = from.point.data(),
+                                  .direction = from.gradient.data(),
+                                  .factor = static_cast<float>(length / from.slope),
+                                  .stepped = to.point.data(),
+                                  .gradient = to.gradient.data(),
+                                  .subgradient = direction_ == Direction::subgradient});
+  to.value = totals.variation;
+  to.slope = totals.slope;
+}
+
+std::unique_ptr<ProximalMap> TotalVariation::proximal_map() const {
+  return std::make_unique<VariationProx>(shape(), VariationProx::Form{});
+}
+
+double AnisotropicVariation::value(const Vector& x) const {
+  return sum_terms(x, shape(),
+                   [](const auto& across, const auto& down) { return across.abs() + down.abs(); });
+}
+
+void AnisotropicVariation::gradient(const Vector& x, Vector& result) const {
+  const auto signs = [](float across, float down, float& by_across, float& by_down) {
+    by_across = across / std::abs(across);  // NaN at a kink
+    by_down = down / std::abs(down);
+  };
+  chain_rule(x, shape(), signs, result);
+}
+
+std::unique_ptr<ProximalMap> AnisotropicVariation::proximal_map() const {
+  return std::make_unique<VariationProx>(shape(), VariationProx::Form{.anisotropic = true});
+}
+
+HuberVariation::HuberVariation(Shape shape, double delta) : ImageCriterion(shape), delta_(delta) {
+  require_within("huber-delta", delta, 1e-18, 1e15);
+}
+
+double HuberVariation::value(const Vector& x) const {
+  const auto delta = static_cast<float>(delta_);
+  return sum_terms(x, shape(), [&](const auto& across, const auto& down) {
+    const Eigen::ArrayXf root = (across.square() + down.square()).sqrt();
+    return Eigen::ArrayXf(root.min(delta) * (root - root.min(delta) / 2) / delta);
+  });
+}
+
+void HuberVariation::gradient(const Vector& x, Vector& result) const {
+  const auto delta = static_cast<float>(delta_);
+  const auto slopes = [&](float across, float down, float& by_across, float& by_down) {
+    const float inverse = 1 / std::max(std::sqrt(across * across + down * down), delta);
+    by_across = across * inverse;
+    by_down = down * inverse;
+  };
+  chain_rule(x, shape(), slopes, result);
+}
+
+std::unique_ptr<ProximalMap> HuberVariation::proximal_map() const {
+  return std::make_unique<VariationProx>(shape(), VariationProx::Form{.huber_delta = delta_});
+}
+
+}  // namespace suptomo

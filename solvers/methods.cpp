@@ -1,0 +1,172 @@
+#include <chrono>
+
+#include "projector/require.hpp"
+#include "solvers/algorithms/system.hpp"
+#include "solvers/baselines/baselines.hpp"
+#include "solvers/steering/stall.hpp"
+
+namespace suptomo {
+namespace {
+
+/// The basic algorithm alone.
+class NoSteering final : public Steering {
+ public:
+  void perturb(Vector& /*x*/) override {}
+};
+
+Result run_superiorized(const Task& task, const MethodOptions& options) {
+  const std::unique_ptr<LinearAlgorithm> algorithm =
+      make_algorithm(task.system, task.data, options);
+  const std::unique_ptr<Criterion> criterion =
+      make_criterion(task.system, task.data, task.shape, options);
+  std::unique_ptr<Steering> steering = std::make_unique<NoSteering>();
+  if (criterion) {
+    steering = options.method == Method::paper
+                   ? make_steering(*criterion, options.steps)
+                   : automatic_steering(*algorithm, *criterion, task.stopping.epsilon);
+  }
+  std::unique_ptr<Proximity> proximity = std::make_unique<Residual>(task.system, task.data);
+  if (options.proximity == ProximityKind::kullback_leibler) {
+    proximity = std::make_unique<KullbackLeibler>(task.system, task.data);
+  }
+  return superiorize(*algorithm, *steering, *proximity, task.stopping, task.monitor);
+}
+
+Result run_fbp(const Task& task, Filter filter) {
+  const auto* projector = dynamic_cast<const PlainProjector*>(&task.system);
+  require(projector != nullptr, "fbp needs a scan and a grid of pixels: choose another method");
+  const auto start = std::chrono::steady_clock::now();
+  Vector image =
+      filtered_back_projection(projector->geometry(), projector->grid(), task.data, filter);
+  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+  const Summary summary{.status = Status::converged,
+                        .iterations = 1,
+                        .proximity = Residual(task.system, task.data).value(image),
+                        .seconds = elapsed.count()};
+  return {std::move(image), summary};
+}
+
+}  // namespace
+
+AlgorithmKind MethodOptions::chosen_algorithm() const {
+  return algorithm.value_or(method == Method::paper ? AlgorithmKind::blocks : AlgorithmKind::art);
+}
+
+bool MethodOptions::chooses_epsilon() const {
+  return !epsilon && method != Method::paper && method != Method::fbp &&
+         !(method == Method::map && map.weight);
+}
+
+void MethodOptions::validate() const {
+  Stopping{epsilon.value_or(0), max_iterations}.validate();
+  basic.validate();
+  steps.validate();
+  asd_pocs.validate();
+  exact.validate();
+  map.validate();
+  if (method != Method::automatic && method != Method::paper) {
+    return;
+  }
+  const AlgorithmKind kind = chosen_algorithm();
+  const bool em = kind == AlgorithmKind::em || kind == AlgorithmKind::osem;
+  if (proximity == ProximityKind::kullback_leibler) {
+    require(em, "only EM lowers the Kullback-Leibler distance: choose the algorithm em or osem");
+    require(epsilon.has_value(),
+            "the Kullback-Leibler distance has no default epsilon: give one. "
+            "For Poisson counts, half the number of rays with counts is usual");
+  }
+  require(criterion != CriterionKind::entropy || (kind != AlgorithmKind::cg && basic.lower >= 0),
+          "entropy needs pixels of 0 or more, which {} does not ensure: choose another criterion",
+          kind == AlgorithmKind::cg ? "cg" : "a negative lower bound");
+}
+
+std::unique_ptr<LinearAlgorithm> make_algorithm(const LinearOperator& system, const Vector& data,
+                                                const MethodOptions& options) {
+  // With all long rows weighted alike, ART's limit is the least Res, which automatic steering
+  // needs.
+  const double damp_below = options.method == Method::automatic ? 1 : 0;
+  const auto with_blocks = [&](int blocks) {
+    AlgorithmOptions basic = options.basic;
+    basic.blocks = blocks;
+    return basic;
+  };
+  constexpr int subsets = 10;
+  switch (options.chosen_algorithm()) {
+    case AlgorithmKind::blocks:
+      return std::make_unique<BlockProjections>(system, data, options.basic);
+    case AlgorithmKind::art:
+      return std::make_unique<Art>(system, data, options.basic, damp_below);
+    case AlgorithmKind::sirt:
+      return std::make_unique<Sart>(system, data, with_blocks(1));
+    case AlgorithmKind::sart:
+      return std::make_unique<Sart>(system, data, options.basic);
+    case AlgorithmKind::strings:
+      return std::make_unique<StringAveraging>(system, data, options.basic, damp_below);
+    case AlgorithmKind::em:
+      return std::make_unique<ExpectationMaximization>(system, data, with_blocks(1));
+    case AlgorithmKind::osem:
+      return std::make_unique<ExpectationMaximization>(
+          system, data,
+          with_blocks(options.basic.blocks.value_or(std::min(subsets, system.views()))));
+    case AlgorithmKind::cg:
+      break;
+  }
+  return std::make_unique<ConjugateGradients>(system, data, options.basic.relaxation);
+}
+
+std::unique_ptr<Criterion> make_criterion(const LinearOperator& system, const Vector& data,
+                                          Shape shape, const MethodOptions& options) {
+  switch (options.criterion) {
+    case CriterionKind::tv:
+      return std::make_unique<TotalVariation>(shape, options.subgradient
+                                                         ? TotalVariation::Direction::subgradient
+                                                         : TotalVariation::Direction::nonascending);
+    case CriterionKind::anisotropic_tv:
+      return std::make_unique<AnisotropicVariation>(shape);
+    case CriterionKind::huber_tv:
+      return std::make_unique<HuberVariation>(
+          shape, options.huber_delta.value_or(0.01 * typical_value(system, data)));
+    case CriterionKind::entropy:
+      return std::make_unique<NegativeEntropy>(shape);
+    case CriterionKind::haar:
+      return std::make_unique<HaarNorm>(shape);
+    case CriterionKind::squared_norm:
+      return std::make_unique<SquaredNorm>(shape, options.weights);
+    case CriterionKind::none:
+      break;
+  }
+  return nullptr;
+}
+
+Result solve(const LinearOperator& system, const Vector& data, Shape shape,
+             const MethodOptions& options, const Monitor& monitor) {
+  options.validate();
+  check_data(system, data);
+  require(shape.rows > 0 && shape.size() == system.columns(),
+          "the shape {}x{} has {} pixels, but the system has {} unknowns: give a shape that fits",
+          shape.rows, shape.columns, shape.size(), system.columns());
+  const double epsilon =
+      options.chooses_epsilon()
+          ? choose_epsilon(system, data, options.basic).epsilon
+          : options.epsilon.value_or(options.method == Method::paper ? paper_epsilon : 0);
+  const Task task{system, data, shape, {epsilon, options.max_iterations}, monitor};
+  switch (options.method) {
+    case Method::asd_pocs:
+      return run_asd_pocs(task, options.basic, options.asd_pocs);
+    case Method::exact:
+      return run_exact(task, options.exact);
+    case Method::map:
+      return run_map(task, options.map);
+    case Method::fbp:
+      return run_fbp(task, options.filter);
+    default:
+      return run_superiorized(task, options);
+  }
+}
+
+Result reconstruct(const Projector& projector, const Vector& sinogram, const MethodOptions& options,
+                   const Monitor& monitor) {
+  return solve(projector, sinogram, projector.grid(), options, monitor);
+}
+
+}  // namespace suptomo
