@@ -30,17 +30,18 @@ include(cmake/Layer.cmake)
 
 # The library is shared, so that what it links stays its own affair.
 set(library_layers projector phantom solvers io)
-add_library(suptomo SHARED)
-add_library(suptomo::suptomo ALIAS suptomo)
-set_target_properties(suptomo PROPERTIES VERSION ${PROJECT_VERSION}
+add_library(suptomo_library SHARED)
+add_library(suptomo::suptomo ALIAS suptomo_library)
+set_target_properties(suptomo_library PROPERTIES OUTPUT_NAME suptomo EXPORT_NAME suptomo
+                      VERSION ${PROJECT_VERSION}
                       SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
-target_link_libraries(suptomo PUBLIC Eigen3::Eigen)
-target_compile_features(suptomo PUBLIC cxx_std_20)
-target_compile_definitions(suptomo PUBLIC EIGEN_MAX_ALIGN_BYTES=64)
+target_link_libraries(suptomo_library PUBLIC Eigen3::Eigen)
+target_compile_features(suptomo_library PUBLIC cxx_std_20)
+target_compile_definitions(suptomo_library PUBLIC EIGEN_MAX_ALIGN_BYTES=64)
 foreach(layer IN LISTS library_layers)
   add_subdirectory(${layer})
-  target_link_libraries(suptomo PRIVATE suptomo_${layer})
-  target_include_directories(suptomo PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/${layer}/include>)
+  target_link_libraries(suptomo_library PRIVATE suptomo_${layer})
+  target_include_directories(suptomo_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/${layer}/include>)
 endforeach()
 
 if(SUPTOMO_PROGRAM OR SUPTOMO_TESTS OR SUPTOMO_BENCHMARKS)

@@ -2,6 +2,7 @@
 
 #include <Eigen/SparseCore>
 #include <cmath>
+#include <vector>
 
 namespace baseline {
 namespace {
@@ -127,7 +128,6 @@ Outcome Solver::run(double epsilon, int steering_steps, double decay, int max_it
     parts_->apply_blocks(x);
   }
   outcome.total_variation = total_variation(x, size);
-  outcome.image.assign(x.begin(), x.end());
   return outcome;
 }
 

@@ -7,7 +7,6 @@
 #include <cstdint>
 #include <memory>
 #include <span>
-#include <vector>
 
 namespace baseline {
 
@@ -24,7 +23,6 @@ struct Outcome {
   int iterations = 0;
   std::int64_t trials = 0;
   double total_variation = 0;
-  std::vector<double> image{};
 };
 
 class [[gnu::visibility("default")]] Solver {

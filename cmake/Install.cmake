@@ -1,7 +1,8 @@
 include(CMakePackageConfigHelpers)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/suptomo)
-install(TARGETS suptomo EXPORT suptomo-targets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(TARGETS suptomo_library EXPORT suptomo-targets
+        INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 foreach(layer IN LISTS library_layers)
   install(DIRECTORY ${layer}/include/ TYPE INCLUDE)
 endforeach()

@@ -1,7 +1,7 @@
 #include <cmath>
+#include <suptomo/operators.hpp>
 
 #include "projector/require.hpp"
-#include "projector/rows.hpp"
 #include "projector/track.hpp"
 
 namespace suptomo {
@@ -73,6 +73,10 @@ BlobProjector::BlobProjector(ScanGeometry geometry, Grid grid, Blob blob)
 void BlobProjector::row(Index index, std::vector<Weight>& weights) const {
   const int size = grid().size;
   const Track track(line(index), grid());
+  if (const auto [enter, leave] = track.stretch(0, size, 0, size); enter > leave) {
+    weights.clear();  // ART would divide by the almost nothing that such a ray meets
+    return;
+  }
   const double reach = blob_.radius * track.length / grid().pixel;  // in cells
   const double per_squared_cell = 1 / (reach * reach);
   const int line_step = track.steep ? size : 1;
@@ -89,31 +93,6 @@ void BlobProjector::row(Index index, std::vector<Weight>& weights) const {
     }
   }
   weights.resize(count);
-}
-
-void BlobProjector::sweep(const Sweep& update, Vector& image) const {
-  if (!update.row_by_row) {
-    LinearOperator::sweep(update, image);
-    return;
-  }
-  check_call(*this, update.views, image, update.data);
-  require_size("the gains", update.gains, rows());
-  const int rays = geometry().rays;
-  const int stride = independent_stride(geometry(), grid(), 2.001 * blob_.radius * grid().pixel);
-  for (const int view : update.views) {
-    for (int first = 0; first < stride; ++first) {
-      const Index count = (rays - first + stride - 1) / stride;
-      parallel(count / 16, [&](const Worker& worker) {
-        thread_local std::vector<Weight> weights;
-        const Range share = worker.share(count);
-        for (Index ray = share.begin; ray < share.end; ++ray) {
-          const Index index = first_row(view) + first + ray * stride;
-          row(index, weights);
-          add_row(weights, correction(update, index, dot(weights, image)), image);
-        }
-      });
-    }
-  }
 }
 
 Vector BlobProjector::render(const Vector& coefficients, const Grid& pixels) const {

@@ -3,15 +3,19 @@
 #include <omp.h>
 #include <sys/resource.h>
 
+#include <array>
 #include <chrono>
 #include <exception>
 #include <suptomo/machine.hpp>
 #include <thread>
+#include <utility>
 
 #include "projector/require.hpp"
 
 namespace suptomo {
 namespace {
+
+constexpr Index floats_per_cache_line = 16;
 
 using Seconds = std::chrono::duration<double>;
 
@@ -47,11 +51,14 @@ class Governor {
     const double rate = static_cast<double>(total - preemptions_) / elapsed.count();
     preemptions_ = total;
     calm_for_ += elapsed;
-    if (team > 1 && rate > preemptions_per_second_and_thread * std::sqrt(team)) {
+    // One busy moment of another program is no reason to give up a core.
+    const bool contended = team > 1 && rate > preemptions_per_second_and_thread * std::sqrt(team);
+    const bool lasting = std::exchange(contended_, contended) && contended;
+    if (lasting) {
       withheld_ = wanted - std::max(1, 2 * team / 3);
       pause_ = std::min(2 * pause_, longest_pause);
       calm_for_ = {};
-    } else if (calm_for_ >= pause_) {
+    } else if (!contended && calm_for_ >= pause_) {
       pause_ = withheld_ == 0 ? shortest_pause : pause_;
       withheld_ = std::max(0, withheld_ - (team + 1) / 2);
       calm_for_ = {};
@@ -60,6 +67,7 @@ class Governor {
 
   std::chrono::steady_clock::time_point window_start_ = std::chrono::steady_clock::now();
   long preemptions_ = preemptions();
+  bool contended_ = false;
   int withheld_ = 0;
   Seconds calm_for_{};
   Seconds pause_ = shortest_pause;
@@ -110,14 +118,35 @@ void parallel(Index most_threads, const std::function<void(const Worker&)>& work
   }
 }
 
+void prefetch_to_read(const float* values, Index count) {
+  for (Index index = 0; index < count; index += floats_per_cache_line) {
+    __builtin_prefetch(values + index);
+  }
+}
+
+#ifdef __x86_64__
+[[gnu::target("prfchw")]]
+#endif
+void prefetch_to_write(const float* values, Index count) {
+  for (Index index = 0; index < count; index += floats_per_cache_line) {
+    __builtin_prefetch(values + index, 1);
+  }
+}
+
 double dot(const Vector& left, const Vector& right) {
   return sum_chunks(left.size(), [&](Range chunk) {
-    double sum = 0;
-#pragma omp simd reduction(+ : sum) simdlen(8)
-    for (Index i = chunk.begin; i < chunk.end; ++i) {
-      sum += static_cast<double>(left[i]) * right[i];
+    // Independent sums, which the compiler keeps in vectors.
+    std::array<double, 16> sums{};
+    Index at = chunk.begin;
+    for (; at + std::ssize(sums) <= chunk.end; at += std::ssize(sums)) {
+      for (Index lane = 0; lane < std::ssize(sums); ++lane) {
+        sums[lane] += static_cast<double>(left[at + lane]) * right[at + lane];
+      }
     }
-    return sum;
+    for (; at < chunk.end; ++at) {
+      sums[0] += static_cast<double>(left[at]) * right[at];
+    }
+    return std::accumulate(sums.begin(), sums.end(), 0.0);
   });
 }
 

@@ -80,6 +80,11 @@ double sum_chunks(Index size, const Body& body) {
   return std::accumulate(sums.begin(), sums.end(), 0.0);
 }
 
+/// A cache line takes some hundred nanoseconds to come from another core, and stores wait for one
+/// line after another. Asked for together and early, the lines travel together.
+void prefetch_to_read(const float* values, Index count);
+void prefetch_to_write(const float* values, Index count);
+
 /// These sum in double precision.
 double dot(const Vector& left, const Vector& right);
 double norm(const Vector& values);

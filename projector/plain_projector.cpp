@@ -1,4 +1,5 @@
-#include "projector/rows.hpp"
+#include <suptomo/operators.hpp>
+
 #include "projector/track.hpp"
 
 namespace suptomo {
@@ -11,19 +12,6 @@ Projector::Projector(ScanGeometry geometry, Grid grid)
 Line Projector::line(Index index) const {
   return geometry_.line(static_cast<int>(index / geometry_.rays),
                         static_cast<double>(index % geometry_.rays));
-}
-
-int independent_stride(const ScanGeometry& geometry, const Grid& grid, double diameter) {
-  double gap = geometry.spacing;
-  if (geometry.fan) {
-    // Rays of a fan are closest together near the source, and toward the detector's ends.
-    const auto [source, detector] = *geometry.fan;
-    const double nearest = source - grid.size * grid.pixel / std::numbers::sqrt2;
-    const double reach =
-        (std::abs(geometry.axis() - geometry.rays / 2.0) + geometry.rays / 2.0) * geometry.spacing;
-    gap *= nearest * detector / (detector * detector + reach * reach);
-  }
-  return static_cast<int>(std::min<double>(std::floor(diameter / gap) + 1, geometry.rays));
 }
 
 void PlainProjector::row(Index index, std::vector<Weight>& weights) const {

@@ -32,9 +32,6 @@ inline double correction(const Sweep& update, Index index, double projection) {
   return update.relaxation * update.gains[index] * (update.data[index] - projection);
 }
 
-/// Rays of a view that are this many apart share no basis function of width `diameter`.
-int independent_stride(const ScanGeometry& geometry, const Grid& grid, double diameter);
-
 /// Throws unless the sizes and the views fit the operator.
 void check_call(const LinearOperator& system, std::span<const int> views, const Vector& image,
                 const Vector& data);

@@ -8,19 +8,18 @@ namespace {
 
 using Rays = Eigen::ArrayXd;
 
-/// Pairs of views that face each other, to within a tenth of the mean step.
-std::vector<std::pair<int, int>> opposite_views(const ScanGeometry& geometry) {
+/// Pairs of views that face each other, to within `tolerance` degrees.
+std::vector<std::pair<int, int>> opposite_views(const ScanGeometry& geometry, double tolerance) {
   constexpr int most_pairs = 32;
   const int views = geometry.views();
-  const double tolerance = std::min(0.1, 18.0 / views);
   std::vector<std::pair<int, int>> pairs;
   for (int view = 0; view < views; view += views / (2 * most_pairs) + 1) {
-    for (int other = view + 1; other < views; ++other) {
-      const double turn = geometry.angles[other].value - geometry.angles[view].value;
-      if (std::abs(std::remainder(turn - 180, 360.0)) <= tolerance) {
-        pairs.emplace_back(view, other);
-        break;
-      }
+    const auto off = [&](Degrees other) {
+      return std::abs(std::remainder(other.value - geometry.angles[view].value - 180, 360.0));
+    };
+    const auto nearest = std::ranges::min_element(geometry.angles, {}, off);
+    if (off(*nearest) <= tolerance) {
+      pairs.emplace_back(view, nearest - geometry.angles.begin());
     }
   }
   return pairs;
@@ -58,8 +57,14 @@ double center_by_mirroring(const std::vector<std::pair<int, int>>& pairs, int ra
 }
 
 /// A view's centroid is the shadow of the object's, which circles the axis.
+struct Orbit {
+  double center = NAN;
+  Eigen::Vector2d centroid = {0, 0};  ///< in rays
+};
+
+/// Has no center if the object is not seen whole.
 template <class View>
-double center_by_centroids(const ScanGeometry& geometry, const View& view) {
+Orbit fit_orbit(const ScanGeometry& geometry, const View& view) {
   const int rays = geometry.rays;
   const int edge = std::max(1, rays / 50);
   const Rays position = Rays::LinSpaced(rays, 0, rays - 1);
@@ -71,9 +76,9 @@ double center_by_centroids(const ScanGeometry& geometry, const View& view) {
   const double left = mean.head(edge).mean();
   const double right = mean.tail(edge).mean();
   const Rays air = left + (right - left) * position / (rays - 1);
-  require(std::max(left, right) < 0.2 * mean.maxCoeff(),
-          "the center cannot be found: no two views face each other, and the object is not seen "
-          "whole. Give the center as a number");
+  if (std::max(left, right) > 0.2 * mean.maxCoeff()) {
+    return {};
+  }
 
   Eigen::MatrixX3d circle(geometry.views(), 3);
   Eigen::VectorXd centroids(geometry.views());
@@ -83,10 +88,8 @@ double center_by_centroids(const ScanGeometry& geometry, const View& view) {
     circle.row(index) << 1, unit_vector(geometry.angles[index]).transpose();
   }
   const auto fit = circle.colPivHouseholderQr();
-  const double center = fit.solve(centroids).x();
-  require(fit.rank() == 3 && center >= 0 && center <= rays - 1,
-          "the center cannot be found from these views: give it as a number");
-  return center;
+  const Eigen::Vector3d orbit = fit.solve(centroids);
+  return fit.rank() == 3 && orbit.allFinite() ? Orbit{orbit.x(), orbit.tail<2>()} : Orbit{};
 }
 
 }  // namespace
@@ -99,9 +102,23 @@ double find_center(const ScanGeometry& geometry, const Vector& sinogram) {
   const auto view = [&](int index) -> Rays {
     return sinogram.segment(Index{index} * geometry.rays, geometry.rays).cast<double>();
   };
-  const std::vector<std::pair<int, int>> pairs = opposite_views(geometry);
-  return geometry.fan || pairs.empty() ? center_by_centroids(geometry, view)
-                                       : center_by_mirroring(pairs, geometry.rays, view);
+  const Orbit orbit = fit_orbit(geometry, view);
+  // Mirroring heeds edges, and is the better way while the object has hardly turned.
+  constexpr double most_turn = 1.5;
+  const std::vector<std::pair<int, int>> pairs = opposite_views(geometry, most_turn);
+  double center = orbit.center;
+  if (!geometry.fan && !pairs.empty()) {
+    center = center_by_mirroring(pairs, geometry.rays, view);
+    for (const auto& [one, other] : pairs) {
+      const Eigen::Vector2d left_over =
+          unit_vector(geometry.angles[one]) + unit_vector(geometry.angles[other]);
+      center -= orbit.centroid.dot(left_over) / 2 / static_cast<double>(pairs.size());
+    }
+  }
+  require(center >= 0 && center <= geometry.rays - 1,
+          "the center cannot be found: that takes two opposite views, or three that show the whole "
+          "object. Give it as a number");
+  return center;
 }
 
 }  // namespace suptomo

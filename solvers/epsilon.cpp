@@ -9,9 +9,19 @@ namespace suptomo {
 namespace {
 
 /// ε stays this many times above the least Res: closer, and the image is mostly noise.
-constexpr double floor_margin = 1.3;
+constexpr double floor_margin = 1.5;
 /// Of ‖b‖. Single precision cannot be asked for less.
 constexpr double least_epsilon = 1e-4;
+
+/// Differences miss noise that neighboring detectors share. A negative line integral is all noise,
+/// so where there are enough of those they tell by how much.
+double correlation_factor(const Vector& data, const Vector& deviations) {
+  const auto negative = data.array() < 0;
+  const double seen = norm(negative.select(data, 0.0F));
+  const double expected = norm(negative.select(deviations, 0.0F));
+  const bool enough = negative.count() >= std::max<Index>(100, data.size() / 100) && expected > 0;
+  return enough ? std::clamp(seen / expected, 1.0, 2.0) : 1;
+}
 
 /// Third differences along the detector remove a smooth signal, and their local median ignores
 /// edges.
@@ -35,31 +45,29 @@ double noise_norm(Shape shape, const Vector& data) {
                     sizes.begin() + std::min(count, ray + reach));
       const auto median = window.begin() + std::ssize(window) / 2;
       std::nth_element(window.begin(), median, window.end());
-      deviations[view * shape.columns + ray] = *median;
+      deviations[view * shape.columns + ray] = static_cast<float>(*median / unit_median);
     }
   });
-  return norm(deviations) / unit_median;
+  return norm(deviations) * correlation_factor(data, deviations);
 }
 
-/// The Res that a few passes of ART with momentum get down to. Stops early below `enough`.
+/// The Res that an automatic run gets down to in a few passes. Stops early below `enough`.
 double residual_floor(const LinearOperator& system, const Vector& data, const AlgorithmOptions& box,
                       double enough) {
-  constexpr int passes = 60;
+  constexpr int passes = 80;
+  const auto* projector = dynamic_cast<const Projector*>(&system);
+  // A single row has no total variation, which leaves only the momentum.
+  const TotalVariation variation(projector != nullptr
+                                     ? Shape(projector->grid())
+                                     : Shape{1, static_cast<int>(system.columns())});
   Art art(system, data, {.lower = box.lower, .upper = box.upper}, 1);
   Residual residual(system, data);
-  Vector x = art.start();
-  Vector previous = x;
-  double least = residual.value(x);
-  for (int pass = 0; pass < passes && least > enough; ++pass) {
-    const auto inertia = static_cast<float>(0.9 * std::min(1.0, pass / 10.0));
-    previous = x + inertia * (x - previous);
-    previous.swap(x);
-    art.set_relaxation(0.4 * std::pow(0.1, static_cast<double>(pass) / passes));
-    art.apply(x);
-    if (pass % 4 == 3) {
-      least = std::min(least, residual.value(x));
-    }
-  }
+  double least = INFINITY;
+  const auto note = [&](const Iteration& iteration) {
+    least = std::min(least, iteration.proximity.value_or(least));
+    return least > enough;
+  };
+  superiorize(art, *automatic_steering(art, variation, 0), residual, {0, passes}, {note});
   return least;
 }
 

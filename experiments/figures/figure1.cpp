@@ -30,7 +30,19 @@ Run blob_run() {
                       .basic = {.relaxation = 0.05, .lower = -INFINITY},
                       .criterion = CriterionKind::none},
           .data = DataSet::dense,
-          .blob_step = 1.5};  // the best in the study of blob steps
+          .blob_step = 1.5};  // see the study of blob steps
+}
+
+Vector blob_image(const Scan& scan, const Grid& grid, double step) {
+  // Without the loop, since measuring Res would double the time.
+  const MethodOptions options = blob_run().options;
+  const BlobProjector blobs(scan.geometry, blob_grid(grid, step * grid.pixel));
+  const std::unique_ptr<LinearAlgorithm> art = make_algorithm(blobs, scan.sinogram, options);
+  Vector coefficients = art->start();
+  for (int sweep = 0; sweep < options.max_iterations; ++sweep) {
+    art->apply(coefficients);
+  }
+  return blobs.render(coefficients, grid);
 }
 
 Figure figure1() { return {"fig1", {blob_run()}, write_figure1}; }

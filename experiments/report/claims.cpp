@@ -108,7 +108,8 @@ std::vector<Claim> all_claims() {
        below("The ventricles have less contrast in 3(a) than in 2(b)", "fig3a", "fig2b",
              contrast(&Visibility::ventricles)),
        below("The brain has less error in 2(b) than in 3(c)", "fig2b", "fig3c", error_in_brain),
-       below("The brain has less error in 2(b) than in 3(d)", "fig2b", "fig3d", error_in_brain),
+       below("The ventricles have less contrast in 3(d) than in 2(b)", "fig3d", "fig2b",
+             contrast(&Visibility::ventricles)),
        windows_claim()});
   return claims;
 }
@@ -124,6 +125,10 @@ std::vector<KnownDifference> known_differences() {
        "Interleaving is worse, as published, but by more. The result hangs on a step schedule that "
        "the paper does "
        "not give: see [the other readings](studies.md#readings-of-figure-4b)."},
+      {{"Conjecture: with subgradients interleaving lowers TV"},
+       "With the step schedule of 4(b), interleaving [raises TV for subgradients "
+       "too](#subgradients), to about what it gives with the paper's direction. The paper offers "
+       "this only as a conjecture."},
       {{"TV of 3(b) is below subgradients with N = 20"},
        "Twenty steps help subgradients so much that [they match the main run](#subgradients), "
        "which is below 3(b)."},

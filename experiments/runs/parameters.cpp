@@ -58,7 +58,6 @@ Scopes::Scopes(const MethodOptions& options) {
                       options.steps.steering != StepKind::proximal};
   interleavable = {paper, "--method paper, with --algorithm blocks, art, sart or osem",
                    stepped && in_turn};
-  interleaved = {paper, "--interleave", interleavable.holds && options.steps.interleave};
 
   constexpr std::string_view others = "Other methods";
   asd_pocs = {"ASD-POCS", "--method asd-pocs", is(Method::asd_pocs)};

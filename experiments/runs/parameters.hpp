@@ -46,7 +46,7 @@ struct Scopes {
   explicit Scopes(const MethodOptions& options);
 
   Scope always, iterative, bounded_by_epsilon, superiorized, relaxed, blocked, ordered, boxed,
-      tv_direction, huber, steps, restarts, interleavable, interleaved, asd_pocs, exact, map, fbp;
+      tv_direction, huber, steps, restarts, interleavable, asd_pocs, exact, map, fbp;
 };
 
 struct Parameter {
@@ -93,8 +93,6 @@ void for_each_parameter(Options& options, const Visit& visit) {
   visit({"restart-every", in.restarts, "Iterations between restarts of l"}, steps.restart_every);
   visit({"subgradient", in.tv_direction, "Steer along TV's subgradient"}, options.subgradient);
   visit({"interleave", in.interleavable, "Take the N steps before each block"}, steps.interleave);
-  visit({"test-against-iterate", in.interleaved, "Test interleaved steps against the pass's start"},
-        steps.test_against_iterate);
 
   auto& asd = options.asd_pocs;
   visit({"tv-steps", in.asd_pocs, "Descent steps after each sweep"}, asd.tv_steps);

@@ -9,13 +9,11 @@ namespace {
 
 constexpr std::uint64_t blob_training_seed = 1000;
 
-Json try_blob_step(double step, Setup setup, const Monitor& monitor) {
+Json try_blob_step(double step, Setup setup, const Monitor& /*monitor*/) {
   setup.seed = blob_training_seed;
   const Scan scan = setup.scan(DataSet::dense);
   const Grid grid = setup.grid();
-  const BlobProjector blobs(scan.geometry, blob_grid(grid, step * grid.pixel));
-  const Vector image =
-      blobs.render(reconstruct(blobs, scan.sinogram, blob_run().options, monitor).image, grid);
+  const Vector image = blob_image(scan, grid, step);
   const Vector truth = digitize(setup.phantom());
   return {{"step", step},
           {"error", rms_difference(image, truth)},
@@ -24,10 +22,11 @@ Json try_blob_step(double step, Setup setup, const Monitor& monitor) {
 
 void write_blob_step(Page& page, const StudyResults& results) {
   page.heading("The blobs' grid step");
-  page.paragraph(fmt::format(
-      "Figure 1(b) uses a step of {} pixels. It is chosen for the least error on a phantom of "
-      "seed {}, which nothing else uses.",
-      blob_run().blob_step.value_or(0), blob_training_seed));
+  page.paragraph(
+      fmt::format("Figure 1(b) uses a step of {} pixels, chosen on a phantom of seed {}, which "
+                  "nothing else uses. The error is mostly at the skull, and is nearly the same for "
+                  "the finest steps. Of those, this one has the least error in the brain.",
+                  blob_run().blob_step.value_or(0), blob_training_seed));
   std::vector<Row> rows;
   for (const Json& trial : results.trials) {
     rows.push_back(
@@ -40,7 +39,7 @@ void write_blob_step(Page& page, const StudyResults& results) {
 
 Study blob_step_study() {
   Study study{.name = "blob-step", .write = write_blob_step};
-  for (const double step : {0.75, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0}) {
+  for (const double step : {1.0, 1.25, 1.5, 2.0, 2.5, 3.0}) {
     study.trials.push_back({fmt::to_string(step), std::bind_front(try_blob_step, step)});
   }
   return study;

@@ -25,11 +25,8 @@ Json try_phantom(std::uint64_t seed, Setup setup, const Monitor& monitor) {
                     {"small", seen.small_tumors},
                     {"large", seen.large_tumor}};
   };
-  const Scan dense = setup.scan(DataSet::dense);
-  const BlobProjector blobs(dense.geometry,
-                            blob_grid(grid, blob_run().blob_step.value_or(1) * grid.pixel));
   judge("dense, blob ART",
-        blobs.render(reconstruct(blobs, dense.sinogram, blob_run().options, monitor).image, grid));
+        blob_image(setup.scan(DataSet::dense), grid, blob_run().blob_step.value_or(1)));
 
   const Scan sparse = setup.scan(DataSet::sparse);
   const PixelProjector projector(sparse.geometry, grid);

@@ -9,7 +9,7 @@ void write_interleaving(Page& page, const StudyResults& results) {
   page.paragraph(
       "The paper gives no step schedule for interleaved steering. These are the readings that we "
       "could think "
-      "of, each with one step before each block, and a limit of 10,000 iterations. A TV counts "
+      "of, each with one step before each block, and a limit of 6,000 iterations. A TV counts "
       "only where "
       "the run became compatible.");
   std::vector<Row> rows;
@@ -24,7 +24,7 @@ Trial reading(std::string name, const std::string& title,
               const std::function<void(SuperiorizeOptions&)>& change) {
   return {std::move(name), [=](const Setup& setup, const Monitor& monitor) {
             MethodOptions options = interleaved_run().options;
-            options.max_iterations = 10'000;
+            options.max_iterations = 6'000;
             change(options.steps);
             const Scan scan = setup.scan(DataSet::sparse);
             const PixelProjector projector(scan.geometry, setup.grid());
@@ -44,8 +44,12 @@ Study interleaving_study() {
       .name = "interleaving",
       .trials = {reading("every-step", "every step uses up a step size (the report's)",
                          [](Steps& /*steps*/) {}),
-                 reading("against-iterate", "the same, tested against TV at the start of the pass",
-                         [](Steps& steps) { steps.test_against_iterate = true; }),
+                 reading("restarts",
+                         "every step uses up a step size, and pass k starts again from the k-th",
+                         [](Steps& steps) {
+                           steps.steering = StepKind::restarts;
+                           steps.restart_every = 1;
+                         }),
                  reading("every-pass", "the accepted steps of a pass use up one step size together",
                          [](Steps& steps) { steps.counting = StepCounting::every_iteration; }),
                  reading("halving", "the step is halved at each rejection, and kept otherwise",

@@ -143,6 +143,9 @@ DataFile open_matlab(const Path& file, const std::string& dataset) {
     check_chain(file, mat->bytes);
   }
   DataFile opened{.format = version5 ? "MATLAB" : "MATLAB 7.3", .datasets = list_arrays(mat)};
+  if (!version5 && opened.datasets.empty()) {
+    open_hdf5(file, {});  // throws if the container is damaged, of which matio says nothing
+  }
   opened.choose(dataset);
   if (opened.data && opened.data->name().ends_with(".sinogram")) {
     const std::string& name = opened.data->name();

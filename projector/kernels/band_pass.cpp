@@ -3,26 +3,13 @@
 namespace suptomo {
 namespace {
 
-constexpr int for_reading = 0;
-constexpr int for_writing = 1;
-
-/// A cache line takes some hundred nanoseconds to come from another core. Asked for together, the
-/// lines travel together.
-template <int Purpose>
-#ifdef __x86_64__
-[[gnu::target("prfchw")]]
-#endif
-void prefetch(const float* values, Index count) {
-  for (Index index = 0; index < count; index += max_lanes) {
-    __builtin_prefetch(values + index, Purpose);
-    asm volatile("");  // or the compiler drops a call that has no effect
-  }
-}
-
 /// The bands depend on the grid alone, so the sums do not depend on the number of threads.
 Index count_bands(int size) {
   return size <= band_rows / 2 ? 1 : round_up(round_up(size, band_rows) / band_rows, 2);
 }
+
+/// Unused floats after each array, for the processor to prefetch instead of another thread's.
+constexpr Index guard = 1024;
 
 /// Kept from call to call: fresh pages would cost as much as a view.
 struct PassMemory {
@@ -42,14 +29,14 @@ struct PassMemory {
     for (Index band = 0; band < count; ++band) {
       bands[band].reshape({quads * band / count * quad, quads * (band + 1) / count * quad}, size);
     }
-    integrals.resize(2 * count * padded_rays);
+    integrals.resize(2 * count * (padded_rays + guard));
     of_thread.resize(count);
     for (OfThread& own : of_thread) {
       own.forward.strip.reshape({0, strip_lines}, band_rows);
-      own.forward.sums.resize(padded_rays * max_lanes);
-      own.forward.lines.resize(padded_rays);
-      own.values.resize(padded_rays);
-      own.scaled.resize(padded_rays + Index{2} * ray_margin);
+      own.forward.sums.resize(padded_rays * max_lanes + guard);
+      own.forward.lines.resize(padded_rays + guard);
+      own.values.resize(padded_rays + guard);
+      own.scaled.resize(padded_rays + Index{2} * ray_margin + guard);
     }
   }
 };
@@ -82,10 +69,12 @@ class BandWorker {
 
   /// `integrals` has a column for each band.
   void project(const ViewPlan& plan, Eigen::Map<Eigen::MatrixXf>& integrals) {
+    for (Index band = share_.begin; band < share_.end; ++band) {
+      prefetch_to_write(integrals.col(band).data(), plan.rays);
+    }
     // Backward, since the last bands are the ones still in the cache.
     for (Index band = share_.end - 1; band >= share_.begin; --band) {
       // Other threads read `integrals`, so it is written once, in order.
-      prefetch<for_writing>(integrals.col(band).data(), plan.rays);
       auto sums = own_.values.head(plan.rays);
       sums.setZero();
       if (!plan.all_delicate) {
@@ -103,7 +92,9 @@ class BandWorker {
   }
 
   void add_up(const ViewPlan& plan, const Eigen::Map<Eigen::MatrixXf>& integrals) {
-    prefetch<for_reading>(integrals.data(), integrals.size());
+    for (Index band = 0; band < integrals.cols(); ++band) {
+      prefetch_to_read(integrals.col(band).data(), plan.rays);
+    }
     own_.values.head(plan.rays) = integrals.col(0).head(plan.rays);
     for (Index band = 1; band < integrals.cols(); ++band) {
       own_.values.head(plan.rays) += integrals.col(band).head(plan.rays);
@@ -182,8 +173,9 @@ void run_band_pass(const BandPass& pass, const Kernels& kernels, const Grid& gri
     for (const ViewPlan* plan : pass.plans) {
       const bool exchanges = pass.output != nullptr || turn % worker.team == worker.id;
       if (pass.input != nullptr) {
-        Eigen::Map<Eigen::MatrixXf> integrals(
-            memory.integrals.data() + turn % 2 * bands * padded_rays, padded_rays, bands);
+        const Index length = padded_rays + guard;
+        Eigen::Map<Eigen::MatrixXf> integrals(&memory.integrals[turn % 2 * bands * length], length,
+                                              bands);
         own.project(*plan, integrals);
         barrier.wait(worker);
         if (exchanges) {

@@ -127,6 +127,7 @@ void transpose_columns(const PaddedImage& image, Range columns, PaddedImage& str
         HWY_UNROLL(4)
         for (int within = 0; within < quad; ++within) {
           tile[row + within] = load(from + (row + within) * stride);
+          __builtin_prefetch(from + (row + within + lanes) * stride);
         }
         transpose_blocks(&tile[row]);
       }

@@ -11,12 +11,36 @@ struct Totals {
   double slope = 0;
 };
 
+/// Neighboring threads read each other's outermost rows, and prefetch a little past them.
+void prefetch_borders(const VariationPass& pass, Range rows) {
+  const Index columns = pass.shape.columns;
+  const Index depth = std::min<Index>(3, rows.size());
+  for (const bool top : {true, false}) {
+    if (top ? rows.begin == 0 : rows.end == pass.shape.rows) {
+      continue;
+    }
+    for (const float* input : {pass.image, pass.direction}) {
+      if (input != nullptr) {
+        prefetch_to_read(input + (top ? rows.begin - 1 : rows.end) * columns, columns);
+      }
+    }
+    for (const float* output : {pass.stepped, pass.gradient}) {
+      if (output != nullptr) {
+        prefetch_to_write(output + (top ? rows.begin : rows.end - depth) * columns,
+                          depth * columns);
+      }
+    }
+  }
+}
+
 Totals run_pass(const VariationPass& pass) {
   const VariationKernels kernels = variation_kernels();
   thread_local std::vector<RowSums> callers_sums;
   std::vector<RowSums>& sums = callers_sums;
   sums.resize(pass.shape.rows);
   for_row_shares(pass.shape, [&](Range rows, const auto& /*wait*/) {
+    prefetch_borders(pass, rows);
+    prefetch_to_write(&sums[rows.begin].variation, 2 * rows.size());
     kernels.variation(pass, rows, sums.data());
   });
   Totals totals;

@@ -89,6 +89,13 @@ class VariationWalk {
   }
 
  private:
+  /// One vector of TV's terms. `size` is first the square of the root, and then its inverse.
+  struct Term {
+    Floats across;
+    Floats down;
+    Floats size;
+  };
+
   /// Gives the magnified pixels of a row of z.
   struct RowReader {
     const float* image;
@@ -134,27 +141,45 @@ class VariationWalk {
     Floats variation = splat(0);
     Floats squared_gradient = splat(0);
     Floats before = splat(0);
-    for_vectors(pass_.shape.columns, [&](int column, auto access) HWY_ATTR {
+
+    const auto differences = [&](int column, auto access) HWY_ATTR {
       const Floats pixels = load(here + column);
       const Floats lower = next(column, access);
       const Floats across = pixels - load(here + column + 1);
       const Floats down = pixels - lower;
       store(lower, below + column);
-      const Floats squared = hn::MulAdd(across, across, down * down);
-      const auto smooth = squared >= splat(smallest_root * smallest_root);
-      const Floats inverse = reciprocal_root(squared);
-      variation += access.having_right_neighbor(hn::IfThenElseZero(smooth, squared * inverse));
-      if constexpr (Gradient) {
-        const Floats weight =
-            access.having_right_neighbor(hn::IfThenElse(smooth, inverse, at_kink));
-        const Floats to_right = across * weight;
-        const Floats to_below = down * weight;
+      return Term{across, down, hn::MulAdd(across, across, down * down)};
+    };
+    const auto normalize = [&](const Term& term, auto access) HWY_ATTR {
+      const auto smooth = term.size >= splat(smallest_root * smallest_root);
+      const Floats inverse = reciprocal_root(term.size);
+      variation += access.having_right_neighbor(hn::IfThenElseZero(smooth, term.size * inverse));
+      return Term{term.across, term.down,
+                  access.having_right_neighbor(hn::IfThenElse(smooth, inverse, at_kink))};
+    };
+    const auto differentiate = [&](const Term& term, int column, auto access) HWY_ATTR {
+      if (Gradient && column >= 0) {
+        const Floats to_right = term.across * term.size;
+        const Floats to_below = term.down * term.size;
         const Floats partial = zero_if_nan((to_right - shift_in_before(before, to_right)) +
                                            (to_below - load(from_above + column)));
         store(to_below, from_above + column);
         access.put(partial, gradient + column);
         squared_gradient = hn::MulAdd(partial, partial, squared_gradient);
         before = to_right;
+      }
+    };
+    // The three stages work on three different vectors. As one chain they are too long for the
+    // processor to overlap.
+    Term raw{splat(0), splat(0), splat(0)};
+    Term normalized = raw;
+    for_vectors(pass_.shape.columns, [&](int column, auto access) HWY_ATTR {
+      differentiate(normalized, column - 2 * lanes, Whole{});
+      normalized = normalize(raw, Whole{});
+      raw = differences(column, access);
+      if constexpr (std::is_same_v<decltype(access), Last>) {
+        differentiate(normalized, column - lanes, Whole{});
+        differentiate(normalize(raw, access), column, access);
       }
     });
     return {sum_lanes(variation * splat(1 / magnification)), sum_lanes(squared_gradient)};

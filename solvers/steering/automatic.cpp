@@ -15,7 +15,9 @@ constexpr double duration = 90;
 constexpr double first_smoothing = 0.03;
 constexpr double last_smoothing = 4e-5;
 constexpr double smoothing_bend = 2.5;
-constexpr double most_relaxation = 0.8;
+constexpr double first_relaxation_limit = 0.8;
+constexpr double late_relaxation_limit = 0.05;
+constexpr double sluggish = 0.015;  // a gain in proximity per pass
 constexpr double momentum = 0.87;
 constexpr double momentum_ramp = 7;
 // A controller sets the criterion's weight μ against the data, so that the proximity meets its aim.
@@ -103,8 +105,11 @@ class AutomaticSteering final : public Steering {
     const double error = std::log(std::max(aim * epsilon_, 1e-30) / std::max(proximity, 1e-30));
     const double change = time_ < settling + tick() ? 0 : (error - error_) / tick();
     error_ = error;
-    // Long steps with momentum ring. Then the fit gets worse although the weight is falling.
-    if (error < 0 && change < 0 && scheduled_relaxation() == relaxation_limit_) {
+    // Long steps ring with momentum, and circle data that no image fits. Then the fit stays poor
+    // although the weight is falling.
+    const double least_gain = relaxation_limit_ > late_relaxation_limit ? sluggish : 0;
+    const bool poor = proximity > epsilon_ && time_ >= momentum_ramp && change < least_gain;
+    if (poor && scheduled_relaxation() == relaxation_limit_) {
       relaxation_limit_ = std::max(relaxation_limit_ * std::pow(fastest_fall, tick()), 1e-4);
     }
     const double wanted = std::exp(integral_gain * error + proportional_gain * change);
@@ -121,7 +126,7 @@ class AutomaticSteering final : public Steering {
   double weight_;  ///< μ
   double time_ = 0;
   double error_ = 0;
-  double relaxation_limit_ = most_relaxation;
+  double relaxation_limit_ = first_relaxation_limit;
   Vector previous_;
   StallWatch stall_{50};
 };

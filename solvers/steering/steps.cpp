@@ -18,7 +18,6 @@ class CountedSteering : public Steering {
   [[nodiscard]] std::int64_t trials() const final { return trials_; }
 
   Verdict review(const Iteration& iteration) final {
-    first_of_iteration_ = true;
     if (iteration.number > 0 && options_.counting == StepCounting::every_iteration) {
       ++unused_;
     }
@@ -46,14 +45,10 @@ class CountedSteering : public Steering {
   }
 
   /// The value of φ that the steps from a point of value `here` must not pass.
-  double ceiling(double here) {
+  static double ceiling(double here) {
     require(std::isfinite(here),
             "an iterate lies outside the criterion's domain: keep the algorithm within it");
-    if (first_of_iteration_) {
-      iterate_value_ = here;
-      first_of_iteration_ = false;
-    }
-    return options_.test_against_iterate ? std::max(iterate_value_, here) : here;
+    return here;
   }
 
   [[nodiscard]] const Criterion& criterion() const { return criterion_; }
@@ -64,8 +59,6 @@ class CountedSteering : public Steering {
   SuperiorizeOptions options_;
   std::int64_t unused_ = 0;
   std::int64_t trials_ = 0;
-  bool first_of_iteration_ = true;
-  double iterate_value_ = 0;
 };
 
 /// Lines (v) to (xvii) of the paper's pseudocode.

@@ -106,13 +106,13 @@ struct Blob {
   void validate() const;
 };
 
-/// One blob on each point of the grid. A weight is a blob's exact line integral.
+/// One blob on each point of the grid. A weight is a blob's exact line integral, but a ray that
+/// misses the grid's square has none.
 class BlobProjector final : public Projector {
  public:
   BlobProjector(ScanGeometry geometry, Grid grid, Blob blob = {});
 
   void row(Index index, std::vector<Weight>& weights) const override;
-  void sweep(const Sweep& update, Vector& image) const override;
   /// The sum of the blobs, at the centers of `pixels`.
   [[nodiscard]] Vector render(const Vector& coefficients, const Grid& pixels) const;
 

@@ -192,8 +192,6 @@ struct SuperiorizeOptions {
   StepCounting counting = StepCounting::every_step;
   /// Steer before each block of the algorithm, rather than before all of them.
   bool interleave = false;
-  /// Interleaved steps are tested against φ(x^k), rather than against φ before the block.
-  bool test_against_iterate = false;
 
   void validate() const;
 };

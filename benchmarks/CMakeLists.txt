@@ -1,0 +1,15 @@
+find_package(benchmark REQUIRED)
+
+add_library(suptomo_baseline SHARED baseline.cpp)
+target_link_libraries(suptomo_baseline PRIVATE suptomo_settings)
+target_compile_options(suptomo_baseline PRIVATE ${source_warnings} -O3 -march=native -fopenmp-simd
+                       -fvisibility=hidden
+                       # GCC 12 sees this in its own AVX-512 intrinsics.
+                       $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-uninitialized>)
+
+add_executable(suptomo_benchmarks kernel_cases.cpp main.cpp run_cases.cpp)
+suptomo_link_layers(suptomo_benchmarks)
+target_link_libraries(suptomo_benchmarks PRIVATE suptomo_baseline benchmark::benchmark)
+target_compile_options(suptomo_benchmarks PRIVATE ${source_warnings})
+target_compile_definitions(suptomo_benchmarks PRIVATE "SUPTOMO_PROGRAM=\"$<TARGET_FILE:suptomo_program>\"")
+add_dependencies(suptomo_benchmarks suptomo_program)

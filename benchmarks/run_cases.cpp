@@ -1,0 +1,110 @@
+// Whole runs. Ours include making the projector; the baseline's leave out making the matrix.
+
+#include <fmt/format.h>
+
+#include <future>
+
+#include "benchmarks/cases.hpp"
+#include "io/process.hpp"
+
+namespace suptomo {
+namespace {
+
+constexpr int first_iterations = 100;
+
+void baseline_run(int max_iterations, benchmark::State& state) {
+  const baseline::Solver solver = stored_matrix_solver();
+  const SuperiorizeOptions paper;
+  repeat(state, [&] {
+    const baseline::Outcome outcome =
+        solver.run(paper_epsilon, paper.steering_steps, paper.step_decay, max_iterations);
+    state.counters = {{"TV", outcome.total_variation},
+                      {"passes", outcome.iterations},
+                      {"trials", static_cast<double>(outcome.trials)}};
+  });
+}
+
+void own_run(const MethodOptions& options, benchmark::State& state) {
+  const Scan& scan = main_scan();
+  repeat(state, [&] {
+    const auto [image, summary] =
+        reconstruct(PixelProjector(scan.geometry, head_grid), scan.sinogram, options);
+    state.counters = {{"TV", TotalVariation(head_grid).value(image)},
+                      {"passes", summary.iterations},
+                      {"trials", static_cast<double>(summary.trials)}};
+  });
+}
+
+void scaled_iteration(int size, int views, benchmark::State& state) {
+  const Grid grid{size, head_grid.pixel * head_grid.size / size};
+  const ScanGeometry geometry{
+      .angles = even_angles(views), .rays = size * 345 / head_grid.size, .spacing = 2 * grid.pixel};
+  const PixelProjector projector(geometry, grid);
+  Vector image = digitize(head_phantom({.grid = grid}));
+  BlockProjections algorithm(projector, projector.forward(image));
+  const TotalVariation variation(grid);
+  const std::unique_ptr<Steering> steering = make_steering(variation, {.first_step = 1e-4});
+  repeat(state, [&] {
+    steering->perturb(image);
+    algorithm.apply(image);
+  });
+  state.counters["pixel_views"] = static_cast<double>(grid.pixels()) * views;
+}
+
+/// Runs the program itself, `jobs` times side by side, each in an empty folder.
+void program_runs(const std::string& experiment, int jobs, int threads, benchmark::State& state) {
+  const std::string script =
+      R"(out=$(mktemp -d); "$0" experiment "$1" --threads "$2" --out "$out"; code=$?; rm -r "$out"; exit $code)";
+  repeat(state, [&] {
+    std::vector<std::future<ProcessResult>> running(jobs);
+    for (std::future<ProcessResult>& job : running) {
+      job = std::async(std::launch::async, [&] {
+        return run_process(
+            {"sh", "-c", script, SUPTOMO_PROGRAM, experiment, std::to_string(threads)});
+      });
+    }
+    for (std::future<ProcessResult>& job : running) {
+      if (job.get().exit_code != 0) {
+        state.SkipWithError("the program failed");
+      }
+    }
+  });
+}
+
+}  // namespace
+
+void register_run_cases() {
+  const Machine two{.threads = 2};
+  const MethodOptions paper{.method = Method::paper};
+  add_case("baseline/iterations", {}, std::bind_front(baseline_run, first_iterations));
+  for (const std::string& set : timed_instruction_sets()) {
+    add_case("iterations/" + set, {set, 2},
+             std::bind_front(own_run, MethodOptions{.method = Method::paper,
+                                                    .max_iterations = first_iterations}));
+  }
+  for (const int size : {485, 863, 1534}) {
+    add_case(fmt::format("more pixels/{}", size), two, std::bind_front(scaled_iteration, size, 60));
+  }
+  for (const int views : {60, 190, 600}) {
+    add_case(fmt::format("more views/{}", views), two,
+             std::bind_front(scaled_iteration, head_grid.size, views));
+  }
+  add_case("auto", two, std::bind_front(own_run, MethodOptions{.epsilon = paper_epsilon}));
+
+  add_case("baseline/main run", {}, std::bind_front(baseline_run, paper.max_iterations))
+      ->Iterations(1);
+  for (const std::string& set : timed_instruction_sets()) {
+    add_case(fmt::format("main run/{}/2 threads", set), {set, 2}, std::bind_front(own_run, paper))
+        ->Iterations(1);
+  }
+  add_case(fmt::format("main run/{}/1 thread", instruction_set()), {},
+           std::bind_front(own_run, paper))
+      ->Iterations(1);
+  add_case("two jobs at once/1 thread each", {}, std::bind_front(program_runs, "fig3c", 2, 1))
+      ->Iterations(1);
+  add_case("two jobs at once/2 threads each", {}, std::bind_front(program_runs, "fig3c", 2, 2))
+      ->Iterations(1);
+  add_case("all figures", {}, std::bind_front(program_runs, "all", 1, 2))->Iterations(1);
+}
+
+}  // namespace suptomo

@@ -1,0 +1,37 @@
+find_package(Catch2 REQUIRED)
+
+add_executable(suptomo_tests
+  cli/commands_test.cpp cli/long_runs_test.cpp cli/outside_data_test.cpp
+  experiments/experiments_test.cpp
+  io/binary_formats_test.cpp io/text_formats_test.cpp
+  phantom/phantom_test.cpp
+  projector/blob_projector_test.cpp projector/pixel_projector_test.cpp
+  solvers/algorithms_test.cpp solvers/criteria_test.cpp solvers/methods_test.cpp
+  solvers/superiorize_test.cpp)
+suptomo_link_layers(suptomo_tests experiments)
+if(Catch2_VERSION VERSION_GREATER_EQUAL 3)
+  target_link_libraries(suptomo_tests PRIVATE Catch2::Catch2WithMain)
+else()
+  target_sources(suptomo_tests PRIVATE support/main.cpp)
+  set_source_files_properties(support/main.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON
+                              SKIP_UNITY_BUILD_INCLUSION ON)
+  target_link_libraries(suptomo_tests PRIVATE Catch2::Catch2)
+endif()
+target_precompile_headers(suptomo_tests PRIVATE support/testing.hpp)
+target_compile_definitions(suptomo_tests PRIVATE "SUPTOMO_PROGRAM=\"$<TARGET_FILE:suptomo_program>\"")
+target_compile_options(suptomo_tests PRIVATE -O0)  # the time is spent in the library
+add_dependencies(suptomo_tests suptomo_program)
+
+foreach(folder projector phantom solvers io experiments cli outside)
+  add_test(NAME ${folder} COMMAND suptomo_tests [${folder}])
+endforeach()
+set_tests_properties(outside PROPERTIES SKIP_REGULAR_EXPRESSION "assertions: - none -")
+
+add_library(suptomo_fuzz_parsers OBJECT fuzz/parsers.cpp)
+target_link_libraries(suptomo_fuzz_parsers PUBLIC suptomo_experiments)
+if(SUPTOMO_FUZZ)
+  add_executable(suptomo_fuzz ${PROJECT_SOURCE_DIR}/experiments/runs/checkpoint_file.cpp)
+  target_link_libraries(suptomo_fuzz PRIVATE suptomo_io suptomo_projector)
+  target_sources(suptomo_fuzz PRIVATE fuzz/parsers.cpp)
+  target_link_options(suptomo_fuzz PRIVATE -fsanitize=fuzzer)
+endif()

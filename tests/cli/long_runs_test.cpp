@@ -1,0 +1,76 @@
+#include "io/formats/formats.hpp"
+#include "tests/support/program.hpp"
+
+namespace suptomo {
+namespace {
+
+TEST_CASE("a run that is killed in the middle resumes to the same bytes", "[cli]") {
+  const SimulatedFolder scan;
+  const auto [signal, code] =
+      GENERATE(std::pair("TERM", 130), std::pair("INT", 130), std::pair("KILL", 137));
+  const std::string flags = "reconstruct --method paper --steering-steps 2 --epsilon 0 ";
+  // It cannot end by itself, and is killed once it has kept an iterate.
+  const std::string script = fmt::format(
+      R"("$1" {} --max-iterations 1e9 --checkpoint-every 0 --save-every 20 --out "$2" "$3" &
+         until [ -e "$2/iterates/000020.npy" ]; do kill -0 $! || exit; sleep 0.01; done; kill -{} $!; wait $!)",
+      flags, signal);
+  REQUIRE(
+      run_process({"sh", "-c", script, "sh", SUPTOMO_PROGRAM, scan.out, scan.sinogram}).exit_code ==
+      code);
+  CHECK(read_object(scan.out + "/run.json").value("status", "none") ==
+        (code == 130 ? "interrupted" : "none"));
+
+  expect_refusal(flags + "--resume --every 2", {"--out", scan.out, scan.sinogram},
+                 {"checkpoint.bin", "other settings"});
+  Array other = read_array(scan.sinogram);
+  other.values[9] += 0.01F;
+  expect_refusal(flags + "--resume",
+                 {"--out", scan.out, scan.scratch.file("scan/other.npy", npy_bytes(other))},
+                 {"other data"});
+
+  const std::string to_the_end = flags + "--max-iterations 3000 ";
+  CHECK_THAT(expect_exit(3, to_the_end + "--resume --out", {scan.out, scan.sinogram}).errors,
+             Says("resuming at"));
+  expect_exit(3, to_the_end + "--out", {scan.scratch / "whole", scan.sinogram});
+  CHECK(same_bits(image_in(scan.out), image_in(scan.scratch / "whole")));
+}
+
+TEST_CASE("a failed write gives exit code 1 and leaves earlier results whole", "[cli]") {
+  const SimulatedFolder scan;
+  expect_exit(0, "reconstruct --method fbp --out", {scan.out, scan.sinogram});
+  const std::string earlier =
+      read_file(scan.out + "/image.npy") + read_file(scan.out + "/run.json");
+  const ProcessResult full =
+      run_process({"sh", "-c", R"(ulimit -f 4; exec "$0" reconstruct --out "$1" "$2")",
+                   SUPTOMO_PROGRAM, scan.out, scan.sinogram});
+  CHECK(full.exit_code == 1);
+  CHECK_THAT(full.errors, Says("cannot write"));
+  CHECK(read_file(scan.out + "/image.npy") + read_file(scan.out + "/run.json") == earlier);
+  CHECK(std::distance(std::filesystem::directory_iterator(scan.out), {}) == 4);
+}
+
+TEST_CASE("a stack is reconstructed in shards, and gathered only when whole", "[cli]") {
+  const SimulatedFolder scan;
+  const Vector slice = read_array(scan.sinogram).values;
+  std::string bytes = npy_header({3, 18, 40});
+  for (const float factor : {1.0F, 2.0F, 4.0F}) {
+    bytes += bytes_of(factor * slice);
+  }
+  const Words paths = {scan.out, scan.scratch.file("scan/stack.npy", bytes)};
+  const std::string command = "reconstruct --method fbp --slice all ";
+  expect_exit(0, command + "--shard 0/2 --out", paths);
+  CHECK_THAT(expect_exit(1, command + "--gather --out", paths).errors, Says("slice 1 is missing"));
+  CHECK(!std::filesystem::exists(scan.out + "/image.npy"));
+  const auto written = std::filesystem::last_write_time(scan.out + "/slices/00000/image.npy");
+  expect_exit(0, command + "--tiff --out", paths);
+  CHECK((std::filesystem::last_write_time(scan.out + "/slices/00000/image.npy") == written));
+
+  expect_exit(0, "reconstruct --method fbp --out", {scan.scratch / "one", scan.sinogram});
+  for (const char* name : {"/image.npy", "/image.tif"}) {
+    CHECK(to_array(open_data_file(scan.out + name).chosen().read(0, 2)).values ==
+          4 * image_in(scan.scratch / "one"));
+  }
+}
+
+}  // namespace
+}  // namespace suptomo

@@ -1,0 +1,59 @@
+#include "tests/support/testing.hpp"
+
+namespace suptomo {
+namespace {
+
+TEST_CASE("a blob's line integral is the numerical integral of its values", "[projector]") {
+  const Blob blob = GENERATE(Blob{}, Blob{2.7, 6});
+  constexpr double step = 0.002;
+  double volume = 0;
+  for (int at = -30; at <= 30; ++at) {
+    const double distance = 0.1 * at;
+    double sum = 0;
+    for (int along = -1500; along <= 1500; ++along) {
+      sum += step * blob.value(std::hypot(distance, step * along));
+    }
+    CHECK(blob.line_integral(distance) == Approx(sum).margin(1e-7));
+    volume += 0.1 * sum;
+  }
+  CHECK(volume == Approx(1).epsilon(1e-5));
+}
+
+TEST_CASE("the blob projector's weights are those integrals", "[projector]") {
+  const Grid grid{9, 0.4};
+  const BlobProjector projector({.angles = {{0}, {33}, {90}, {118}}, .rays = 17, .spacing = 0.31},
+                                grid);
+  const Eigen::MatrixXd weights = to_sparse(projector);
+  const Eigen::MatrixXd expected =
+      Eigen::MatrixXd::NullaryExpr(weights.rows(), weights.cols(), [&](Index ray, Index blob) {
+        const Line line = projector.line(ray);
+        if (std::abs(line.offset) > 1.8 * (std::abs(line.cos) + std::abs(line.sin))) {
+          return 0.0;
+        }
+        const auto [row, column] = std::div(static_cast<int>(blob), 9);
+        return grid.pixel *
+               Blob{}.line_integral(
+                   (line.cos * grid.x(column) + line.sin * grid.y(row) - line.offset) / grid.pixel);
+      });
+  CHECK((weights - expected).cwiseAbs().maxCoeff() < 1e-6);
+}
+
+TEST_CASE("equal blobs add up to a flat image, and blob ART finds a disc", "[projector]") {
+  const Grid grid{31, 0.5};
+  const ScanGeometry geometry{.angles = even_angles(40), .rays = 90, .spacing = 0.25};
+  const BlobProjector projector(geometry, grid);
+  CHECK((projector.render(Vector::Ones(grid.pixels()), {20, 0.37}).array() - 1).abs().maxCoeff() <
+        1e-3);
+
+  const Phantom disc{.objects = {{.x = 2, .y = 1, .u = 4, .v = 4, .density = 0.2}}, .grid = grid};
+  const MethodOptions options{.epsilon = 0,
+                              .max_iterations = 5,
+                              .basic = {.relaxation = 0.1},
+                              .criterion = CriterionKind::none};
+  const Vector coefficients =
+      reconstruct(projector, simulate(disc, geometry, {.photons = 0}).sinogram, options).image;
+  CHECK(relative_error(projector.render(coefficients, grid), digitize(disc)) < 0.1);
+}
+
+}  // namespace
+}  // namespace suptomo

@@ -1,0 +1,90 @@
+#include <Eigen/QR>
+
+#include "tests/support/testing.hpp"
+
+namespace suptomo {
+namespace {
+
+TEST_CASE("the efficient order is Herman and Meyer's, and spreads a prime count", "[solvers]") {
+  std::vector<int> order = efficient_order(60);
+  order.resize(14);
+  CHECK(order == std::vector{0, 30, 15, 45, 5, 35, 20, 50, 10, 40, 25, 55, 1, 31});
+  for (int count = 1; count < 200; ++count) {
+    order = efficient_order(count);
+    std::vector<int> all(count);
+    std::iota(all.begin(), all.end(), 0);
+    CHECK(std::ranges::is_permutation(order, all));
+  }
+  order = efficient_order(181);
+  CHECK(std::ranges::adjacent_find(
+            order, [](int one, int next) { return std::abs(one - next) < 45; }) == order.end());
+}
+
+TEST_CASE("one pass of each algorithm is its formula", "[solvers]") {
+  Dice dice(7);
+  const Eigen::MatrixXf a = dice.vector(24, 0.1, 1).reshaped(6, 4);
+  const Vector b = dice.vector(6, 1, 2);
+  const Vector start = dice.vector(4, 0.2, 1);
+  const MatrixOperator system(a.cast<double>().sparseView(), 2);
+  const auto after = [&](AlgorithmKind kind, std::optional<int> blocks = {}) {
+    Vector x = start;
+    make_algorithm(system, b,
+                   {.method = Method::paper,
+                    .algorithm = kind,
+                    .basic = {.relaxation = 0.7, .blocks = blocks}})
+        ->apply(x);
+    return x;
+  };
+  const auto project = [&](Vector x, int first, int count, bool together) {
+    const Vector fixed = x;
+    for (int row = first; row < first + count; ++row) {
+      x += 0.7F * (b[row] - a.row(row).dot(together ? fixed : x)) / a.row(row).squaredNorm() /
+           static_cast<float>(together ? count : 1) * a.row(row).transpose();
+    }
+    return x;
+  };
+  const auto sart_step = [&](const Vector& x, int first, int count) -> Vector {
+    const Eigen::MatrixXf block = a.middleRows(first, count);
+    const Vector misfit =
+        (b.segment(first, count) - block * x).cwiseQuotient(block.rowwise().sum());
+    return x + 0.7F * (block.transpose() * misfit).cwiseQuotient(block.colwise().sum().transpose());
+  };
+  const auto em_step = [&](const Vector& x, int first, int count) -> Vector {
+    const Eigen::MatrixXf block = a.middleRows(first, count);
+    const Vector ratio = block.transpose() * b.segment(first, count).cwiseQuotient(block * x);
+    return 0.3F * x + 0.7F * x.cwiseProduct(ratio).cwiseQuotient(block.colwise().sum().transpose());
+  };
+  using enum AlgorithmKind;
+  CHECK(relative_error(after(blocks), project(project(start, 0, 3, true), 3, 3, true)) < 1e-5);
+  CHECK(relative_error(after(blocks, 1), project(start, 0, 6, true)) < 1e-5);
+  CHECK(relative_error(after(art), project(start, 0, 6, false)) < 1e-5);
+  CHECK(relative_error(after(strings),
+                       (project(start, 0, 3, false) + project(start, 3, 3, false)) / 2) < 1e-5);
+  CHECK(relative_error(after(sirt), sart_step(start, 0, 6)) < 1e-5);
+  CHECK(relative_error(after(sart), sart_step(sart_step(start, 0, 3), 3, 3)) < 1e-5);
+  CHECK(relative_error(after(em), em_step(start, 0, 6)) < 1e-5);
+  CHECK(relative_error(after(osem), em_step(em_step(start, 0, 3), 3, 3)) < 1e-5);
+
+  const Eigen::ArrayXd measured = b.cast<double>();
+  const Eigen::ArrayXd expected = (a * start).cast<double>();
+  CHECK(KullbackLeibler(system, b).value(start) ==
+        Approx((measured * (measured / expected).log() + expected - measured).sum()).epsilon(1e-5));
+}
+
+TEST_CASE("conjugate gradients solve n unknowns in n steps; EM refuses negative weights",
+          "[solvers]") {
+  Dice dice(8);
+  const Eigen::MatrixXf a = dice.vector(45).reshaped(9, 5);
+  const Vector b = dice.vector(9);
+  const MatrixOperator system(a.cast<double>().sparseView());
+  ConjugateGradients algorithm(system, b);
+  Vector x = algorithm.start();
+  for (int step = 0; step < 5; ++step) {
+    algorithm.apply(x);
+  }
+  CHECK(relative_error(x, a.householderQr().solve(b)) < 1e-4);
+  CHECK_THROWS_WITH(ExpectationMaximization(system, b), Says("negative"));
+}
+
+}  // namespace
+}  // namespace suptomo

@@ -1,0 +1,144 @@
+#include "tests/support/testing.hpp"
+
+namespace suptomo {
+namespace {
+
+/// The definition, term by term, in double precision.
+Probe plain_variation(const Vector& x, Shape shape, bool subgradient) {
+  Eigen::VectorXd gradient = Eigen::VectorXd::Zero(x.size());
+  std::vector<Index> at_kink;
+  double value = 0;
+  for (Index at = 0; at + shape.columns < x.size(); ++at) {
+    if (at % shape.columns == shape.columns - 1) {
+      continue;
+    }
+    const double across = static_cast<double>(x[at]) - x[at + 1];
+    const double down = static_cast<double>(x[at]) - x[at + shape.columns];
+    const double root = std::hypot(across, down);
+    value += root;
+    if (root >= 1e-20) {
+      gradient[at] += (across + down) / root;
+      gradient[at + 1] -= across / root;
+      gradient[at + shape.columns] -= down / root;
+    } else if (!subgradient) {
+      at_kink.insert(at_kink.end(), {at, at + 1, at + shape.columns});
+    }
+  }
+  gradient(at_kink).setZero();
+  return {x, gradient.cast<float>(), value, gradient.norm()};
+}
+
+/// Has flat patches and zeros, where the criteria have kinks.
+Vector patchy_image(Dice& dice, Index size) {
+  const Vector values = dice.vector(size, -1, 2);
+  return values.cwiseMax(0).cwiseMin(1);
+}
+
+std::unique_ptr<Criterion> criterion_number(int kind, Shape shape) {
+  const SmallProblem tiny(4, 2);
+  return make_criterion(tiny.projector, tiny.data, shape,
+                        {.criterion = static_cast<CriterionKind>(kind),
+                         .huber_delta = 0.3,
+                         .weights = Dice(9).vector(shape.size(), 0, 2)});
+}
+
+TEST_CASE("the TV kernel agrees with the definition on every instruction set", "[solvers]") {
+  const MachineGuard guard;
+  for (const std::string& name : instruction_sets()) {
+    cap_instruction_set(name);
+    Dice dice(4);
+    for (int draw = 0; draw < 120; ++draw) {
+      const Shape shape{1 + dice.below(draw == 0 ? 1 : 12) + (draw == 0 ? 700 : 0),
+                        draw == 0 ? 100 : draw / 2 + 1};
+      const bool subgradient = draw % 2 == 1;
+      CAPTURE(name, draw);
+      const TotalVariation tv(shape, subgradient ? TotalVariation::Direction::subgradient
+                                                 : TotalVariation::Direction::nonascending);
+      Probe probe{.point = patchy_image(dice, shape.size())};
+      tv.evaluate(probe);
+      const auto agrees = [&](const Probe& found) {
+        const Probe expected = plain_variation(found.point, shape, subgradient);
+        CHECK(found.value == Approx(expected.value).epsilon(1e-6));
+        CHECK(tv.value(found.point) == Approx(expected.value).epsilon(1e-6));
+        CHECK(found.slope == Approx(expected.slope).epsilon(1e-5));
+        CHECK(relative_error(found.gradient, expected.gradient) < 1e-5);
+      };
+      agrees(probe);
+      if (probe.slope > 0) {
+        Probe next;
+        tv.step(probe, 0.3, next);
+        CHECK(relative_error(next.point, probe.point - 0.3F * probe.gradient.normalized()) < 1e-6);
+        agrees(next);
+      }
+    }
+  }
+}
+
+TEST_CASE("a root counts down to 1e-20, although its square underflows", "[solvers]") {
+  const TotalVariation tv(Shape{2, 2});
+  Vector gradient;
+  tv.gradient(Eigen::Vector4f(3e-20F, 0, 0, 0), gradient);
+  CHECK(gradient[0] == Approx(std::sqrt(2)));
+  tv.gradient(Eigen::Vector4f(3e-21F, 0, 0, 0), gradient);
+  CHECK(gradient.isZero(0));
+}
+
+TEST_CASE("the criteria have their closed forms", "[solvers]") {
+  const Shape shape{2, 2};
+  const Vector x = Eigen::Vector4f(5, 2, 1, 0);
+  CHECK(TotalVariation(shape).value(x) == Approx(5));
+  CHECK(AnisotropicVariation(shape).value(x) == Approx(7));
+  CHECK(HuberVariation(shape, 2).value(x) == Approx(4));
+  CHECK(HuberVariation(shape, 10).value(x) == Approx(1.25));
+  CHECK(HaarNorm(shape).value(x) == Approx((8 + 4 + 6 + 2) / 2.0));
+  CHECK(NegativeEntropy(shape).value(x) == Approx(5 * std::log(5) + 2 * std::log(2)));
+  CHECK(std::isinf(NegativeEntropy(shape).value(-x)));
+  CHECK(SquaredNorm(shape, Eigen::Vector4f(1, 2, 3, 4)).value(x) == Approx(36));
+}
+
+TEST_CASE("every criterion's direction is nonascending with norm at most 1, also at kinks",
+          "[solvers]") {
+  const int kind = GENERATE(range(0, static_cast<int>(CriterionKind::none)));
+  Dice dice(5);
+  for (int draw = 0; draw < 40; ++draw) {
+    CAPTURE(kind, draw);
+    const Shape shape{2 + dice.below(7), 2 + dice.below(7)};
+    const std::unique_ptr<Criterion> criterion = criterion_number(kind, shape);
+    // Levels far apart keep the nearest kink away, unless the point is on it.
+    Probe probe{.point = (patchy_image(dice, shape.size()) * 4).array().round() / 4};
+    criterion->evaluate(probe);
+    if (probe.slope > 0) {
+      constexpr double length = 2e-3;
+      Probe next;
+      criterion->step(probe, length, next);
+      CHECK((next.point - probe.point).norm() <= 1.001 * length);
+      CHECK((probe.value - next.value) / length == Approx(probe.slope).epsilon(0.1));
+    }
+  }
+}
+
+TEST_CASE("every proximal map finds a minimum that no nearby point beats", "[solvers]") {
+  const int kind = GENERATE(range(0, static_cast<int>(CriterionKind::none)));
+  CAPTURE(kind);
+  const Shape shape{5, 19};
+  const std::unique_ptr<Criterion> criterion = criterion_number(kind, shape);
+  const std::unique_ptr<ProximalMap> map = criterion->proximal_map();
+  Dice dice(6);
+  const Vector x = dice.vector(shape.size(), -0.1, 1);
+  Vector found;
+  for (int warm = 0; warm < 100; ++warm) {
+    found = x;
+    map->apply(found, 0.1);
+  }
+  const auto cost = [&](const Vector& u) {
+    return (u - x).cast<double>().squaredNorm() / 2 + 0.1 * criterion->value(u);
+  };
+  for (Index pixel = 0; pixel < x.size(); ++pixel) {
+    for (const float nudge : {-0.01F, 0.01F}) {
+      CHECK(cost(found) <= cost(found + nudge * Vector::Unit(x.size(), pixel)) + 1e-5);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace suptomo

@@ -1,0 +1,179 @@
+#include "tests/support/testing.hpp"
+
+namespace suptomo {
+namespace {
+
+/// Hides a criterion's convexity, so that ℓ is counted up one by one.
+class Counted final : public Criterion {
+ public:
+  explicit Counted(const Criterion& inner) : inner_(inner) {}
+  [[nodiscard]] double value(const Vector& x) const override { return inner_.value(x); }
+  void gradient(const Vector& x, Vector& result) const override { inner_.gradient(x, result); }
+
+ private:
+  const Criterion& inner_;
+};
+
+/// Shows each perturbation to a check.
+class Observed final : public Steering {
+ public:
+  using Check = std::function<void(const Vector& before, const Vector& after)>;
+  Observed(std::unique_ptr<Steering> inner, Check check)
+      : inner_(std::move(inner)), check_(std::move(check)) {}
+
+  void perturb(Vector& x) override {
+    const Vector before = x;
+    inner_->perturb(x);
+    check_(before, x);
+  }
+  Verdict review(const Iteration& iteration) override { return inner_->review(iteration); }
+  [[nodiscard]] bool needs_proximity() const override { return true; }
+
+ private:
+  std::unique_ptr<Steering> inner_;
+  Check check_;
+};
+
+TEST_CASE("the loop is the paper's pseudocode, with or without bisection", "[solvers]") {
+  const SmallProblem problem;
+  const TotalVariation tv(problem.grid);
+  BlockProjections algorithm(problem.projector, problem.data);
+  Vector x = algorithm.start();
+  std::int64_t l = -1;
+  for (int k = 0; k < 3; ++k) {
+    const double limit = tv.value(x);
+    for (int n = 0; n < 3; ++n) {
+      Vector v(x.size());
+      tv.gradient(x, v);
+      Vector z;
+      do {
+        z = x - static_cast<float>(std::pow(0.97, ++l)) * v.normalized();
+      } while (tv.value(z) > limit);
+      x = z;
+    }
+    algorithm.apply(x);
+  }
+  REQUIRE(l > 30);
+
+  const Counted counted(tv);
+  for (const Criterion* criterion : std::array<const Criterion*, 2>{&tv, &counted}) {
+    const auto [image, summary] = superiorize(
+        algorithm, *criterion, {.steering_steps = 3, .max_iterations = 3, .step_decay = 0.97});
+    CHECK(summary.trials == l + 1);
+    CHECK(summary.status == Status::iteration_limit);
+    CHECK(relative_error(image, x) < 1e-3);
+  }
+}
+
+TEST_CASE("the output is the first compatible iterate, although Res is seldom measured",
+          "[solvers]") {
+  const SmallProblem problem;
+  std::vector<double> residuals;
+  int measured = 0;
+  const auto note = [&](const Iteration& iteration) {
+    residuals.push_back(problem.residual(iteration.image));
+    measured += iteration.proximity ? 1 : 0;
+    return true;
+  };
+  const Summary summary = problem
+                              .run({.method = Method::paper,
+                                    .epsilon = 0.3,
+                                    .steps = {.steering_steps = 2, .step_decay = 0.995}},
+                                   {note})
+                              .summary;
+  REQUIRE(summary.status == Status::compatible);
+  CHECK(std::ranges::find_if(residuals, [](double each) { return each <= 0.3; }) -
+            residuals.begin() ==
+        summary.iterations);
+  CHECK(measured < summary.iterations / 2);
+  CHECK(problem.run({.method = Method::paper, .epsilon = 1e3}).summary.iterations == 0);
+}
+
+TEST_CASE("the paper's theorems hold for every algorithm, criterion and kind of steering",
+          "[solvers]") {
+  const auto algorithm_kind = static_cast<AlgorithmKind>(GENERATE(range(0, 8)));
+  const auto criterion_kind = static_cast<CriterionKind>(GENERATE(range(0, 6)));
+  CAPTURE(algorithm_kind, criterion_kind);
+  const SmallProblem problem(12, 6);
+  MethodOptions options{.method = Method::paper,
+                        .epsilon = 0,
+                        .max_iterations = 150,
+                        .algorithm = algorithm_kind,
+                        .criterion = criterion_kind};
+  if (algorithm_kind == AlgorithmKind::cg && criterion_kind == CriterionKind::entropy) {
+    CHECK_THROWS_WITH(problem.run(options), Says("entropy needs"));
+    return;
+  }
+  const std::unique_ptr<Criterion> criterion =
+      make_criterion(problem.projector, problem.data, problem.grid, options);
+  options.criterion = CriterionKind::none;
+  const double epsilon =
+      std::max(problem.epsilon / 2, 1.2 * problem.run(options).summary.proximity);
+
+  constexpr double decay = 0.97;
+  constexpr int steps = 2;
+  constexpr int restart_every = 10;
+  for (int kind = 0; kind < 4; ++kind) {
+    CAPTURE(kind);
+    const bool automatic = kind == 3;
+    const std::unique_ptr<LinearAlgorithm> algorithm =
+        make_algorithm(problem.projector, problem.data, options);
+    const SuperiorizeOptions paper{.steering_steps = steps,
+                                   .step_decay = decay,
+                                   .first_step = 0.5,
+                                   .steering = static_cast<StepKind>(kind % 3),
+                                   .restart_every = restart_every};
+    int k = 0;
+    int violations = 0;
+    const auto check = [&](const Vector& before, const Vector& after) {
+      // A pass of automatic steering lasts at least pace() units of its time.
+      const double bound =
+          automatic ? 12 * 0.5 * std::pow(0.99, k * std::min(1.0, algorithm->pace()))
+                    : steps * 0.5 *
+                          std::pow(decay, paper.steering == StepKind::restarts ? k / restart_every
+                                                                               : k * steps);
+      violations += (after - before).norm() > bound + 1e-6 ? 1 : 0;
+      violations += !automatic && criterion->value(after) > criterion->value(before) ? 1 : 0;
+      ++k;
+    };
+    Observed steering(automatic ? automatic_steering(*algorithm, *criterion, epsilon)
+                                : make_steering(*criterion, paper),
+                      check);
+    Residual residual(problem.projector, problem.data);
+    const Summary summary = superiorize(*algorithm, steering, residual, {epsilon, 5000}).summary;
+    CHECK(violations == 0);
+    CHECK(summary.status == Status::compatible);
+  }
+}
+
+TEST_CASE("every method resumes to the same bits, and gives them on any number of threads",
+          "[solvers]") {
+  const MachineGuard guard;
+  const SmallProblem problem(260, 5);  // large enough for three threads
+  MethodOptions options = GENERATE(
+      MethodOptions{}, MethodOptions{.method = Method::paper, .steps = {.steering_steps = 2}},
+      MethodOptions{.method = Method::paper,
+                    .algorithm = AlgorithmKind::cg,
+                    .steps = {.steering_steps = 1, .steering = StepKind::proximal}},
+      MethodOptions{.method = Method::asd_pocs}, MethodOptions{.method = Method::exact},
+      MethodOptions{.method = Method::map});
+  CAPTURE(options.method);
+  options.epsilon = 0.01;
+  options.max_iterations = 12;
+  set_threads(1);
+  Checkpoint checkpoint;
+  const auto keep = [&](const Iteration& iteration) {
+    if (iteration.number == 7) {
+      checkpoint = iteration.checkpoint();
+    }
+    return true;
+  };
+  const Vector whole = problem.run(options, {keep}).image;
+  set_threads(2);
+  CHECK(same_bits(problem.run(options, {.resume = &checkpoint}).image, whole));
+  set_threads(3);
+  CHECK(same_bits(problem.run(options).image, whole));
+}
+
+}  // namespace
+}  // namespace suptomo
