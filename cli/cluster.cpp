@@ -19,6 +19,16 @@ Shard parse_shard(const std::string& text) {
   return {index % count, count};
 }
 
+/// Slurm expands % in a log's name, unless the name has a backslash.
+std::string literal_in_log_name(std::string_view path) {
+  const char special = path.find('\\') != std::string_view::npos ? '\\' : '%';
+  std::string escaped;
+  for (const char letter : path) {
+    escaped.append(letter == special ? 2 : 1, letter);
+  }
+  return escaped;
+}
+
 /// The command as it was given, without the flags that submit it.
 std::string repeated_command(const CLI::App& command) {
   std::string flags;
@@ -87,24 +97,23 @@ std::string ClusterFlags::submission_script(int tasks, const Path& logs) const {
   for (const std::string& option : sbatch_options_) {
     options += " " + shell_word(option);
   }
-  // Slurm reads % and \ in a log's name, so the jobs start in the folder of the logs.
   return fmt::format(R"(#!/bin/sh
 set -e
 mkdir -p {logs}
-cd {logs}
-array=$(sbatch --parsable --job-name=suptomo --requeue --open-mode=append --output=%A_%a.log{options} --array=0-{last} <<'{end}'
+array=$(sbatch --parsable --job-name=suptomo --requeue --open-mode=append --output={pattern}/%A_%a.log{options} --array=0-{last} <<'{end}'
 {go} --shard="$SLURM_ARRAY_TASK_ID/{tasks}"
 {end}
 )
 array=${{array%%;*}}
 echo "array $array"
-gather=$(sbatch --parsable --job-name=suptomo-gather --output=%j_gather.log{options} --dependency="afterany:$array" <<'{end}'
+gather=$(sbatch --parsable --job-name=suptomo-gather --output={pattern}/%j_gather.log{options} --dependency="afterany:$array" <<'{end}'
 {go} --gather
 {end}
 )
 echo "gather ${{gather%%;*}}"
 )",
                      fmt::arg("logs", shell_word(absolute(logs).string())),
+                     fmt::arg("pattern", shell_word(literal_in_log_name(absolute(logs).string()))),
                      fmt::arg("options", options), fmt::arg("last", tasks - 1),
                      fmt::arg("tasks", tasks), fmt::arg("go", go), fmt::arg("end", end));
 }

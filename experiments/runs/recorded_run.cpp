@@ -157,7 +157,7 @@ class Recorder {
 
   void write(const Result& result) {
     const Summary& summary = result.summary;
-    const Array image{basis_.pixel_shape, basis_.to_pixels(result.image)};
+    Array image{basis_.pixel_shape, basis_.to_pixels(result.image)};
     add_sample(summary.iterations, summary.proximity, result.image);
     const std::string image_bytes = npy_bytes(image);
     record_.update({{"format", record_format},

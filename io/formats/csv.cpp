@@ -28,6 +28,14 @@ class TextDataset final : public Dataset {
   Table table_;
 };
 
+/// What spreadsheets put in place of a number. It is neither a comment nor a header.
+bool is_missing_value(std::string_view text) {
+  constexpr std::array<std::string_view, 7> marks = {"#N/A",  "#DIV/", "#VALUE!", "#NUM!",
+                                                     "#REF!", "n/a",   "N/A"};
+  return text == "NA" ||
+         std::ranges::any_of(marks, [&](std::string_view mark) { return text.starts_with(mark); });
+}
+
 /// Without comments, and without rows of empty cells.
 std::vector<TextLine> lines_with_content(std::string_view text) {
   std::vector<TextLine> lines;
@@ -35,9 +43,8 @@ std::vector<TextLine> lines_with_content(std::string_view text) {
   for (const std::string_view line : split(text, '\n')) {
     ++number;
     const std::string_view content = trim(line);
-    const bool comment = content.starts_with('%') || content == "#" ||
-                         (content.starts_with('#') && !content.starts_with("#N/A") &&
-                          !content.starts_with("#DIV/") && !content.starts_with("#VALUE!"));
+    const bool comment = content.starts_with('%') || content.starts_with("```") ||
+                         (content.starts_with('#') && !is_missing_value(content));
     if (!comment && content.find_first_not_of(",;|\t \"") != nowhere) {
       lines.push_back({number, line});
     }
@@ -141,7 +148,7 @@ class DecimalMarks {
 /// A title or a header is mostly words. A first row with one bad cell is still a row of data.
 bool is_heading(const Cells& cells, std::size_t width) {
   const auto words = std::count_if(cells.begin(), cells.end(), [](std::string_view cell) {
-    return !cell.empty() && !parse_cell(cell);
+    return !cell.empty() && !parse_cell(cell) && !is_missing_value(cell);
   });
   if (words == 0) {
     return false;
@@ -161,15 +168,20 @@ bool counts_up(const Values& values) {
 
 /// Data frames number their rows and columns when they are saved.
 void drop_numbering(Table& table, bool corner_is_empty, Expect expect, DataFile& opened) {
+  // A few values may count up by chance.
+  constexpr Index convincing = 8;
   const Index skip = corner_is_empty ? 1 : 0;
+  const auto names = table.row(0).tail(table.cols() - skip);
   const bool numbered_columns =
-      table.rows() > 1 && counts_up(table.row(0).tail(table.cols() - skip));
-  if (numbered_columns || (corner_is_empty && table.rows() > 1 && table.cols() == 2)) {
+      table.rows() > 1 && (corner_is_empty ? names.size() == 1 || counts_up(names)
+                                           : names.size() >= convincing && counts_up(names));
+  if (numbered_columns) {
     table = table.bottomRows(table.rows() - 1).eval();
     opened.notes.emplace_back("its first row numbers the columns, and is left out");
   }
-  if (table.cols() > 1 && (expect == Expect::table || table.cols() == 2) &&
-      counts_up(table.col(0))) {
+  const bool numbered_rows = (expect == Expect::table || table.cols() == 2) &&
+                             table.rows() >= convincing && counts_up(table.col(0));
+  if (table.cols() > 1 && (numbered_rows || (numbered_columns && corner_is_empty))) {
     table = table.rightCols(table.cols() - 1).eval();
     opened.notes.emplace_back("its first column numbers the rows, and is left out");
   }
@@ -203,6 +215,9 @@ DataFile open_text(std::string_view bytes, Expect expect) {
     opened.notes.push_back(fmt::format("its numbers start on line {}", first->number));
   }
 
+  if (separator != ' ' && separator != '\t' && trim(first->text).ends_with(separator)) {
+    opened.notes.emplace_back("the empty cells at the ends of its rows are left out");
+  }
   const Cells top = split_cells(first->text, separator);
   const bool corner_is_empty = top.size() > 1 && top.front().empty();
   std::vector<double> values;

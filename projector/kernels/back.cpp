@@ -103,7 +103,7 @@ void back_parallel(const ViewPlan& plan, const float* values, const Region& regi
     for (int lane = 0; lane < lanes; ++lane) {
       const double exact = lane * lateral.per_column + row * lateral.per_row - lowest;
       wholes[lane] = Vectors == general ? static_cast<std::int32_t>(exact) : 0;
-      rests[lane] = static_cast<std::int32_t>((exact - wholes[lane]) * lane_one + 0.5);
+      rests[lane] = static_cast<std::int32_t>(std::floor((exact - wholes[lane]) * lane_one + 0.5));
     }
     offset[row] = hn::LoadU(ints, rests.data());
     whole_offset[row] = hn::LoadU(ints, wholes.data());

@@ -23,7 +23,7 @@ TEST_CASE("a table reads the same however it was saved", "[io]") {
       "0,5;-2;30\n4;5,25;0\n", "sep=;\n0,5;-2;30;\n;;;\n4;5,25;0;\n", "0,5\t-2\t30\n4\t5,25\t0\n",
       "  0.5  -2  3e1\n 4  5.25  0\n", "Scan 7, caf\xE9\n\nray 0,ray 1,ray 2\n" + clean + "\n,,\n",
       "# note\n\"0,5\",\"-2\",\"30\"\n4,\"5,25\",0\n", "0.5, \u22122, +30\n4, 5.25, 0\n",
-      "0,1,2\n" + clean);
+      ",0,1,2\n0,0.5,-2,30\n1,4,5.25,0\n");
   CAPTURE(saved);
   const Array array = read_array(scratch.file("a.csv", saved));
   REQUIRE(array.shape == Shape{2, 3});
@@ -42,6 +42,7 @@ TEST_CASE("a damaged or ambiguous table is refused with its line", "[io]") {
   const Scratch scratch;
   const auto read = [&](const char* text) { read_array(scratch.file("a.csv", text)); };
   CHECK_THROWS_WITH(read("1,2,7\n4,5\n6,7,9\n"), Says("line 2 has 2 values"));
+  CHECK_THROWS_WITH(read("#DIV/0!\n4\n"), Says("line 1"));
   CHECK_THROWS_WITH(read("1,x,3\n4,5,6\n"), Says("line 1, column 2"));
   CHECK_THROWS_WITH(read("5,2,3\n4,,6\n"), Says("line 2, column 2"));
   CHECK_THROWS_WITH(read("1,234\t5\n2,500\t6\n"), Says("thousands"));
