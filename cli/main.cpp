@@ -35,6 +35,7 @@ std::string usage_message(const CLI::App& program, const CLI::ParseError& error)
   for (const CLI::App* each : command->get_subcommands({})) {
     words.push_back(each->get_name());
   }
+  std::erase(words, "");  // hidden flags
   return fmt::format("{} is not known here: did you mean '{}'? Or {}", excerpt(unknown.front()),
                      nearest_name(unknown.front(), {words.begin(), words.end()}), help);
 }

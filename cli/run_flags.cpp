@@ -122,7 +122,8 @@ ExitCode report_run(const Json& record, Console& console) {
       "{} was not reached: the proximity is {:.4g} after {} iterations. {}", goal,
       record.value("proximity", 0.0), iterations,
       stalled ? "It has stopped falling: give a larger --epsilon, or check the geometry and --lower"
-              : "Give a larger --epsilon, or a larger --max-iterations with --resume"));
+              : "Give a larger --epsilon, or a larger --max-iterations with --resume; or "
+                "--lower=-inf if the solution can be negative"));
   return ExitCode::epsilon_missed;
 }
 

@@ -133,11 +133,15 @@ StoredMatrix read_matrix_market(const Path& file) {
   return naming(file, [&] { return parse_matrix_market(bytes); });
 }
 
-Vector read_right_hand_side(const Path& file) {
+bool is_matrix_market(const Path& file) {
   check_readable(file);
   std::string head(32, '\0');
   std::ifstream(file, std::ios::binary).read(head.data(), std::ssize(head));
-  if (file.extension() == ".mtx" || head.find("%%MatrixMarket") != std::string::npos) {
+  return file.extension() == ".mtx" || head.find("%%MatrixMarket") != std::string::npos;
+}
+
+Vector read_right_hand_side(const Path& file) {
+  if (is_matrix_market(file)) {
     const StoredMatrix matrix = read_matrix_market(file);
     require(std::min(matrix.rows(), matrix.cols()) == 1, "{}: is a {} x {} matrix: give one column",
             file.string(), matrix.rows(), matrix.cols());

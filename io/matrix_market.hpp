@@ -13,7 +13,9 @@ using StoredMatrix = Eigen::SparseMatrix<double, Eigen::RowMajor>;
 StoredMatrix parse_matrix_market(std::string_view bytes);
 StoredMatrix read_matrix_market(const Path& file);
 
-/// From Matrix Market, or from any file that read_list() takes.
+bool is_matrix_market(const Path& file);
+
+/// From Matrix Market, or from any file that holds one array.
 Vector read_right_hand_side(const Path& file);
 
 }  // namespace suptomo

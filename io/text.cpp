@@ -143,8 +143,10 @@ std::string_view nearest_name(std::string_view name,
         diagonal = std::exchange(row[at], std::min({replaced, row[at] + 1, row[at - 1] + 1}));
       }
     }
-    // A name that holds the candidate, as pixel_size does, is nearer than its length suggests.
-    return name.find(candidate) != std::string_view::npos ? row.back() / 4 : row.back();
+    // pixel_size and recon are nearer to pixel and reconstruct than their lengths suggest.
+    const bool nested =
+        name.find(candidate) != std::string_view::npos || candidate.starts_with(name);
+    return nested ? row.back() / 4 : row.back();
   };
   return *std::min_element(
       candidates.begin(), candidates.end(),

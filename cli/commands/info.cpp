@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "cli/scan_input.hpp"
+#include "io/matrix_market.hpp"
 
 namespace suptomo {
 namespace {
@@ -19,6 +20,14 @@ class InfoCommand final : public Command {
   }
 
   ExitCode run(Console& console) override {
+    if (is_matrix_market(scan_.file)) {
+      const StoredMatrix matrix = read_matrix_market(scan_.file);
+      console.result(
+          std::vector<Row>{{"format", "Matrix Market, for suptomo solve"},
+                           {"matrix", fmt::format("{} x {}, with {} nonzeros", matrix.rows(),
+                                                  matrix.cols(), matrix.nonZeros())}});
+      return ExitCode::done;
+    }
     const DataFile file = open_data_file(scan_.file, scan_.dataset);
     std::vector<Row> table = {{"format", file.format}};
     for (const DatasetPointer& dataset : file.datasets) {

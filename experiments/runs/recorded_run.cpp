@@ -8,6 +8,7 @@
 #include "experiments/runs/version.hpp"
 #include "io/formats/formats.hpp"
 #include "io/picture.hpp"
+#include "projector/parallel.hpp"
 #include "projector/require.hpp"
 
 namespace suptomo {
@@ -69,6 +70,9 @@ class Recorder {
       options_.epsilon = choice.epsilon;
       record_["epsilon_reason"] = choice.reason;
       watcher_.note(fmt::format("chose epsilon {:.4g}: {}", choice.epsilon, choice.reason));
+      if (choice.epsilon > norm(data_) / 4) {
+        watcher_.note("that leaves much of the data unexplained: check the geometry and --lower");
+      }
     }
     const Result result = solve(basis_.system, data_, basis_.shape, options_,
                                 {[&](const Iteration& iteration) { return observe(iteration); },
@@ -257,6 +261,8 @@ std::optional<std::string> why_unfinished(const Path& folder, const Json& identi
 Json record_run(const ScanProblem& problem, const MethodOptions& options,
                 const Recording& recording, Watcher& watcher) {
   const PixelProjector pixels(problem.geometry, problem.grid);
+  require(pixels.forward(Vector::Ones(pixels.columns())).maxCoeff() > 0,
+          "no ray meets the grid: check --center, --spacing and --pixel");
   const auto record = [&](const Basis& basis) {
     return Recorder(basis, problem.sinogram, options, run_identity(problem, options), recording,
                     watcher)

@@ -106,6 +106,7 @@ TEST_CASE("bad input gets exit code 2, one message, and no output", "[cli]") {
   refused("--proximity kl --epsilon 1", scan.sinogram, {"em or osem"});
   refused("--size 100000", scan.sinogram, {"--size", "32768"});
   refused("--epsilom 1", scan.sinogram, {"'--epsilon'"});
+  refused("--center 500", scan.sinogram, {"no ray meets"});
   refused("--threads 0", scan.sinogram, {"--threads"});
   refused("--slice 1", scan.sinogram, {"--slice"});
 }
@@ -167,6 +168,8 @@ TEST_CASE("solve takes any system", "[cli]") {
       scratch.file("b.txt", "4\n7\n")};
   expect_exit(0, "solve --epsilon 1e-5 --out", files);
   CHECK(relative_error(image_in(scratch / "out"), Eigen::Vector2f(1, 2)) < 1e-4);
+  CHECK_THAT(expect_exit(0, "info", {files[1]}).output, Says("2 x 2, with 4 nonzeros"));
+  expect_refusal("reconstruct", {"--out", files[0], files[1]}, {"suptomo solve"});
   expect_refusal("solve --shape 2x2", {"--out", files[0], files[1], files[2]},
                  {"4 pixels", "2 columns"});
 }
