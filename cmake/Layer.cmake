@@ -22,7 +22,8 @@ if(SUPTOMO_FUZZ)
 endif()
 
 set(source_warnings -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
-    -Wnon-virtual-dtor -Woverloaded-virtual $<$<BOOL:${SUPTOMO_STRICT}>:-Werror>)
+    -Wnon-virtual-dtor -Woverloaded-virtual $<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>
+    $<$<BOOL:${SUPTOMO_STRICT}>:-Werror>)
 
 # One folder as one target, suptomo_NAME. KERNELS are compiled once for each instruction set.
 function(suptomo_layer name)
