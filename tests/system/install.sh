@@ -15,7 +15,9 @@ suptomo validate >/dev/null
 grep -q 'reconstruct' 'pre fix/share/man/man1/suptomo.1'
 # shellcheck source=/dev/null
 source 'pre fix/share/bash-completion/completions/suptomo'
-COMP_WORDS=(suptomo reconstruct --method as) COMP_CWORD=3 _suptomo
+COMP_WORDS=(suptomo reconstruct --method as)
+COMP_CWORD=3
+_suptomo
 [[ ${COMPREPLY[*]} == asd-pocs ]]
 
 # -march=native changes Eigen's idea of alignment, which must not matter.
