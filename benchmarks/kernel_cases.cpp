@@ -32,14 +32,16 @@ void add_projector_cases(const std::string& beam, const ScanGeometry& geometry,
   });
 }
 
-void steering_trial(benchmark::State& state) {
+void steering_steps(benchmark::State& state) {
   const TotalVariation variation(head_grid);
-  Probe here{.point = digitize(head_phantom())};
-  Probe next;
-  variation.evaluate(here);
+  const std::vector<double> lengths(SuperiorizeOptions{}.steering_steps, 1e-4);
+  const Vector start = PixelProjector(main_scan().geometry, head_grid).back(main_scan().sinogram);
+  Vector image;
   repeat(state, [&] {
-    variation.step(here, 1e-3, next);
-    std::swap(here, next);
+    image = start;
+    if (!variation.try_descent(image, lengths)) {
+      state.SkipWithError("a step was rejected");
+    }
   });
 }
 
@@ -74,7 +76,7 @@ void register_kernel_cases() {
   for (const std::string& set : timed_instruction_sets()) {
     add_projector_cases("parallel", sparse_geometry(), {set});
     add_projector_cases("fan", fan, {set});
-    add_case("steering trial/" + set, {set}, steering_trial);
+    add_case("20 steering steps/" + set, {set}, steering_steps);
     add_case("proximal step/" + set, {set}, proximal_step);
   }
   add_case("blob sweep", {}, blob_sweep);

@@ -2,6 +2,7 @@
 
 #include "cli/numbers.hpp"
 #include "io/process.hpp"
+#include "io/text.hpp"
 
 namespace suptomo {
 namespace {
@@ -21,12 +22,7 @@ Shard parse_shard(const std::string& text) {
 
 /// Slurm expands % in a log's name, unless the name has a backslash.
 std::string literal_in_log_name(std::string_view path) {
-  const char special = path.find('\\') != std::string_view::npos ? '\\' : '%';
-  std::string escaped;
-  for (const char letter : path) {
-    escaped.append(letter == special ? 2 : 1, letter);
-  }
-  return escaped;
+  return doubling(path.find('\\') != std::string_view::npos ? '\\' : '%', path);
 }
 
 /// The command as it was given, without the flags that submit it.

@@ -3,6 +3,7 @@
 #include <fstream>
 
 #include "io/formats/formats.hpp"
+#include "io/matrix_market.hpp"
 #include "projector/require.hpp"
 
 namespace suptomo {
@@ -32,6 +33,7 @@ DataFile open_by_contents(const Path& file, const std::string& dataset, Expect e
   }
   require(!has("PK\3\4") && !has("\x1f\x8b"),
           "is an archive, such as .npz, .xlsx or .gz: unpack it, or save the array as .npy or CSV");
+  require(!is_matrix_market(file), "is a Matrix Market file: give it to 'suptomo solve'");
   require(file.extension() != ".npy",
           "is not a NumPy file, or is truncated: save it with numpy.save");
   return open_text(read_file(file), expect);

@@ -121,6 +121,14 @@ std::optional<std::pair<double, double>> parse_interval(std::string_view text) {
                                                         : std::nullopt;
 }
 
+std::string doubling(char letter, std::string_view text) {
+  std::string doubled;
+  for (const char each : text) {
+    doubled.append(each == letter ? 2 : 1, each);
+  }
+  return doubled;
+}
+
 std::string excerpt(std::string_view text) {
   constexpr std::size_t longest = 40;
   std::string shown(text.substr(0, longest));

@@ -22,6 +22,9 @@ std::optional<double> parse_number(std::string_view text);
 /// "A:B". Empty unless it is two finite numbers.
 std::optional<std::pair<double, double>> parse_interval(std::string_view text);
 
+/// With each `letter` written twice, which is how several formats escape it.
+std::string doubling(char letter, std::string_view text);
+
 /// A short, printable piece of a file for a message.
 std::string excerpt(std::string_view text);
 

@@ -23,15 +23,6 @@ void for_each_row(const LinearOperator& system, Range rows, const Visit& visit) 
 
 }  // namespace
 
-void check_call(const LinearOperator& system, std::span<const int> views, const Vector& image,
-                const Vector& data) {
-  require_size("the image", image, system.columns());
-  require_size("the data", data, system.rows());
-  for (const int view : views) {
-    require_within("a view's number", view, 0, system.views() - 1);
-  }
-}
-
 void LinearOperator::forward_views(std::span<const int> chosen, const Vector& image,
                                    Vector& data) const {
   check_call(*this, chosen, image, data);

@@ -15,8 +15,6 @@
 namespace suptomo {
 namespace {
 
-constexpr Index floats_per_cache_line = 16;
-
 using Seconds = std::chrono::duration<double>;
 
 /// Threads meet every few microseconds, so one that loses its core stalls them all for a whole
@@ -118,18 +116,17 @@ void parallel(Index most_threads, const std::function<void(const Worker&)>& work
   }
 }
 
-void prefetch_to_read(const float* values, Index count) {
-  for (Index index = 0; index < count; index += floats_per_cache_line) {
-    __builtin_prefetch(values + index);
-  }
-}
-
 #ifdef __x86_64__
 [[gnu::target("prfchw")]]
 #endif
-void prefetch_to_write(const float* values, Index count) {
-  for (Index index = 0; index < count; index += floats_per_cache_line) {
-    __builtin_prefetch(values + index, 1);
+void prefetch(std::span<const std::byte> bytes, bool to_write) {
+  constexpr std::size_t cache_line = 64;
+  for (std::size_t at = 0; at < bytes.size(); at += cache_line) {
+    if (to_write) {
+      __builtin_prefetch(&bytes[at], 1);
+    } else {
+      __builtin_prefetch(&bytes[at]);
+    }
   }
 }
 

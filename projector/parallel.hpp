@@ -7,6 +7,7 @@
 #include <atomic>
 #include <functional>
 #include <numeric>
+#include <span>
 #include <suptomo/types.hpp>
 #include <vector>
 
@@ -82,8 +83,19 @@ double sum_chunks(Index size, const Body& body) {
 
 /// A cache line takes some hundred nanoseconds to come from another core, and stores wait for one
 /// line after another. Asked for together and early, the lines travel together.
-void prefetch_to_read(const float* values, Index count);
-void prefetch_to_write(const float* values, Index count);
+void prefetch(std::span<const std::byte> bytes, bool to_write);
+
+template <class Value>
+void prefetch_to_read(const Value* values, Index count) {
+  prefetch(std::as_bytes(std::span(values, count)), false);
+}
+template <class Value>
+void prefetch_to_write(const Value* values, Index count) {
+  prefetch(std::as_bytes(std::span(values, count)), true);
+}
+
+/// Unused floats after an array, for the processor to prefetch instead of another thread's.
+inline constexpr Index guard_floats = 1'024;
 
 /// These sum in double precision.
 double dot(const Vector& left, const Vector& right);

@@ -5,24 +5,6 @@
 #include "projector/rows.hpp"
 
 namespace suptomo {
-namespace {
-
-/// Rays of a view that are this many apart share no pixel.
-int independent_stride(const ScanGeometry& geometry, const Grid& grid) {
-  const double diagonal = grid.pixel * std::numbers::sqrt2;
-  double gap = geometry.spacing;
-  if (geometry.fan) {
-    // Rays of a fan are closest together near the source, and toward the detector's ends.
-    const auto [source, detector] = *geometry.fan;
-    const double nearest = source - grid.size * grid.pixel / std::numbers::sqrt2;
-    const double reach =
-        (std::abs(geometry.axis() - geometry.rays / 2.0) + geometry.rays / 2.0) * geometry.spacing;
-    gap *= nearest * detector / (detector * detector + reach * reach);
-  }
-  return static_cast<int>(std::min<double>(std::floor(diagonal / gap) + 1, geometry.rays));
-}
-
-}  // namespace
 
 /// The plans of whole views, and of the sets of rays that share no pixel. Updating such a set at
 /// once is the same as updating its rays one by one.
@@ -31,7 +13,7 @@ class PixelProjector::Plans {
   Plans(ScanGeometry geometry, const Grid& grid)
       : geometry_(std::move(geometry)),
         grid_(grid),
-        stride_(independent_stride(geometry_, grid)),
+        stride_(independent_stride(geometry_, grid, grid.pixel * std::numbers::sqrt2)),
         whole_(plan_all(1)) {}
 
   void run(std::span<const int> views, bool row_by_row, BandPass pass) {

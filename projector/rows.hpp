@@ -32,6 +32,9 @@ inline double correction(const Sweep& update, Index index, double projection) {
   return update.relaxation * update.gains[index] * (update.data[index] - projection);
 }
 
+/// Rays of a view that are this many apart never meet the same thing of this width on the grid.
+int independent_stride(const ScanGeometry& geometry, const Grid& grid, double width);
+
 /// Throws unless the sizes and the views fit the operator.
 void check_call(const LinearOperator& system, std::span<const int> views, const Vector& image,
                 const Vector& data);

@@ -6,6 +6,7 @@ suptomo_layer(solvers
           baselines/asd_pocs.cpp baselines/data_dual.cpp baselines/exact.cpp baselines/fbp.cpp
           baselines/map.cpp baselines/view_spectra.cpp
           criteria/criterion.cpp criteria/haar.cpp criteria/pointwise.cpp criteria/variation.cpp
+          criteria/variation_descent.cpp
           steering/automatic.cpp steering/steps.cpp
-  KERNELS criteria/variation_kernels.cpp
+  KERNELS criteria/field_kernels.cpp criteria/variation_band.cpp
   USES suptomo_projector)

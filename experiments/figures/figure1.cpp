@@ -1,4 +1,5 @@
 #include "experiments/figures/figures.hpp"
+#include "experiments/runs/watcher.hpp"
 
 namespace suptomo {
 namespace {
@@ -33,13 +34,16 @@ Run blob_run() {
           .blob_step = 1.5};  // see the study of blob steps
 }
 
-Vector blob_image(const Scan& scan, const Grid& grid, double step) {
+Vector blob_image(const Scan& scan, const Grid& grid, double step, const Monitor& monitor) {
   // Without the loop, since measuring Res would double the time.
   const MethodOptions options = blob_run().options;
   const BlobProjector blobs(scan.geometry, blob_grid(grid, step * grid.pixel));
   const std::unique_ptr<LinearAlgorithm> art = make_algorithm(blobs, scan.sinogram, options);
   Vector coefficients = art->start();
   for (int sweep = 0; sweep < options.max_iterations; ++sweep) {
+    if (!monitor.callback({.number = sweep, .image = coefficients})) {
+      throw Interrupted();
+    }
     art->apply(coefficients);
   }
   return blobs.render(coefficients, grid);

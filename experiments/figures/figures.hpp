@@ -28,7 +28,7 @@ Run run_named(std::string_view name);
 Run main_run();
 Run blob_run();
 /// The image of blob_run() on another scan, or with blobs `step` pixels apart.
-Vector blob_image(const Scan& scan, const Grid& grid, double step);
+Vector blob_image(const Scan& scan, const Grid& grid, double step, const Monitor& monitor);
 Run asd_pocs_run();
 Run interleaved_run();
 

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "io/text.hpp"
+
 namespace suptomo {
 
 std::string markdown_text(std::string_view text) {
@@ -18,12 +20,8 @@ std::string markdown_text(std::string_view text) {
 std::string csv_line(const Row& cells) {
   Row fields;
   for (const std::string& cell : cells) {
-    std::string doubled;
-    for (const char letter : cell) {
-      doubled.append(letter == '"' ? 2 : 1, letter);
-    }
-    fields.push_back(cell.find_first_of(",\"\r\n") == std::string::npos ? cell
-                                                                        : '"' + doubled + '"');
+    const bool plain = cell.find_first_of(",\"\r\n") == std::string::npos;
+    fields.push_back(plain ? cell : '"' + doubling('"', cell) + '"');
   }
   return fmt::format("{}\n", fmt::join(fields, ","));
 }

@@ -9,11 +9,11 @@ namespace {
 
 constexpr std::uint64_t blob_training_seed = 1000;
 
-Json try_blob_step(double step, Setup setup, const Monitor& /*monitor*/) {
+Json try_blob_step(double step, Setup setup, const Monitor& monitor) {
   setup.seed = blob_training_seed;
   const Scan scan = setup.scan(DataSet::dense);
   const Grid grid = setup.grid();
-  const Vector image = blob_image(scan, grid, step);
+  const Vector image = blob_image(scan, grid, step, monitor);
   const Vector truth = digitize(setup.phantom());
   return {{"step", step},
           {"error", rms_difference(image, truth)},

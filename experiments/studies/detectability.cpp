@@ -26,7 +26,7 @@ Json try_phantom(std::uint64_t seed, Setup setup, const Monitor& monitor) {
                     {"large", seen.large_tumor}};
   };
   judge("dense, blob ART",
-        blob_image(setup.scan(DataSet::dense), grid, blob_run().blob_step.value_or(1)));
+        blob_image(setup.scan(DataSet::dense), grid, blob_run().blob_step.value_or(1), monitor));
 
   const Scan sparse = setup.scan(DataSet::sparse);
   const PixelProjector projector(sparse.geometry, grid);

@@ -72,7 +72,7 @@ void write_race(Page& page, const StudyResults& results) {
       "method's certificate. The last two columns show when a method first has Res ≤ ε and a TV "
       "as low as the paper's method ends with. An iterate below the line is not compatible yet.",
       paper_epsilon, bound));
-  const Axis height{"TV", false, 0.8 * goal, 1.5 * goal};
+  const Axis height{"TV", false, 0.5 * goal, 1.5 * goal};
   Plot by_time{"TV against time", {"seconds", true, 0.01}, height};
   Plot by_passes{"TV against passes through the data", {"passes", true}, height};
   std::vector<Row> rows;
@@ -100,8 +100,8 @@ void write_race(Page& page, const StudyResults& results) {
 
   page.paragraph(fmt::format(
       "The paper cites a study on other data in which superiorization was four times as fast as "
-      "MAP. "
-      "Here, at equal Res and TV, MAP takes {:.2f} times as long as the paper's method, and {:.1f} "
+      "MAP. Here, at equal Res and TV, MAP takes {:.2f} times as long as the paper's method, and "
+      "{:.1f} "
       "times as long as `auto`. That is the best of these settings of `map`; the time spent on "
       "finding it is not counted.",
       time_of(best_map) / time_of(laps.front()), time_of(best_map) / time_of(laps.at(1))));
@@ -127,9 +127,9 @@ Study race_study() {
   for (const Method method : {Method::paper, Method::automatic, Method::asd_pocs, Method::exact}) {
     enter(name_of(method), {.method = method});
   }
-  for (const double weight : {0.0, 7e-4, 9e-4, 1.1e-3}) {
+  for (const double weight : {0.0, 9e-4, 1.1e-3, 1.3e-3, 1.6e-3}) {
     for (const auto& [conditioning, steps] :
-         {std::pair(1e-4, 10), std::pair(1e-5, 10), std::pair(1e-4, 4)}) {
+         {std::pair(1e-4, 10), std::pair(1e-5, 10), std::pair(1e-6, 10), std::pair(1e-4, 4)}) {
       const MapOptions map{.weight = weight > 0 ? std::optional(weight) : std::nullopt,
                            .bregman_steps = steps,
                            .conditioning = conditioning};

@@ -201,8 +201,6 @@ void check_lone_commas(const std::vector<TextLine>& lines, const Table& table) {
 
 DataFile open_text(std::string_view bytes, Expect expect) {
   const std::string text = decode_text(bytes);
-  require(!text.starts_with("%%MatrixMarket"),
-          "is a Matrix Market file: give it to 'suptomo solve'");
   std::vector<TextLine> lines = lines_with_content(text);
   require(!lines.empty(), "holds no numbers: give a file that does");
   const char separator = find_separator(lines, expect);

@@ -39,7 +39,7 @@ template <int Vectors>
 class RayWindow {
  public:
   HWY_INLINE RayWindow(const float* values, Index first, int rays) {
-    const float* from = values + std::clamp<Index>(first, -ray_margin, rays);
+    const float* from = values + clamp_to_margins(first, rays);
     low_ = load(from);
     high_ = Vectors == 2 ? load(from + lanes) : low_;
   }

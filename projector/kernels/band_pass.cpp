@@ -8,9 +8,6 @@ Index count_bands(int size) {
   return size <= band_rows / 2 ? 1 : round_up(round_up(size, band_rows) / band_rows, 2);
 }
 
-/// Unused floats after each array, for the processor to prefetch instead of another thread's.
-constexpr Index guard = 1024;
-
 /// Kept from call to call: fresh pages would cost as much as a view.
 struct PassMemory {
   std::vector<PaddedImage> bands;
@@ -29,14 +26,14 @@ struct PassMemory {
     for (Index band = 0; band < count; ++band) {
       bands[band].reshape({quads * band / count * quad, quads * (band + 1) / count * quad}, size);
     }
-    integrals.resize(2 * count * (padded_rays + guard));
+    integrals.resize(2 * count * (padded_rays + guard_floats));
     of_thread.resize(count);
     for (OfThread& own : of_thread) {
       own.forward.strip.reshape({0, strip_lines}, band_rows);
-      own.forward.sums.resize(padded_rays * max_lanes + guard);
-      own.forward.lines.resize(padded_rays + guard);
-      own.values.resize(padded_rays + guard);
-      own.scaled.resize(padded_rays + Index{2} * ray_margin + guard);
+      own.forward.sums.resize((padded_rays + Index{2} * ray_margin) * max_lanes + guard_floats);
+      own.forward.lines.resize(padded_rays + guard_floats);
+      own.values.resize(padded_rays + guard_floats);
+      own.scaled.resize(padded_rays + Index{2} * ray_margin + guard_floats);
     }
   }
 };
@@ -78,7 +75,7 @@ class BandWorker {
       auto sums = own_.values.head(plan.rays);
       sums.setZero();
       if (!plan.all_delicate) {
-        kernels_.forward.run(plan, bands_[band], own_.forward, sums.data());
+        kernels_.forward_for(plan)(plan, bands_[band], own_.forward, sums.data());
       }
       for (const auto& [ray, track] : plan.delicate) {
         double sum = 0;
@@ -107,7 +104,7 @@ class BandWorker {
     const float* scaled = plan.all_delicate ? nullptr : scale_values(plan);
     for (Index band = share_.begin; band < share_.end; ++band) {
       if (!plan.all_delicate) {
-        kernels_.back(plan, scaled, bands_[band]);
+        kernels_.back_for(plan)(plan, scaled, bands_[band]);
       }
       for (const DelicateRay& each : plan.delicate) {
         const double value = own_.values[each.ray];
@@ -173,7 +170,7 @@ void run_band_pass(const BandPass& pass, const Kernels& kernels, const Grid& gri
     for (const ViewPlan* plan : pass.plans) {
       const bool exchanges = pass.output != nullptr || turn % worker.team == worker.id;
       if (pass.input != nullptr) {
-        const Index length = padded_rays + guard;
+        const Index length = padded_rays + guard_floats;
         Eigen::Map<Eigen::MatrixXf> integrals(&memory.integrals[turn % 2 * bands * length], length,
                                               bands);
         own.project(*plan, integrals);

@@ -10,6 +10,15 @@ namespace suptomo {
 struct Kernels {
   ForwardKernel forward = forward_kernel();
   BackKernel back = back_kernel();
+  ShearedKernels sheared = sheared_kernels();
+
+  [[nodiscard]] auto forward_for(const ViewPlan& plan) const {
+    return plan.is_sheared() ? sheared.forward : forward.run;
+  }
+  /// The widest vectors straddle two cache lines at every shift, and such stores are slow.
+  [[nodiscard]] BackKernel back_for(const ViewPlan& plan) const {
+    return plan.is_sheared() && forward.lanes < max_lanes ? sheared.back : back;
+  }
 };
 
 /// One trip through some views. Each thread keeps its own bands of rows in its own cache from the

@@ -12,7 +12,7 @@ inline constexpr int band_rows = 128;
 /// One thread's working memory for the forward kernel.
 struct ForwardScratch {
   PaddedImage strip;         ///< columns of a band, transposed
-  Vector sums;               ///< one vector per group
+  Vector sums;               ///< partial, of the rays or of their groups
   std::vector<Range> lines;  ///< in which each group meets the band
 };
 
@@ -25,8 +25,15 @@ struct ForwardKernel {
 /// Adds the rays' `values`, already scaled as the plan says, to the band. `values` has margins.
 using BackKernel = void (*)(const ViewPlan& plan, const float* values, PaddedImage& band);
 
+/// Both of the above, for plans with a shear.
+struct ShearedKernels {
+  decltype(ForwardKernel::run) forward;
+  BackKernel back;
+};
+
 /// These choose by instruction_set().
 ForwardKernel forward_kernel();
 BackKernel back_kernel();
+ShearedKernels sheared_kernels();
 
 }  // namespace suptomo

@@ -8,7 +8,9 @@
 
 #include <hwy/highway.h>
 
+#include <array>
 #include <cstdint>
+#include <numeric>
 
 HWY_BEFORE_NAMESPACE();
 namespace suptomo::HWY_NAMESPACE {
@@ -24,7 +26,20 @@ using Ints = hn::Vec<decltype(ints)>;
 HWY_INLINE Floats splat(double value) { return hn::Set(floats, static_cast<float>(value)); }
 HWY_INLINE Floats load(const float* from) { return hn::LoadU(floats, from); }
 HWY_INLINE void store(Floats value, float* to) { hn::StoreU(value, floats, to); }
-HWY_INLINE float sum_lanes(Floats value) { return hn::GetLane(hn::SumOfLanes(floats, value)); }
+
+HWY_INLINE double sum_in_double(Floats value) {
+  std::array<float, lanes> values{};
+  store(value, values.data());
+  return std::accumulate(values.begin(), values.end(), 0.0);
+}
+
+HWY_INLINE Floats zero_if_nan(Floats value) {
+#if HWY_TARGET == HWY_AVX3
+  return Floats{_mm512_fixupimm_ps(value.raw, value.raw, _mm512_set1_epi32(0x88), 0)};
+#else
+  return hn::IfThenElseZero(hn::Eq(value, value), value);
+#endif
+}
 
 /// table[index mod lanes]
 HWY_INLINE Floats pick(Floats table, Ints index) {
@@ -93,14 +108,13 @@ HWY_INLINE Floats shift_in_before(Floats before, [[maybe_unused]] Floats value) 
 #endif
 }
 
-/// 1 / √value to single precision, for value > 0.
-HWY_INLINE Floats reciprocal_root(Floats value) {
+/// 2 / √value to single precision, for value > 0.
+HWY_INLINE Floats two_over_root(Floats value) {
 #if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_SSE4
   const Floats guess = hn::ApproximateReciprocalSqrt(value);
-  const Floats error = hn::NegMulAdd(value * guess, guess, splat(1));
-  return hn::MulAdd(guess * splat(0.5), error, guess);  // one step of Newton's method
+  return guess * hn::NegMulAdd(value * guess, guess, splat(3));  // one step of Newton's method
 #else
-  return splat(1) / hn::Sqrt(value);
+  return splat(2) / hn::Sqrt(value);
 #endif
 }
 

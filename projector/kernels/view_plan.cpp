@@ -1,5 +1,6 @@
 #include "projector/kernels/view_plan.hpp"
 
+#include <limits>
 #include <span>
 
 namespace suptomo {
@@ -157,6 +158,25 @@ void plan_back(const ScanGeometry& geometry, const Grid& grid, ViewPlan& plan) {
   }
 }
 
+/// The fewest phases that give a column the fewest rays. None where shearing does not pay,
+/// or where rays are so dense that a row's pixels skip some.
+Shear plan_shear(const ViewPlan& plan) {
+  constexpr double widest_shift = 24;  // from row to row; beyond it few rows share a column
+  const double per_column = std::abs(plan.lateral.per_column);
+  Shear best{0, std::numeric_limits<int>::max()};
+  if (plan.is_fan() || std::abs(plan.lateral.per_row) > widest_shift * per_column ||
+      per_column > 1) {
+    return best;
+  }
+  for (int phases = 1; phases <= Shear::most_phases; ++phases) {
+    const int rays = static_cast<int>(2.0 * plan.footprint.foot + per_column / phases + 1e-3) + 1;
+    if (rays < best.rays) {
+      best = {phases, rays};
+    }
+  }
+  return best;
+}
+
 }  // namespace
 
 ViewPlan plan_view(const ScanGeometry& geometry, const Grid& grid, RaySet set, int lanes) {
@@ -180,8 +200,11 @@ ViewPlan plan_view(const ScanGeometry& geometry, const Grid& grid, RaySet set, i
   }
   plan.all_delicate = plan.delicate.size() == crossing.size();
   if (!plan.all_delicate) {
-    plan_forward(std::move(crossing), grid.size, lanes, !geometry.fan, plan);
     plan_back(geometry, grid, plan);
+    plan.shear = plan_shear(plan);
+    if (!plan.is_sheared()) {
+      plan_forward(std::move(crossing), grid.size, lanes, !geometry.fan, plan);
+    }
   }
   return plan;
 }

@@ -67,11 +67,25 @@ struct Trapezoid {
 /// Arrays over the rays have this many zeros at both ends.
 inline constexpr int ray_margin = 64;
 
+/// Where a window of rays from `first` on is kept: in a margin, if it misses the detector.
+inline Index clamp_to_margins(Index first, int rays) {
+  return std::clamp<Index>(first, -ray_margin, rays);
+}
+
 /// A ray that single precision would get wrong: it runs almost along a pixel edge, or barely clips
 /// a corner of the grid. Such rays are few, and are followed in double precision.
 struct DelicateRay {
   int ray;
   Track track;
+};
+
+/// How parallel rays are followed down the columns of a sheared image.
+struct Shear {
+  static constexpr int most_phases = 3;
+  /// Rows are shifted by whole pixels, and grouped by the fraction that is left over.
+  int phases = 0;
+  /// That a sheared column can meet within one phase.
+  int rays = 0;
 };
 
 struct ViewPlan {
@@ -80,7 +94,9 @@ struct ViewPlan {
   std::vector<DelicateRay> delicate;
   bool all_delicate = false;
 
-  // Forward, by ray.
+  Shear shear;
+
+  // Forward, by ray, if there is no shear.
   std::vector<RayGroup> steep;
   std::vector<RayGroup> flat;
   std::vector<GroupLanes> lanes;
@@ -93,6 +109,7 @@ struct ViewPlan {
   /// A fan: weight = length × clamp(height − steepness × |lateral − ray × depth|, 0, 1).
   std::vector<float> lengths, heights, steepnesses;
 
+  [[nodiscard]] bool is_sheared() const { return shear.phases > 0; }
   [[nodiscard]] bool is_fan() const { return !lengths.empty(); }
 };
 

@@ -1,6 +1,7 @@
 #include "projector/parallel.hpp"
 #include "projector/require.hpp"
 #include "solvers/baselines/baselines.hpp"
+#include "solvers/criteria/variation_descent.hpp"
 
 namespace suptomo {
 namespace {
@@ -10,11 +11,11 @@ class AdaptiveSteepestDescent final : public Steering {
  public:
   AdaptiveSteepestDescent(Art& art, const Task& task, const AsdPocsOptions& options)
       : art_(art),
-        variation_(task.shape, TotalVariation::Direction::subgradient),
+        shape_(task.shape),
         options_(options),
         epsilon_(task.stopping.epsilon),
         relaxation_(art.relaxation()),
-        descended_{.point = art.start()} {}
+        descended_(art.start()) {}
 
   [[nodiscard]] bool needs_proximity() const override { return true; }
 
@@ -23,13 +24,16 @@ class AdaptiveSteepestDescent final : public Steering {
     if (iteration.number == 0) {
       return Verdict::may_stop;
     }
-    const Vector data_change = iteration.image - descended_.point;
+    const Vector data_change = iteration.image - descended_;
     const double data_length = norm(data_change);  // dp
     if (iteration.number == 1) {
       step_ = options_.step_ratio * data_length;
     }
-    descend_from(iteration.image);
-    const Vector tv_change = descended_.point - iteration.image;
+    const std::vector<double> lengths(options_.tv_steps, step_);
+    descend_variation(
+        iteration.image,
+        {.shape = shape_, .subgradient = true, .lengths = lengths, .end = &descended_});
+    const Vector tv_change = descended_ - iteration.image;
     const double tv_length = norm(tv_change);  // dg
     if (tv_length > options_.max_ratio * data_length && iteration.proximity > epsilon_) {
       step_ *= options_.step_shrink;
@@ -46,34 +50,24 @@ class AdaptiveSteepestDescent final : public Steering {
   }
 
   void perturb(Vector& x) override {
-    copy(descended_.point, x);
+    copy(descended_, x);
     art_.set_relaxation(relaxation_);
   }
 
   void keep_state(const Archive& archive) override {
     archive.keep("asd.step", step_);
     archive.keep("asd.relaxation", relaxation_);
-    archive.keep("asd.descended", descended_.point);
+    archive.keep("asd.descended", descended_);
   }
 
  private:
-  void descend_from(const Vector& x) {
-    copy(x, descended_.point);
-    variation_.evaluate(descended_);
-    for (int step = 0; step < options_.tv_steps && descended_.slope > 0; ++step) {
-      variation_.step(descended_, step_, next_);
-      std::swap(descended_, next_);
-    }
-  }
-
   Art& art_;
-  TotalVariation variation_;
+  Shape shape_;
   AsdPocsOptions options_;
   double epsilon_;
   double relaxation_;
   double step_ = 0;
-  Probe descended_;
-  Probe next_;
+  Vector descended_;
 };
 
 }  // namespace

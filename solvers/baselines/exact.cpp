@@ -4,7 +4,7 @@
 #include "solvers/algorithms/system.hpp"
 #include "solvers/baselines/baselines.hpp"
 #include "solvers/baselines/data_dual.hpp"
-#include "solvers/criteria/variation_kernels.hpp"
+#include "solvers/criteria/field_kernels.hpp"
 #include "solvers/steering/stall.hpp"
 
 namespace suptomo {
@@ -111,7 +111,7 @@ class PrimalDual final : public SelfContained {
   const Task& task_;
   double gap_;
   double scale_;
-  VariationKernels kernels_ = variation_kernels();
+  FieldKernels kernels_ = field_kernels();
   DataDual data_dual_;
   double eigenvalue_;
   Field field_;

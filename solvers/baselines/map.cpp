@@ -3,7 +3,7 @@
 #include "projector/require.hpp"
 #include "solvers/algorithms/system.hpp"
 #include "solvers/baselines/baselines.hpp"
-#include "solvers/criteria/variation_kernels.hpp"
+#include "solvers/criteria/field_kernels.hpp"
 #include "solvers/steering/stall.hpp"
 
 namespace suptomo {
@@ -55,7 +55,7 @@ class SplitBregman final : public Stateful {
   }
 
  private:
-  VariationKernels kernels_ = variation_kernels();
+  FieldKernels kernels_ = field_kernels();
   int steps_;
   Field field_;
   Vector denoised_;

@@ -1,56 +1,11 @@
 #include <suptomo/criteria.hpp>
 
 #include "projector/require.hpp"
-#include "solvers/criteria/variation_kernels.hpp"
+#include "solvers/criteria/field_kernels.hpp"
+#include "solvers/criteria/variation_descent.hpp"
 
 namespace suptomo {
 namespace {
-
-struct Totals {
-  double variation = 0;
-  double slope = 0;
-};
-
-/// Neighboring threads read each other's outermost rows, and prefetch a little past them.
-void prefetch_borders(const VariationPass& pass, Range rows) {
-  const Index columns = pass.shape.columns;
-  const Index depth = std::min<Index>(3, rows.size());
-  for (const bool top : {true, false}) {
-    if (top ? rows.begin == 0 : rows.end == pass.shape.rows) {
-      continue;
-    }
-    for (const float* input : {pass.image, pass.direction}) {
-      if (input != nullptr) {
-        prefetch_to_read(input + (top ? rows.begin - 1 : rows.end) * columns, columns);
-      }
-    }
-    for (const float* output : {pass.stepped, pass.gradient}) {
-      if (output != nullptr) {
-        prefetch_to_write(output + (top ? rows.begin : rows.end - depth) * columns,
-                          depth * columns);
-      }
-    }
-  }
-}
-
-Totals run_pass(const VariationPass& pass) {
-  const VariationKernels kernels = variation_kernels();
-  thread_local std::vector<RowSums> callers_sums;
-  std::vector<RowSums>& sums = callers_sums;
-  sums.resize(pass.shape.rows);
-  for_row_shares(pass.shape, [&](Range rows, const auto& /*wait*/) {
-    prefetch_borders(pass, rows);
-    prefetch_to_write(&sums[rows.begin].variation, 2 * rows.size());
-    kernels.variation(pass, rows, sums.data());
-  });
-  Totals totals;
-  for (const RowSums& row : sums) {
-    totals.variation += row.variation;
-    totals.slope += row.squared_gradient;
-  }
-  totals.slope = std::sqrt(totals.slope);
-  return totals;
-}
 
 /// Projected gradient steps on the dual problem (Chambolle), from where the last call ended.
 class VariationProx final : public ProximalMap {
@@ -91,7 +46,7 @@ class VariationProx final : public ProximalMap {
  private:
   static constexpr int dual_steps = 10;
 
-  VariationKernels kernels_ = variation_kernels();
+  FieldKernels kernels_ = field_kernels();
   Form form_;
   Field field_;
   Vector smoothed_;
@@ -119,7 +74,7 @@ void chain_rule(const Vector& x, Shape shape, const Derivative& derivative, Vect
   require_size("the image", x, shape.size());
   Field field(shape);
   result.setZero(x.size());
-  const VariationKernels kernels = variation_kernels();
+  const FieldKernels kernels = field_kernels();
   for_row_shares(shape, [&](Range rows, const auto& wait) {
     for (Index row = rows.begin; row < std::min<Index>(rows.end, shape.rows - 1); ++row) {
       const Index first = row * shape.columns;
@@ -142,41 +97,22 @@ TotalVariation::TotalVariation(Shape shape, Direction direction)
     : ImageCriterion(shape), direction_(direction) {}
 
 double TotalVariation::value(const Vector& x) const {
-  require_size("the image", x, shape().size());
-  return run_pass({.shape = shape(), .image = x.data()}).variation;
+  return descend_variation(x, {.shape = shape()}).variation;
 }
 
 void TotalVariation::gradient(const Vector& x, Vector& result) const {
-  Probe probe{.point = x};
-  evaluate(probe);
-  result.swap(probe.gradient);
+  descend_variation(
+      x,
+      {.shape = shape(), .subgradient = direction_ == Direction::subgradient, .gradient = &result});
 }
 
-void TotalVariation::evaluate(Probe& probe) const {
-  require_size("the image", probe.point, shape().size());
-  probe.gradient.resize(shape().size());
-  const Totals totals = run_pass({.shape = shape(),
-                                  .image = probe.point.data(),
-                                  .gradient = probe.gradient.data(),
-                                  .subgradient = direction_ == Direction::subgradient});
-  probe.value = totals.variation;
-  probe.slope = totals.slope;
-}
-
-void TotalVariation::step(const Probe& from, double length, Probe& to) const {
-  require_size("the image", from.point, shape().size());
-  require_size("the gradient", from.gradient, shape().size());
-  to.point.resize(shape().size());
-  to.gradient.resize(shape().size());
-  const Totals totals = run_pass({.shape = shape(),
-                                  .image = from.point.data(),
-                                  .direction = from.gradient.data(),
-                                  .factor = static_cast<float>(length / from.slope),
-                                  .stepped = to.point.data(),
-                                  .gradient = to.gradient.data(),
-                                  .subgradient = direction_ == Direction::subgradient});
-  to.value = totals.variation;
-  to.slope = totals.slope;
+bool TotalVariation::try_descent(Vector& x, std::span<const double> lengths) const {
+  return !descend_variation(x, {.shape = shape(),
+                                .subgradient = direction_ == Direction::subgradient,
+                                .lengths = lengths,
+                                .checked = true,
+                                .end = &x})
+              .gave_up;
 }
 
 std::unique_ptr<ProximalMap> TotalVariation::proximal_map() const {

@@ -39,16 +39,25 @@ class CountedSteering : public Steering {
            std::pow(options_.step_decay, static_cast<double>(unused_ + skipped));
   }
 
-  void count_step(std::int64_t rejected) {
-    unused_ += rejected + (options_.counting == StepCounting::every_step ? 1 : 0);
-    trials_ += rejected + 1;
+  void count_trials(int accepted, std::int64_t rejected) {
+    unused_ += rejected + (options_.counting == StepCounting::every_step ? accepted : 0);
+    trials_ += rejected + accepted;
   }
 
-  /// The value of φ that the steps from a point of value `here` must not pass.
-  static double ceiling(double here) {
-    require(std::isfinite(here),
+  /// The step sizes of one perturbation, if no trial is rejected.
+  [[nodiscard]] std::vector<double> first_trials() const {
+    std::vector<double> lengths(steps());
+    for (int step = 0; step < steps(); ++step) {
+      lengths[step] = step_size(options_.counting == StepCounting::every_step ? step : 0);
+    }
+    return lengths;
+  }
+
+  [[nodiscard]] double value_in_domain(const Vector& x) const {
+    const double value = criterion_.value(x);
+    require(std::isfinite(value),
             "an iterate lies outside the criterion's domain: keep the algorithm within it");
-    return here;
+    return value;
   }
 
   [[nodiscard]] const Criterion& criterion() const { return criterion_; }
@@ -67,23 +76,32 @@ class NonascendingSteps final : public CountedSteering {
   using CountedSteering::CountedSteering;
 
   void perturb(Vector& x) override {
-    here_.point.swap(x);
-    criterion().evaluate(here_);
-    const double limit = ceiling(here_.value);  // φ(x^k), for all N steps
-    for (int step = 0; step < steps(); ++step) {
-      count_step(here_.slope > 0 ? take_first_acceptable(limit) : 0);
+    if (criterion().try_descent(x, first_trials())) {
+      count_trials(steps(), 0);
+      return;
     }
-    x.swap(here_.point);
+    const double limit = value_in_domain(x);  // φ(x^k), for all N steps
+    gradient_.resize(x.size());
+    for (int step = 0; step < steps(); ++step) {
+      criterion().gradient(x, gradient_);
+      const double slope = norm(gradient_);
+      require(std::isfinite(slope),
+              "the criterion's gradient holds NaN or Inf: give 0 where there is no derivative");
+      count_trials(1, slope > 0 ? take_first_acceptable(x, slope, limit) : 0);
+    }
   }
 
  private:
   /// Moves to the first trial z with φ(z) ≤ limit. Returns how many trials come before it.
-  std::int64_t take_first_acceptable(double limit) {
+  std::int64_t take_first_acceptable(Vector& x, double slope, double limit) {
     const auto acceptable = [&](std::int64_t skipped) {
-      const double length = step_size(skipped);
-      criterion().step(here_, length, trial_);
-      if (trial_.value <= limit || length == 0) {
-        std::swap(trial_, accepted_);
+      const auto factor = static_cast<float>(step_size(skipped) / slope);
+      trial_.resize(x.size());
+      for_chunks(x.size(), [&](Range chunk) {
+        chunk.of(trial_) = chunk.of(x) - factor * chunk.of(gradient_);
+      });
+      if (factor == 0 || criterion().value(trial_) <= limit) {
+        trial_.swap(accepted_);
         return true;
       }
       return false;
@@ -101,14 +119,14 @@ class NonascendingSteps final : public CountedSteering {
       const std::int64_t middle = std::midpoint(rejected, found);
       (acceptable(middle) ? found : rejected) = middle;
     }
-    std::swap(here_, accepted_);
-    std::swap(trial_, accepted_);  // the next trial goes where the cache is warm
+    x.swap(accepted_);
+    trial_.swap(accepted_);  // the next trial goes where the cache is warm
     return found;
   }
 
-  Probe here_;
-  Probe trial_;
-  Probe accepted_;
+  Vector gradient_;
+  Vector trial_;
+  Vector accepted_;
 };
 
 class ProximalSteps final : public CountedSteering {
@@ -119,7 +137,7 @@ class ProximalSteps final : public CountedSteering {
   }
 
   void perturb(Vector& x) override {
-    const double limit = ceiling(criterion().value(x));
+    const double limit = value_in_domain(x);
     for (int step = 0; step < steps(); ++step) {
       // The weight is the length that a gradient of 1 in every pixel would give.
       const double longest = step_size(0);
@@ -131,7 +149,7 @@ class ProximalSteps final : public CountedSteering {
       if (criterion().value(trial_) <= limit) {
         x.swap(trial_);
       }
-      count_step(0);
+      count_trials(1, 0);
     }
   }
 

@@ -3,8 +3,13 @@
 namespace suptomo {
 namespace {
 
+struct PlainVariation {
+  Vector gradient;
+  double value;
+};
+
 /// The definition, term by term, in double precision.
-Probe plain_variation(const Vector& x, Shape shape, bool subgradient) {
+PlainVariation plain_variation(const Vector& x, Shape shape, bool subgradient) {
   Eigen::VectorXd gradient = Eigen::VectorXd::Zero(x.size());
   std::vector<Index> at_kink;
   double value = 0;
@@ -25,7 +30,7 @@ Probe plain_variation(const Vector& x, Shape shape, bool subgradient) {
     }
   }
   gradient(at_kink).setZero();
-  return {x, gradient.cast<float>(), value, gradient.norm()};
+  return {gradient.cast<float>(), value};
 }
 
 /// Has flat patches and zeros, where the criteria have kinks.
@@ -54,23 +59,47 @@ TEST_CASE("the TV kernel agrees with the definition on every instruction set", "
       CAPTURE(name, draw);
       const TotalVariation tv(shape, subgradient ? TotalVariation::Direction::subgradient
                                                  : TotalVariation::Direction::nonascending);
-      Probe probe{.point = patchy_image(dice, shape.size())};
-      tv.evaluate(probe);
-      const auto agrees = [&](const Probe& found) {
-        const Probe expected = plain_variation(found.point, shape, subgradient);
-        CHECK(found.value == Approx(expected.value).epsilon(1e-6));
-        CHECK(tv.value(found.point) == Approx(expected.value).epsilon(1e-6));
-        CHECK(found.slope == Approx(expected.slope).epsilon(1e-5));
-        CHECK(relative_error(found.gradient, expected.gradient) < 1e-5);
-      };
-      agrees(probe);
-      if (probe.slope > 0) {
-        Probe next;
-        tv.step(probe, 0.3, next);
-        CHECK(relative_error(next.point, probe.point - 0.3F * probe.gradient.normalized()) < 1e-6);
-        agrees(next);
-      }
+      const Vector x = patchy_image(dice, shape.size());
+      const PlainVariation expected = plain_variation(x, shape, subgradient);
+      Vector gradient;
+      tv.gradient(x, gradient);
+      CHECK(tv.value(x) == Approx(expected.value).epsilon(1e-6));
+      CHECK(relative_error(gradient, expected.gradient) < 1e-5);
     }
+  }
+}
+
+TEST_CASE("TV's descent in place is the plain one, or gives up and changes nothing", "[solvers]") {
+  const MachineGuard guard;
+  const Shape shape = GENERATE(Shape{2, 2}, Shape{9, 16}, Shape{65, 33}, Shape{700, 100});
+  const TotalVariation tv(shape);
+  // A checkerboard keeps the kinks away, at which rounding would decide the direction.
+  Vector start = Dice(4).vector(shape.size(), 0, 0.5);
+  for (Index at = 0; at < start.size(); ++at) {
+    start[at] -= static_cast<float>((at / shape.columns + at % shape.columns) % 2);
+  }
+  const std::vector<double> lengths = {0.1, 0.05, 0, 0.08, 0.02};
+  Vector expected = start;
+  for (const double length : lengths) {
+    expected -=
+        static_cast<float>(length) * plain_variation(expected, shape, false).gradient.normalized();
+  }
+  for (const std::string& name : instruction_sets()) {
+    cap_instruction_set(name);
+    CAPTURE(name, shape.rows);
+    set_threads(1);
+    Vector alone = start;
+    REQUIRE(tv.try_descent(alone, lengths));
+    CHECK(relative_error(alone - start, expected - start) < 2e-3);
+    set_threads(3);
+    Vector x = start;
+    CHECK_FALSE(tv.try_descent(x, std::array{0.1, 0.05, 1e6, 0.01}));
+    CHECK(x == start);
+    REQUIRE(tv.try_descent(x, lengths));
+    CHECK(x == alone);
+    x.setConstant(3);
+    CHECK(tv.try_descent(x, lengths));
+    CHECK(x.isConstant(3, 0));
   }
 }
 
@@ -96,8 +125,7 @@ TEST_CASE("the criteria have their closed forms", "[solvers]") {
   CHECK(SquaredNorm(shape, Eigen::Vector4f(1, 2, 3, 4)).value(x) == Approx(36));
 }
 
-TEST_CASE("every criterion's direction is nonascending with norm at most 1, also at kinks",
-          "[solvers]") {
+TEST_CASE("every criterion's direction is nonascending, also at kinks", "[solvers]") {
   const int kind = GENERATE(range(0, static_cast<int>(CriterionKind::none)));
   Dice dice(5);
   for (int draw = 0; draw < 40; ++draw) {
@@ -105,14 +133,14 @@ TEST_CASE("every criterion's direction is nonascending with norm at most 1, also
     const Shape shape{2 + dice.below(7), 2 + dice.below(7)};
     const std::unique_ptr<Criterion> criterion = criterion_number(kind, shape);
     // Levels far apart keep the nearest kink away, unless the point is on it.
-    Probe probe{.point = (patchy_image(dice, shape.size()) * 4).array().round() / 4};
-    criterion->evaluate(probe);
-    if (probe.slope > 0) {
-      constexpr double length = 2e-3;
-      Probe next;
-      criterion->step(probe, length, next);
-      CHECK((next.point - probe.point).norm() <= 1.001 * length);
-      CHECK((probe.value - next.value) / length == Approx(probe.slope).epsilon(0.1));
+    const Vector x = (patchy_image(dice, shape.size()) * 4).array().round() / 4;
+    Vector gradient(x.size());
+    criterion->gradient(x, gradient);
+    if (gradient.norm() > 0) {
+      constexpr float length = 2e-3F;
+      const double fall =
+          criterion->value(x) - criterion->value(x - length * gradient.normalized());
+      CHECK(fall / length == Approx(gradient.norm()).epsilon(0.1));
     }
   }
 }

@@ -113,6 +113,7 @@ class BlobProjector final : public Projector {
   BlobProjector(ScanGeometry geometry, Grid grid, Blob blob = {});
 
   void row(Index index, std::vector<Weight>& weights) const override;
+  void sweep(const Sweep& update, Vector& image) const override;
   /// The sum of the blobs, at the centers of `pixels`.
   [[nodiscard]] Vector render(const Vector& coefficients, const Grid& pixels) const;
 

@@ -7,6 +7,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <suptomo/types.hpp>
@@ -70,14 +71,6 @@ class ProximalMap : public virtual Stateful {
   virtual void apply(Vector& x, double weight) = 0;
 };
 
-/// A point with what a criterion says of it. The direction of steering is −gradient / slope.
-struct Probe {
-  Vector point{};
-  Vector gradient{};
-  double value = 0;
-  double slope = 0;  ///< the norm of the gradient
-};
-
 /// The criterion φ: lower is better.
 class Criterion {
  public:
@@ -91,10 +84,11 @@ class Criterion {
   [[nodiscard]] virtual bool convex() const { return false; }
   /// Null if there is none. Proximal and automatic steering need one.
   [[nodiscard]] virtual std::unique_ptr<ProximalMap> proximal_map() const { return nullptr; }
-  /// Fills in the rest from the probe's point. Override these two to do it in one pass.
-  virtual void evaluate(Probe& probe) const;
-  /// Goes `length` from a probe in the direction of steering, and evaluates there.
-  virtual void step(const Probe& from, double length, Probe& to) const;
+  /// An optional shortcut. Takes a step of each length in turn, against the normalized gradient,
+  /// if none of them ends above value(x). Otherwise returns false and leaves x as it is.
+  virtual bool try_descent(Vector& /*x*/, std::span<const double> /*lengths*/) const {
+    return false;
+  }
 };
 
 /// What is known of the iterate x^k.

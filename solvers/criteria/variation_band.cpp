@@ -1,0 +1,177 @@
+#include "solvers/criteria/variation_band.hpp"
+
+#include <limits>
+#include <suptomo/machine.hpp>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "solvers/criteria/variation_band.cpp"
+#include <hwy/foreach_target.h>
+
+#include "projector/kernels/vectors-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace suptomo::HWY_NAMESPACE {
+
+constexpr double smallest_root = 1e-20 * VariationBand::magnification;
+
+struct LaneSums {
+  Floats variation;
+  Floats squared_gradient;
+};
+
+/// Goes down the rows. The step runs one row ahead of the terms, which overwrite the gradient.
+template <bool Step, bool Gradient>
+class VariationWalk {
+ public:
+  HWY_INLINE VariationWalk(const VariationPass& pass, VariationBand& band)
+      : factor_(splat(pass.step * VariationBand::magnification / VariationBand::gradient_factor)),
+        // A NaN spreads from a vanishing root to all three of its pixels.
+        at_kink_(splat(pass.subgradient ? 0 : std::numeric_limits<double>::quiet_NaN())),
+        band_(band),
+        last_(Index{band.shape.columns - 1} / lanes * lanes) {}
+
+  HWY_INLINE VariationSums run() const {
+    const Range held = band_.held_rows();
+    // Only the gradient needs the terms of the row above.
+    const Index first = Gradient ? held.begin : band_.rows.begin;
+    float* pixels = band_.pixels.row(first);
+    const float* gradient = band_.gradient.row(first);
+    float* carried = band_.carried.row(0);
+    for (Index column = 0; column <= last_; column += lanes) {
+      stepped(pixels + column, gradient + column);
+      store(splat(0), carried + column);
+    }
+    if (first < band_.rows.begin) {
+      inner_row(first);
+    }
+    LaneSums total{splat(0), splat(0)};
+    for (Index row = band_.rows.begin; row < band_.rows.end; ++row) {
+      const LaneSums sums = row + 1 < held.end ? inner_row(row) : bottom_row(row);
+      total.variation += sums.variation;
+      total.squared_gradient += sums.squared_gradient;
+    }
+    constexpr double factor = VariationBand::gradient_factor;
+    return {sum_in_double(total.variation) / (factor * VariationBand::magnification),
+            sum_in_double(total.squared_gradient) / (factor * factor)};
+  }
+
+ private:
+  HWY_INLINE Floats stepped(float* pixels, const float* gradient) const {
+    if constexpr (Step) {
+      const Floats moved = hn::NegMulAdd(factor_, load(gradient), load(pixels));
+      store(moved, pixels);
+      return moved;
+    } else {
+      return load(pixels);
+    }
+  }
+
+  HWY_INLINE LaneSums inner_row(Index row) const {
+    const float* here = band_.pixels.row(row);
+    float* below = band_.pixels.row(row + 1);
+    float* gradient = band_.gradient.row(row);
+    const float* gradient_below = band_.gradient.row(row + 1);
+    float* from_above = band_.carried.row(0);
+    const Index last = last_;
+    Floats variation = splat(0);
+    Floats squared_gradient = splat(0);
+    Floats before = splat(0);
+
+    // Three stages work on three different vectors. As one chain they are too long for the
+    // processor to overlap. Each leaves its result in variables of its own.
+    Floats across;
+    Floats down;
+    Floats squared_root;
+    const auto differences = [&](Index column) HWY_ATTR {
+      const Floats pixels = load(here + column);
+      across = pixels - load(here + column + 1);
+      down = pixels - stepped(below + column, gradient_below + column);
+      squared_root = hn::MulAdd(across, across, down * down);
+    };
+    Floats to_right;
+    Floats to_below;
+    const auto normalize = [&](Floats at_kink) HWY_ATTR {
+      const auto smooth = squared_root >= splat(smallest_root * smallest_root);
+      const Floats twice = two_over_root(squared_root);
+      variation = hn::MulAdd(squared_root, hn::IfThenElseZero(smooth, twice), variation);
+      const Floats inverse = hn::IfThenElse(smooth, twice, at_kink);
+      to_right = across * inverse;
+      to_below = down * inverse;
+    };
+    const auto differentiate = [&](Index column) HWY_ATTR {
+      if constexpr (Gradient) {
+        const Floats partial = zero_if_nan((to_right - shift_in_before(before, to_right)) +
+                                           (to_below - load(from_above + column)));
+        store(to_below, from_above + column);
+        store(partial, gradient + column);
+        squared_gradient = hn::MulAdd(partial, partial, squared_gradient);
+        before = to_right;
+      }
+    };
+    differences(0);
+    if (last > 0) {
+      normalize(at_kink_);
+      differences(lanes);
+      for (Index column = lanes; column < last; column += lanes) {
+        differentiate(column - lanes);
+        normalize(at_kink_);
+        differences(column + lanes);
+      }
+      differentiate(last - lanes);
+    }
+    const auto has_right = hn::FirstN(floats, band_.shape.columns - 1 - last);
+    squared_root = hn::IfThenElseZero(has_right, squared_root);
+    normalize(hn::IfThenElseZero(has_right, at_kink_));
+    differentiate(last);
+    return {variation, squared_gradient};
+  }
+
+  HWY_INLINE LaneSums bottom_row(Index row) const {
+    Floats squared_gradient = splat(0);
+    for (Index column = 0; Gradient && column <= last_; column += lanes) {
+      const Floats partial = zero_if_nan(hn::Neg(load(band_.carried.row(0) + column)));
+      store(partial, band_.gradient.row(row) + column);
+      squared_gradient = hn::MulAdd(partial, partial, squared_gradient);
+    }
+    return {splat(0), squared_gradient};
+  }
+
+  Floats factor_;
+  Floats at_kink_;
+  VariationBand& band_;
+  Index last_;  ///< where a row's last vector begins
+};
+
+VariationSums run_variation(const VariationPass& pass, VariationBand& band) {
+  if (pass.step != 0) {
+    return pass.gradient ? VariationWalk<true, true>(pass, band).run()
+                         : VariationWalk<true, false>(pass, band).run();
+  }
+  return pass.gradient ? VariationWalk<false, true>(pass, band).run()
+                       : VariationWalk<false, false>(pass, band).run();
+}
+
+void scale_row(const float* from, float factor, float* to, int count) {
+#pragma omp simd
+  for (int index = 0; index < count; ++index) {
+    to[index] = factor * from[index];
+  }
+}
+
+VariationKernels make_variation_kernels() { return {run_variation, scale_row}; }
+
+}  // namespace suptomo::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace suptomo {
+
+HWY_EXPORT(make_variation_kernels);
+
+VariationKernels variation_kernels() {
+  instruction_set();  // applies the environment's cap
+  return HWY_DYNAMIC_DISPATCH(make_variation_kernels)();
+}
+
+}  // namespace suptomo
+#endif
