@@ -3,13 +3,13 @@
 #include <omp.h>
 #include <sys/resource.h>
 
-#include <array>
 #include <chrono>
 #include <exception>
 #include <suptomo/machine.hpp>
 #include <thread>
 #include <utility>
 
+#include "projector/kernels/arrays.hpp"
 #include "projector/require.hpp"
 
 namespace suptomo {
@@ -131,19 +131,9 @@ void prefetch(std::span<const std::byte> bytes, bool to_write) {
 }
 
 double dot(const Vector& left, const Vector& right) {
+  const ArrayKernels kernels = array_kernels();
   return sum_chunks(left.size(), [&](Range chunk) {
-    // Independent sums, which the compiler keeps in vectors.
-    std::array<double, 16> sums{};
-    Index at = chunk.begin;
-    for (; at + std::ssize(sums) <= chunk.end; at += std::ssize(sums)) {
-      for (Index lane = 0; lane < std::ssize(sums); ++lane) {
-        sums[lane] += static_cast<double>(left[at + lane]) * right[at + lane];
-      }
-    }
-    for (; at < chunk.end; ++at) {
-      sums[0] += static_cast<double>(left[at]) * right[at];
-    }
-    return std::accumulate(sums.begin(), sums.end(), 0.0);
+    return kernels.dot(&left[chunk.begin], &right[chunk.begin], chunk.size());
   });
 }
 
@@ -153,6 +143,21 @@ double distance(const Vector& left, const Vector& right) {
   return std::sqrt(sum_chunks(left.size(), [&](Range chunk) {
     return (chunk.of(left) - chunk.of(right)).cast<double>().square().sum();
   }));
+}
+
+void add_scaled(const Vector& base, float factor, const Vector& from, Vector& to) {
+  const ArrayKernels kernels = array_kernels();
+  to.resize(base.size());
+  for_chunks(base.size(), [&](Range chunk) {
+    kernels.add_scaled(&base[chunk.begin], factor, &from[chunk.begin], &to[chunk.begin],
+                       chunk.size());
+  });
+}
+
+void clamp_values(Vector& values, float lower, float upper) {
+  const ArrayKernels kernels = array_kernels();
+  for_chunks(values.size(),
+             [&](Range chunk) { kernels.clamp(&values[chunk.begin], lower, upper, chunk.size()); });
 }
 
 void copy(const Vector& from, Vector& to) {

@@ -102,6 +102,9 @@ double dot(const Vector& left, const Vector& right);
 double norm(const Vector& values);
 double distance(const Vector& left, const Vector& right);
 
+/// to = base + factor × from
+void add_scaled(const Vector& base, float factor, const Vector& from, Vector& to);
+void clamp_values(Vector& values, float lower, float upper);
 void copy(const Vector& from, Vector& to);
 
 }  // namespace suptomo

@@ -80,12 +80,16 @@ void PixelProjector::sweep(const Sweep& update, Vector& image) const {
   const auto relaxation = static_cast<float>(update.relaxation);
   const auto correct = [&](const ViewPlan& plan, float* values) {
     const Index first = first_row(plan.set.view) + plan.set.first;
-    const float* gains = &update.gains[first];
-    const float* data = &update.data[first];
-    const Index stride = plan.set.stride;
-    for (Index ray = 0; ray < plan.rays; ++ray) {
-      values[ray] = relaxation * gains[ray * stride] * (data[ray * stride] - values[ray]);
-    }
+    const auto correct_every = [&](auto stride) {
+      const float* gains = &update.gains[first];
+      const float* data = &update.data[first];
+      for (Index ray = 0; ray < plan.rays; ++ray) {
+        values[ray] = relaxation * gains[ray * stride] * (data[ray * stride] - values[ray]);
+      }
+    };
+    // A constant stride lets the compiler use vectors.
+    plan.set.stride == 1 ? correct_every(std::integral_constant<Index, 1>{})
+                         : correct_every(Index{plan.set.stride});
   };
   plans_->run(update.views, update.row_by_row,
               {.input = &image, .output = &image, .exchange = correct});

@@ -41,6 +41,16 @@ HWY_INLINE Floats zero_if_nan(Floats value) {
 #endif
 }
 
+/// sum + left × right where the mask is set. Elsewhere `left` must be finite.
+HWY_INLINE Floats add_product_where(hn::Mask<decltype(floats)> mask, Floats left, Floats right,
+                                    Floats sum) {
+#if HWY_TARGET == HWY_AVX3
+  return Floats{_mm512_mask3_fmadd_ps(left.raw, right.raw, sum.raw, mask.raw)};
+#else
+  return hn::MulAdd(left, hn::IfThenElseZero(mask, right), sum);
+#endif
+}
+
 /// table[index mod lanes]
 HWY_INLINE Floats pick(Floats table, Ints index) {
 #if HWY_TARGET == HWY_AVX3

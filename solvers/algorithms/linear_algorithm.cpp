@@ -77,9 +77,7 @@ void LinearAlgorithm::apply_block(Vector& x, int block) {
 double LinearAlgorithm::pace() const { return static_cast<double>(blocks()) / system_.views(); }
 
 void LinearAlgorithm::clip(Vector& x) const {
-  const auto lower = static_cast<float>(options_.lower);
-  const auto upper = static_cast<float>(options_.upper);
-  for_chunks(x.size(), [&](Range chunk) { chunk.of(x) = chunk.of(x).max(lower).min(upper); });
+  clamp_values(x, static_cast<float>(options_.lower), static_cast<float>(options_.upper));
 }
 
 Result superiorize(LinearAlgorithm& algorithm, const Criterion& criterion,

@@ -92,9 +92,8 @@ class VariationWalk {
     Floats to_below;
     const auto normalize = [&](Floats at_kink) HWY_ATTR {
       const auto smooth = squared_root >= splat(smallest_root * smallest_root);
-      const Floats twice = two_over_root(squared_root);
-      variation = hn::MulAdd(squared_root, hn::IfThenElseZero(smooth, twice), variation);
-      const Floats inverse = hn::IfThenElse(smooth, twice, at_kink);
+      const Floats inverse = hn::IfThenElse(smooth, two_over_root(squared_root), at_kink);
+      variation = add_product_where(smooth, squared_root, inverse, variation);
       to_right = across * inverse;
       to_below = down * inverse;
     };
@@ -151,14 +150,7 @@ VariationSums run_variation(const VariationPass& pass, VariationBand& band) {
                        : VariationWalk<false, false>(pass, band).run();
 }
 
-void scale_row(const float* from, float factor, float* to, int count) {
-#pragma omp simd
-  for (int index = 0; index < count; ++index) {
-    to[index] = factor * from[index];
-  }
-}
-
-VariationKernels make_variation_kernels() { return {run_variation, scale_row}; }
+VariationKernel make_variation_kernel() { return run_variation; }
 
 }  // namespace suptomo::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -166,11 +158,11 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace suptomo {
 
-HWY_EXPORT(make_variation_kernels);
+HWY_EXPORT(make_variation_kernel);
 
-VariationKernels variation_kernels() {
+VariationKernel variation_kernel() {
   instruction_set();  // applies the environment's cap
-  return HWY_DYNAMIC_DISPATCH(make_variation_kernels)();
+  return HWY_DYNAMIC_DISPATCH(make_variation_kernel)();
 }
 
 }  // namespace suptomo

@@ -60,13 +60,9 @@ struct VariationSums {
   double squared_gradient = 0;
 };
 
-struct VariationKernels {
-  VariationSums (*run)(const VariationPass& pass, VariationBand& band);
-  /// to = factor × from
-  void (*scale)(const float* from, float factor, float* to, int count);
-};
+using VariationKernel = VariationSums (*)(const VariationPass& pass, VariationBand& band);
 
 /// For instruction_set().
-VariationKernels variation_kernels();
+VariationKernel variation_kernel();
 
 }  // namespace suptomo

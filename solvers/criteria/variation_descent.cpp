@@ -1,5 +1,6 @@
 #include "solvers/criteria/variation_descent.hpp"
 
+#include "projector/kernels/arrays.hpp"
 #include "projector/require.hpp"
 #include "solvers/criteria/variation_band.hpp"
 
@@ -43,9 +44,8 @@ std::span<SharedBand> callers_bands(Shape shape) {
 /// One thread's part of a descent.
 class DescentWorker {
  public:
-  DescentWorker(const VariationKernels& kernels, std::span<SharedBand> bands, const Worker& worker)
-      : kernels_(kernels),
-        bands_(bands),
+  DescentWorker(std::span<SharedBand> bands, const Worker& worker)
+      : bands_(bands),
         share_(worker.share(std::ssize(bands))),
         columns_(bands.front().band.shape.columns) {}
 
@@ -83,7 +83,7 @@ class DescentWorker {
     for (Index index = share_.begin; output != nullptr && index < share_.end; ++index) {
       const VariationBand& band = bands_[index].band;
       for (Index row = band.rows.begin; row < band.rows.end; ++row) {
-        kernels_.scale((band.*source).row(row), 1 / factor, &(*output)[row * columns_], columns_);
+        arrays_.scale((band.*source).row(row), 1 / factor, &(*output)[row * columns_], columns_);
       }
     }
   }
@@ -91,8 +91,8 @@ class DescentWorker {
  private:
   void read(const Vector& start, VariationBand& band) const {
     for (Index row = band.held_rows().begin; row < band.held_rows().end; ++row) {
-      kernels_.scale(&start[row * columns_], VariationBand::magnification, band.pixels.row(row),
-                     columns_);
+      arrays_.scale(&start[row * columns_], VariationBand::magnification, band.pixels.row(row),
+                    columns_);
     }
   }
 
@@ -104,7 +104,7 @@ class DescentWorker {
       prefetch_to_write(own.edge(number, false), columns_);
       prefetch_to_write(own.edge(number, true), columns_);
     }
-    sums = kernels_.run(pass, own.band);
+    sums = kernel_(pass, own.band);
     if (pass.gradient) {
       std::copy_n(own.band.gradient.row(own.band.rows.begin), columns_, own.edge(number, false));
       std::copy_n(own.band.gradient.row(own.band.rows.end - 1), columns_, own.edge(number, true));
@@ -123,7 +123,8 @@ class DescentWorker {
     }
   }
 
-  const VariationKernels& kernels_;
+  VariationKernel kernel_ = variation_kernel();
+  ArrayKernels arrays_ = array_kernels();
   std::span<SharedBand> bands_;
   Range share_;
   int columns_;
@@ -138,14 +139,13 @@ DescentOutcome descend_variation(const Vector& start, const VariationDescent& de
       output->resize(start.size());
     }
   }
-  const VariationKernels kernels = variation_kernels();
   const std::span<SharedBand> bands = callers_bands(descent.shape);
   const Index steps = std::ssize(descent.lengths);
   DescentOutcome outcome;
   Barrier barrier;
   parallel(
       std::min(std::ssize(bands), start.size() / values_per_thread), [&](const Worker& worker) {
-        DescentWorker own(kernels, bands, worker);
+        DescentWorker own(bands, worker);
         VariationSums sums;
         double limit = 0;
         bool gave_up = false;

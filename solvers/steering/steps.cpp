@@ -96,10 +96,7 @@ class NonascendingSteps final : public CountedSteering {
   std::int64_t take_first_acceptable(Vector& x, double slope, double limit) {
     const auto acceptable = [&](std::int64_t skipped) {
       const auto factor = static_cast<float>(step_size(skipped) / slope);
-      trial_.resize(x.size());
-      for_chunks(x.size(), [&](Range chunk) {
-        chunk.of(trial_) = chunk.of(x) - factor * chunk.of(gradient_);
-      });
+      add_scaled(x, -factor, gradient_, trial_);
       if (factor == 0 || criterion().value(trial_) <= limit) {
         trial_.swap(accepted_);
         return true;

@@ -38,6 +38,21 @@ TEST_CASE("the blob projector's weights are those integrals", "[projector]") {
   CHECK((weights - expected).cwiseAbs().maxCoeff() < 1e-6);
 }
 
+TEST_CASE("blob ART gives the same bits on any number of threads", "[projector]") {
+  const MachineGuard guard;
+  ScanGeometry geometry{.angles = even_angles(7), .rays = 450, .spacing = 0.5};
+  geometry.fan = GENERATE(std::optional<FanBeam>(), FanBeam{600, 600});
+  const BlobProjector projector(geometry, {160, 1});
+  Art art(projector, projector.forward(Dice(8).vector(projector.columns(), 0, 1)));
+  const auto swept = [&](int count) {
+    set_threads(count);
+    Vector x = art.start();
+    art.apply(x);
+    return x;
+  };
+  CHECK(swept(1) == swept(3));
+}
+
 TEST_CASE("equal blobs add up to a flat image, and blob ART finds a disc", "[projector]") {
   const Grid grid{31, 0.5};
   const ScanGeometry geometry{.angles = even_angles(40), .rays = 90, .spacing = 0.25};

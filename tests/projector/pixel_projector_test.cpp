@@ -95,6 +95,31 @@ TEST_CASE("the kernels agree with the plain projector, and are adjoint, on every
   }
 }
 
+TEST_CASE("sheared kernels agree with the plain projector at every angle and across bands",
+          "[projector]") {
+  const MachineGuard guard;
+  const double spacing = GENERATE(0.72, 1.0, 2.0, 5.3);
+  Dice dice(3);
+  ScanGeometry geometry{.rays = static_cast<int>(150 / spacing), .spacing = spacing};
+  for (int view = 0; view < 90; ++view) {
+    geometry.angles.push_back({4 * view + dice.between(0, 4)});
+  }
+  const PlainProjector plain(geometry, {139, 1});
+  const Vector x = dice.vector(plain.columns(), -0.5, 1);
+  const Vector y = dice.vector(plain.rows(), -0.5, 1);
+  const Vector forward = plain.forward(x);
+  const Vector back = plain.back(y);
+  for (const std::string& name : instruction_sets()) {
+    cap_instruction_set(name);
+    CAPTURE(name, spacing);
+    const PixelProjector fast(geometry, plain.grid());
+    CHECK((fast.forward(x) - forward).cwiseAbs().maxCoeff() < 1e-5 * forward.maxCoeff());
+    CHECK((fast.back(y) - back).cwiseAbs().maxCoeff() < 3e-5 * back.maxCoeff());
+    // A back-projection must leave nothing in the margins for a later projection to find.
+    CHECK(fast.forward(Vector::Zero(plain.columns())).isZero(0));
+  }
+}
+
 TEST_CASE("a fast sweep is the plain one, view by view and row by row", "[projector]") {
   Dice dice(2);
   for (int draw = 0; draw < 60; ++draw) {

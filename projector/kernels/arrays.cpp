@@ -1,0 +1,73 @@
+#include "projector/kernels/arrays.hpp"
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+#include <suptomo/machine.hpp>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "projector/kernels/arrays.cpp"
+#include <hwy/foreach_target.h>
+
+#include "projector/kernels/vectors-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace suptomo::HWY_NAMESPACE {
+
+double dot_arrays(const float* left, const float* right, Index count) {
+  // Independent sums, which the compiler keeps in vectors.
+  std::array<double, 32> sums{};
+  Index at = 0;
+  for (; at + std::ssize(sums) <= count; at += std::ssize(sums)) {
+    for (Index lane = 0; lane < std::ssize(sums); ++lane) {
+      sums[lane] += static_cast<double>(left[at + lane]) * right[at + lane];
+    }
+  }
+  for (; at < count; ++at) {
+    sums[0] += static_cast<double>(left[at]) * right[at];
+  }
+  return std::accumulate(sums.begin(), sums.end(), 0.0);
+}
+
+void scale_array(const float* from, float factor, float* to, Index count) {
+#pragma omp simd
+  for (Index at = 0; at < count; ++at) {
+    to[at] = factor * from[at];
+  }
+}
+
+void add_scaled_array(const float* base, float factor, const float* from, float* to, Index count) {
+#pragma omp simd
+  for (Index at = 0; at < count; ++at) {
+    to[at] = base[at] + factor * from[at];
+  }
+}
+
+void clamp_array(float* values, float lower, float upper, Index count) {
+#pragma omp simd
+  for (Index at = 0; at < count; ++at) {
+    const float value = values[at];
+    const float raised = value < lower ? lower : value;
+    values[at] = raised > upper ? upper : raised;
+  }
+}
+
+ArrayKernels make_array_kernels() {
+  return {dot_arrays, scale_array, add_scaled_array, clamp_array};
+}
+
+}  // namespace suptomo::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace suptomo {
+
+HWY_EXPORT(make_array_kernels);
+
+ArrayKernels array_kernels() {
+  instruction_set();  // applies the environment's cap
+  return HWY_DYNAMIC_DISPATCH(make_array_kernels)();
+}
+
+}  // namespace suptomo
+#endif
