@@ -34,12 +34,12 @@ void add_projector_cases(const std::string& beam, const ScanGeometry& geometry,
 
 void steering_steps(benchmark::State& state) {
   const TotalVariation variation(head_grid);
-  const std::vector<double> lengths(SuperiorizeOptions{}.steering_steps, 1e-4);
+  const StepSizes sizes{.steps = SuperiorizeOptions{}.steering_steps, .first_step = 1e-4};
   const Vector start = PixelProjector(main_scan().geometry, head_grid).back(main_scan().sinogram);
   Vector image;
   repeat(state, [&] {
     image = start;
-    if (!variation.try_descent(image, lengths)) {
+    if (variation.steer(image, sizes) != 0) {
       state.SkipWithError("a step was rejected");
     }
   });

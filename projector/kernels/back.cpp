@@ -110,6 +110,8 @@ void back_parallel(const ViewPlan& plan, const float* values, const Region& regi
   }
   const Floats top = splat(plan.footprint.top);
   const Floats foot = splat(plan.footprint.foot);
+  const Floats top_from_middle = splat((0.5 - plan.footprint.top) * fixed_one);
+  const Floats foot_from_middle = splat(plan.footprint.foot - 0.5);
   const Fixed step = to_fixed(lanes * lateral.per_column);
   const Index stride = image.stride();
   const Range columns = region.columns;
@@ -127,6 +129,14 @@ void back_parallel(const ViewPlan& plan, const float* values, const Region& regi
         HWY_UNROLL(4)
         for (int row = 0; row < quad; ++row) {
           const Ints position = shift + offset[row];
+          if constexpr (Rays == 1) {
+            // Measured from the middle between two rays, the weight takes one operation less.
+            const Ints rotated = whole_part_last(position);
+            const Floats from_middle = abs_at_most(hn::ConvertTo(floats, rotated), top_from_middle);
+            const Floats weight = hn::MulAdd(from_middle, splat(1 / fixed_one), foot_from_middle);
+            tile[row] = hn::MulAdd(greater(weight, splat(0)), window[rotated], tile[row]);
+            continue;
+          }
           const Ints index = hn::ShiftRight<lane_places>(position);
           const Floats value = window[Vectors == general ? index + whole_offset[row] : index];
           const Floats away = one_plus_fraction(position) - splat(2 + ray - rays / 2.0);

@@ -1,11 +1,18 @@
 #include "projector/kernels/band_pass.hpp"
 
+#include <suptomo/machine.hpp>
+
+#include "projector/kernels/delicate.hpp"
+
 namespace suptomo {
 namespace {
 
 /// The bands depend on the grid alone, so the sums do not depend on the number of threads.
 Index count_bands(int size) {
-  return size <= band_rows / 2 ? 1 : round_up(round_up(size, band_rows) / band_rows, 2);
+  constexpr Index cached_pixels = 200'000;  // fit into a core's second-level cache
+  const Index rows =
+      std::clamp<Index>(cached_pixels / size / quad * quad, band_rows / 4, band_rows);
+  return size <= rows / 2 ? 1 : round_up(round_up(size, rows) / rows, 2);
 }
 
 /// Kept from call to call: fresh pages would cost as much as a view.
@@ -14,6 +21,7 @@ struct PassMemory {
   Vector integrals;  ///< of each band, for this view and the next
   struct alignas(64) OfThread {
     ForwardScratch forward;
+    Vector sums;
     Vector values;
     Vector scaled;
   };
@@ -27,11 +35,12 @@ struct PassMemory {
       bands[band].reshape({quads * band / count * quad, quads * (band + 1) / count * quad}, size);
     }
     integrals.resize(2 * count * (padded_rays + guard_floats));
-    of_thread.resize(count);
+    of_thread.resize(std::min<Index>(count, threads()));
     for (OfThread& own : of_thread) {
       own.forward.strip.reshape({0, strip_lines}, band_rows);
       own.forward.sums.resize((padded_rays + Index{2} * ray_margin) * max_lanes + guard_floats);
       own.forward.lines.resize(padded_rays + guard_floats);
+      own.sums.resize(padded_rays + guard_floats);
       own.values.resize(padded_rays + guard_floats);
       own.scaled.resize(padded_rays + Index{2} * ray_margin + guard_floats);
     }
@@ -64,27 +73,25 @@ class BandWorker {
     });
   }
 
-  /// `integrals` has a column for each band.
-  void project(const ViewPlan& plan, Eigen::Map<Eigen::MatrixXf>& integrals) {
-    for (Index band = share_.begin; band < share_.end; ++band) {
-      prefetch_to_write(integrals.col(band).data(), plan.rays);
-    }
-    // Backward, since the last bands are the ones still in the cache.
-    for (Index band = share_.end - 1; band >= share_.begin; --band) {
-      // Other threads read `integrals`, so it is written once, in order.
-      auto sums = own_.values.head(plan.rays);
-      sums.setZero();
-      if (!plan.all_delicate) {
-        kernels_.forward_for(plan)(plan, bands_[band], own_.forward, sums.data());
+  /// Back-projects the values of one view, and projects the next into the bands' columns of
+  /// `integrals`. Either may be null. A band gets both while it is in the cache.
+  void advance(const ViewPlan* done, const ViewPlan* next, Eigen::Map<Eigen::MatrixXf>& integrals) {
+    const float* scaled = done != nullptr && !done->all_delicate ? scale_values(*done) : nullptr;
+    // To and fro, since the last bands are the ones still in the cache.
+    upward_ = !upward_;
+    for (Index count = 0; count < share_.size(); ++count) {
+      const Index band = upward_ ? share_.end - 1 - count : share_.begin + count;
+      if (next != nullptr) {
+        prefetch_to_write(integrals.col(band).data(), next->rays);
       }
-      for (const auto& [ray, track] : plan.delicate) {
-        double sum = 0;
-        track.walk(rows_of(band), {0, size_}, [&](Index row, Index column, double weight) {
-          sum += weight * bands_[band].row(row)[column];
-        });
-        sums[ray] = static_cast<float>(sum);
+      if (done != nullptr) {
+        back_project(*done, scaled, band);
       }
-      integrals.col(band).head(plan.rays) = sums;
+      if (next != nullptr) {
+        project(*next, band);
+        // Other threads read `integrals`, so it is written once, in order.
+        integrals.col(band).head(next->rays) = own_.sums.head(next->rays);
+      }
     }
   }
 
@@ -100,31 +107,27 @@ class BandWorker {
 
   float* values() { return own_.values.data(); }
 
-  void back_project(const ViewPlan& plan) {
-    const float* scaled = plan.all_delicate ? nullptr : scale_values(plan);
-    for (Index band = share_.begin; band < share_.end; ++band) {
-      if (!plan.all_delicate) {
-        kernels_.back_for(plan)(plan, scaled, bands_[band]);
-      }
-      for (const DelicateRay& each : plan.delicate) {
-        const double value = own_.values[each.ray];
-        each.track.walk(rows_of(band), {0, size_}, [&](Index row, Index column, double weight) {
-          bands_[band].row(row)[column] += static_cast<float>(weight * value);
-        });
-      }
+ private:
+  void project(const ViewPlan& plan, Index band) {
+    own_.sums.head(plan.rays).setZero();
+    if (!plan.all_delicate) {
+      kernels_.forward_for(plan)(plan, bands_[band], own_.forward, own_.sums.data());
     }
+    project_delicate(plan, bands_[band], own_.sums.data());
   }
 
- private:
-  /// Without those that only fill up the last quad.
-  [[nodiscard]] Range rows_of(Index band) const {
-    return {bands_[band].rows().begin, std::min(bands_[band].rows().end, size_)};
+  void back_project(const ViewPlan& plan, const float* scaled, Index band) {
+    if (!plan.all_delicate) {
+      kernels_.back_for(plan)(plan, scaled, bands_[band]);
+    }
+    back_delicate(plan, own_.values.data(), bands_[band]);
   }
 
   template <class Visit>
   void for_own_rows(const Visit& visit) {
     for (Index band = share_.begin; band < share_.end; ++band) {
-      for (Index row = rows_of(band).begin; row < rows_of(band).end; ++row) {
+      for (Index row = bands_[band].image_rows().begin; row < bands_[band].image_rows().end;
+           ++row) {
         visit(row, bands_[band].row(row));
       }
     }
@@ -151,6 +154,7 @@ class BandWorker {
   PassMemory::OfThread& own_;
   Range share_;
   Index size_;
+  bool upward_ = false;
 };
 
 }  // namespace
@@ -166,26 +170,24 @@ void run_band_pass(const BandPass& pass, const Kernels& kernels, const Grid& gri
   parallel(bands, [&](const Worker& worker) {
     BandWorker own(kernels, memory, worker);
     own.read(pass.input);
-    Index turn = 0;
-    for (const ViewPlan* plan : pass.plans) {
-      const bool exchanges = pass.output != nullptr || turn % worker.team == worker.id;
-      if (pass.input != nullptr) {
-        const Index length = padded_rays + guard_floats;
-        Eigen::Map<Eigen::MatrixXf> integrals(&memory.integrals[turn % 2 * bands * length], length,
-                                              bands);
-        own.project(*plan, integrals);
+    const ViewPlan* done = nullptr;
+    for (Index turn = 0; turn <= std::ssize(pass.plans); ++turn) {
+      const ViewPlan* plan = turn < std::ssize(pass.plans) ? pass.plans[turn] : nullptr;
+      const ViewPlan* projected = pass.input != nullptr ? plan : nullptr;
+      const Index length = padded_rays + guard_floats;
+      Eigen::Map<Eigen::MatrixXf> integrals(&memory.integrals[turn % 2 * bands * length], length,
+                                            bands);
+      own.advance(done, projected, integrals);
+      if (projected != nullptr) {
         barrier.wait(worker);
-        if (exchanges) {
+      }
+      if (plan != nullptr && (pass.output != nullptr || turn % worker.team == worker.id)) {
+        if (projected != nullptr) {
           own.add_up(*plan, integrals);
         }
-      }
-      if (exchanges) {
         pass.exchange(*plan, own.values());
       }
-      if (pass.output != nullptr) {
-        own.back_project(*plan);
-      }
-      ++turn;
+      done = pass.output != nullptr ? plan : nullptr;
     }
     if (pass.output != nullptr) {
       own.write(*pass.output);

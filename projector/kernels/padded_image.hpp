@@ -36,6 +36,10 @@ class PaddedImage {
   }
 
   [[nodiscard]] Range rows() const { return rows_; }
+  /// Of a square image, without those that only fill up the last quad.
+  [[nodiscard]] Range image_rows() const {
+    return {rows_.begin, std::min<Index>(rows_.end, columns_)};
+  }
   [[nodiscard]] int columns() const { return columns_; }
   [[nodiscard]] Index stride() const { return stride_; }
   [[nodiscard]] float* row(Index index) { return values_.data() + offset(index); }

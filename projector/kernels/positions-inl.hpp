@@ -30,6 +30,13 @@ HWY_INLINE Floats one_plus_fraction(Ints position) {
 #endif
 }
 
+/// Rotates the whole part to the low bits, which a permute reads. As a signed number the result is
+/// the distance to the nearest whole position, times fixed_one.
+HWY_INLINE Ints whole_part_last(Ints position) {
+  const hn::RebindToUnsigned<decltype(ints)> bits;
+  return hn::BitCast(ints, hn::RotateRight<lane_places>(hn::BitCast(bits, position)));
+}
+
 /// Rounds to the nearest, without Highway's costly care for overflow.
 HWY_INLINE Ints round_to_ints(Floats value) {
 #if HWY_TARGET == HWY_AVX3

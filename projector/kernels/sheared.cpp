@@ -133,32 +133,33 @@ void project_sheared(const ViewPlan& plan, const PaddedImage& band, ForwardScrat
   std::fill_n(scratch.sums.data(), abreast * length, 0.0F);
   float* sums = scratch.sums.data() + ray_margin;
   const float* pixels = band.row(band.rows().begin);
-  for_blocks(plan, band,
-             [&](Index left, std::span<const ShearedRow> rows, const BlockRays& rays) HWY_ATTR {
-               const float* from = pixels + left;
-               Block sum;
-               HWY_UNROLL(4)
-               for (Floats& each : sum) {
-                 each = splat(0);
-               }
-               for (const ShearedRow& row : rows) {
-                 const Floats leftover = hn::Set(floats, row.leftover);
-                 HWY_UNROLL(4)
-                 for (Index part = 0; part < abreast; ++part) {
-                   sum[part] = hn::MulAdd(weight(rays.distance[part], leftover),
-                                          load(from + row.offset + part * lanes), sum[part]);
-                 }
-               }
-               HWY_UNROLL(4)
-               for (int part = 0; part < abreast; ++part) {
-                 const bool rising = per_column > 0;
-                 const Ints index = rising ? rays.index[part] : hn::Reverse(ints, rays.index[part]);
-                 const Floats by_ray = sum_by_index(
-                     rising ? sum[part] : hn::Reverse(floats, sum[part]), index, longest);
-                 float* to = sums + part * length + clamp_to_margins(rays.first[part], plan.rays);
-                 store(load(to) + by_ray, to);
-               }
-             });
+  const auto add_up = [&](Index left, std::span<const ShearedRow> rows,
+                          const BlockRays& rays) HWY_ATTR {
+    const float* from = pixels + left;
+    Block sum;
+    HWY_UNROLL(4)
+    for (Floats& each : sum) {
+      each = splat(0);
+    }
+    for (const ShearedRow& row : rows) {
+      const Floats leftover = hn::Set(floats, row.leftover);
+      HWY_UNROLL(4)
+      for (Index part = 0; part < abreast; ++part) {
+        sum[part] = hn::MulAdd(weight(rays.distance[part], leftover),
+                               load(from + row.offset + part * lanes), sum[part]);
+      }
+    }
+    HWY_UNROLL(4)
+    for (int part = 0; part < abreast; ++part) {
+      const bool rising = per_column > 0;
+      const Ints index = rising ? rays.index[part] : hn::Reverse(ints, rays.index[part]);
+      const Floats by_ray =
+          sum_by_index(rising ? sum[part] : hn::Reverse(floats, sum[part]), index, longest);
+      float* to = sums + part * length + clamp_to_margins(rays.first[part], plan.rays);
+      store(load(to) + by_ray, to);
+    }
+  };
+  for_blocks(plan, band, add_up);
   for (int ray = 0; ray < plan.rays; ++ray) {
     float sum = 0;
     for (int part = 0; part < abreast; ++part) {
@@ -171,30 +172,31 @@ void project_sheared(const ViewPlan& plan, const PaddedImage& band, ForwardScrat
 void back_sheared(const ViewPlan& plan, const float* values, PaddedImage& band) {
   const Weigher weight(plan);
   float* pixels = band.row(band.rows().begin);
-  for_blocks(plan, band,
-             [&](Index left, std::span<const ShearedRow> rows, const BlockRays& rays) HWY_ATTR {
-               Block value;
-               const Block distance = rays.distance;
-               HWY_UNROLL(4)
-               for (int part = 0; part < abreast; ++part) {
-                 value[part] = pick<1>(values + clamp_to_margins(rays.first[part], plan.rays),
-                                       rays.index[part]);
-               }
-               for (const ShearedRow& row : rows) {
-                 const Floats leftover = hn::Set(floats, row.leftover);
-                 float* to = pixels + left + row.offset;
-                 Block sum;
-                 HWY_UNROLL(4)
-                 for (Index part = 0; part < abreast; ++part) {
-                   sum[part] = hn::MulAdd(weight(distance[part], leftover), value[part],
-                                          load(to + part * lanes));
-                 }
-                 HWY_UNROLL(4)
-                 for (Index part = 0; part < abreast; ++part) {
-                   store(sum[part], to + part * lanes);
-                 }
-               }
-             });
+  const auto spread = [&](Index left, std::span<const ShearedRow> rows,
+                          const BlockRays& rays) HWY_ATTR {
+    Block value;
+    const Block distance = rays.distance;
+    HWY_UNROLL(4)
+    for (int part = 0; part < abreast; ++part) {
+      value[part] =
+          pick<1>(values + clamp_to_margins(rays.first[part], plan.rays), rays.index[part]);
+    }
+    for (const ShearedRow& row : rows) {
+      const Floats leftover = hn::Set(floats, row.leftover);
+      float* to = pixels + left + row.offset;
+      Block sum;
+      HWY_UNROLL(4)
+      for (Index part = 0; part < abreast; ++part) {
+        sum[part] =
+            hn::MulAdd(weight(distance[part], leftover), value[part], load(to + part * lanes));
+      }
+      HWY_UNROLL(4)
+      for (Index part = 0; part < abreast; ++part) {
+        store(sum[part], to + part * lanes);
+      }
+    }
+  };
+  for_blocks(plan, band, spread);
   // Blocks spill into the margins.
   for (Index row = band.rows().begin; row < band.rows().end; ++row) {
     HWY_UNROLL(4)

@@ -19,7 +19,7 @@ class ShearedRows {
   ShearedRows(const ViewPlan& plan, const PaddedImage& band)
       : per_column_(plan.lateral.per_column), phases_(plan.shear.phases) {
     const Index first = band.rows().begin;
-    const Index count = std::min<Index>(band.rows().end, band.columns()) - first;
+    const Index count = band.image_rows().size();
     const double slope = plan.lateral.per_row / per_column_;
     Index row = slope < 0 ? count - 1 : 0;
     origin_ = plan.lateral.at(static_cast<double>(first + row), 0);

@@ -103,6 +103,15 @@ HWY_INLINE Floats abs_at_least(Floats value, Floats floor) {
 #endif
 }
 
+/// min(|value|, ceiling), for ceiling ≥ 0.
+HWY_INLINE Floats abs_at_most(Floats value, Floats ceiling) {
+#if HWY_TARGET == HWY_AVX3
+  return Floats{_mm512_range_ps(value.raw, ceiling.raw, 0b1010)};
+#else
+  return lesser(hn::Abs(value), ceiling);
+#endif
+}
+
 /// The last lane of `before`, then all but the last of `value`.
 HWY_INLINE Floats shift_in_before(Floats before, [[maybe_unused]] Floats value) {
 #if HWY_TARGET == HWY_AVX3

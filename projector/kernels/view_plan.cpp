@@ -11,6 +11,8 @@ constexpr double narrowest_ramp = 1.0 / 2048;
 constexpr double near_axis_slope = 1.0 / 512;
 constexpr double edge_clearance = 2e-3;
 constexpr double shortest_passage = 0.05;
+/// In pixels. Positions are kept in ray spacings, and would be too coarse beyond it.
+constexpr double widest_spacing = 32;
 
 struct NumberedTrack {
   int ray;
@@ -142,7 +144,9 @@ void plan_back(const ScanGeometry& geometry, const Grid& grid, ViewPlan& plan) {
     return Track(geometry.line(plan.set.view, plan.set.first + ray * plan.set.stride), grid).length;
   };
   if (!geometry.fan) {
-    plan.footprint = footprint(plan, 0);
+    // The kernels may measure it from the middle between two rays, and must lose nothing by that.
+    const auto [top, foot] = footprint(plan, 0);
+    plan.footprint = {top + 0.5F - 0.5F, foot + 0.5F - 0.5F};
     plan.parallel_scale =
         static_cast<float>(length(0) / (plan.footprint.foot - plan.footprint.top));
     return;
@@ -183,7 +187,8 @@ ViewPlan plan_view(const ScanGeometry& geometry, const Grid& grid, RaySet set, i
   ViewPlan plan;
   plan.set = set;
   plan.rays = (geometry.rays - set.first + set.stride - 1) / set.stride;
-  const bool vectorized = lanes >= quad && tiles_clear_source(geometry, grid);
+  const bool vectorized = lanes >= quad && tiles_clear_source(geometry, grid) &&
+                          geometry.spacing_at_axis() * set.stride <= widest_spacing * grid.pixel;
   std::vector<NumberedTrack> crossing;
   for (int ray = 0; ray < plan.rays; ++ray) {
     const Line line = geometry.line(set.view, set.first + ray * set.stride);
@@ -196,6 +201,13 @@ ViewPlan plan_view(const ScanGeometry& geometry, const Grid& grid, RaySet set, i
     crossing.push_back({ray, track, track.steep ? line.cos > 0 : line.sin < 0});
     if (!vectorized || is_delicate(track, grid.size)) {
       plan.delicate.push_back({ray, track});
+    }
+  }
+  plan.along_axis = !geometry.fan && !plan.delicate.empty() && crossing.front().track.slope == 0;
+  if (plan.along_axis) {
+    plan.delicate.clear();
+    for (const NumberedTrack& each : crossing) {
+      plan.delicate.push_back({each.ray, each.track});
     }
   }
   plan.all_delicate = plan.delicate.size() == crossing.size();

@@ -93,6 +93,8 @@ struct ViewPlan {
   int rays = 0;
   std::vector<DelicateRay> delicate;
   bool all_delicate = false;
+  /// All are delicate, and run exactly along the rows or exactly along the columns.
+  bool along_axis = false;
 
   Shear shear;
 

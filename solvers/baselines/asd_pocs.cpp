@@ -29,10 +29,8 @@ class AdaptiveSteepestDescent final : public Steering {
     if (iteration.number == 1) {
       step_ = options_.step_ratio * data_length;
     }
-    const std::vector<double> lengths(options_.tv_steps, step_);
-    descend_variation(
-        iteration.image,
-        {.shape = shape_, .subgradient = true, .lengths = lengths, .end = &descended_});
+    copy(iteration.image, descended_);
+    descend_untested({.shape = shape_, .subgradient = true}, options_.tv_steps, step_, descended_);
     const Vector tv_change = descended_ - iteration.image;
     const double tv_length = norm(tv_change);  // dg
     if (tv_length > options_.max_ratio * data_length && iteration.proximity > epsilon_) {

@@ -97,22 +97,15 @@ TotalVariation::TotalVariation(Shape shape, Direction direction)
     : ImageCriterion(shape), direction_(direction) {}
 
 double TotalVariation::value(const Vector& x) const {
-  return descend_variation(x, {.shape = shape()}).variation;
+  return evaluate_variation({shape()}, x, nullptr);
 }
 
 void TotalVariation::gradient(const Vector& x, Vector& result) const {
-  descend_variation(
-      x,
-      {.shape = shape(), .subgradient = direction_ == Direction::subgradient, .gradient = &result});
+  evaluate_variation({shape(), direction_ == Direction::subgradient}, x, &result);
 }
 
-bool TotalVariation::try_descent(Vector& x, std::span<const double> lengths) const {
-  return !descend_variation(x, {.shape = shape(),
-                                .subgradient = direction_ == Direction::subgradient,
-                                .lengths = lengths,
-                                .checked = true,
-                                .end = &x})
-              .gave_up;
+std::optional<std::int64_t> TotalVariation::steer(Vector& x, const StepSizes& sizes) const {
+  return descend_tested({shape(), direction_ == Direction::subgradient}, sizes, x);
 }
 
 std::unique_ptr<ProximalMap> TotalVariation::proximal_map() const {

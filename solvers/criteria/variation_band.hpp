@@ -44,13 +44,20 @@ struct VariationBand {
   AlignedRows gradient{held_rows(), shape.columns};  ///< times `gradient_factor`
   /// What the terms of a row add to the gradient of the next.
   AlignedRows carried{{0, 1}, shape.columns};
+  /// The last two rows of a trial.
+  AlignedRows tried{{0, 2}, shape.columns};
 };
 
 struct VariationPass {
+  enum class Goal {
+    gradient,  ///< also renews the gradient, in the band's own rows
+    value,     ///< the last of a descent, after which only the band's own pixels are of use
+    trial      ///< changes nothing
+  };
+
+  Goal goal = Goal::gradient;
   /// If not 0, the pass begins with image −= step × gradient.
   double step = 0;
-  /// Whether to renew the gradient, in the band's own rows.
-  bool gradient = true;
   bool subgradient = false;
 };
 

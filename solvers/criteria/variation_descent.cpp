@@ -3,6 +3,7 @@
 #include "projector/kernels/arrays.hpp"
 #include "projector/require.hpp"
 #include "solvers/criteria/variation_band.hpp"
+#include "solvers/steering/first_acceptable.hpp"
 
 namespace suptomo {
 namespace {
@@ -41,54 +42,55 @@ std::span<SharedBand> callers_bands(Shape shape) {
   return bands;
 }
 
-/// One thread's part of a descent.
+using Goal = VariationPass::Goal;
+
+/// One thread's part of a descent. All threads make the same calls, and get the same answers.
 class DescentWorker {
  public:
-  DescentWorker(std::span<SharedBand> bands, const Worker& worker)
+  DescentWorker(std::span<SharedBand> bands, bool subgradient, const Worker& worker,
+                Barrier& barrier)
       : bands_(bands),
+        subgradient_(subgradient),
+        worker_(worker),
+        barrier_(barrier),
         share_(worker.share(std::ssize(bands))),
         columns_(bands.front().band.shape.columns) {}
 
-  /// Pass 0 begins by reading `start`.
-  void run(Index number, const VariationPass& pass, const Vector& start) {
-    for (Index done = 0; done < share_.size(); ++done) {
-      // To and fro, since the last bands are the ones still in the cache.
-      const Index index = number % 2 == 1 ? share_.begin + done : share_.end - 1 - done;
-      if (number == 0) {
-        read(start, bands_[index].band);
-      } else if (pass.step != 0) {
-        fetch_edges(index, number - 1);
-      }
-      run_band(number, pass, index);
-    }
+  /// These two give the TV.
+  double begin_at(const Vector& x, Goal goal) { return run({goal, 0, subgradient_}, &x); }
+  double step(double length, Goal goal) {
+    return run({goal, slope_ > 0 ? length / slope_ : 0, subgradient_}, nullptr);
   }
 
-  /// Once all threads have run this pass.
-  [[nodiscard]] VariationSums total(Index number) const {
-    if (share_.begin > 0) {
-      prefetch_to_read(bands_[share_.begin - 1].edge(number, true), columns_);
-    }
-    if (share_.end < std::ssize(bands_)) {
-      prefetch_to_read(bands_[share_.end].edge(number, false), columns_);
-    }
-    VariationSums total;
-    for (const SharedBand& each : bands_) {
-      total.variation += each.reports[number % 2].sums.variation;
-      total.squared_gradient += each.reports[number % 2].sums.squared_gradient;
-    }
-    return total;
+  void write_pixels(Vector& x) const {
+    write(&VariationBand::pixels, VariationBand::magnification, x);
   }
-
-  void write(AlignedRows VariationBand::*source, float factor, Vector* output) const {
-    for (Index index = share_.begin; output != nullptr && index < share_.end; ++index) {
-      const VariationBand& band = bands_[index].band;
-      for (Index row = band.rows.begin; row < band.rows.end; ++row) {
-        arrays_.scale((band.*source).row(row), 1 / factor, &(*output)[row * columns_], columns_);
-      }
-    }
+  void write_gradient(Vector& gradient) const {
+    write(&VariationBand::gradient, VariationBand::gradient_factor, gradient);
   }
 
  private:
+  double run(const VariationPass& pass, const Vector* start) {
+    ++passes_;
+    for (Index done = 0; done < share_.size(); ++done) {
+      // To and fro, since the last bands are the ones still in the cache.
+      const Index index = passes_ % 2 == 0 ? share_.begin + done : share_.end - 1 - done;
+      if (start != nullptr) {
+        read(*start, bands_[index].band);
+      } else if (edges_are_new_) {
+        fetch_edges(index);
+      }
+      run_band(pass, index);
+    }
+    barrier_.wait(worker_);
+    edges_are_new_ = pass.goal == Goal::gradient;
+    const VariationSums sums = total();
+    if (edges_are_new_) {
+      slope_ = std::sqrt(sums.squared_gradient);
+    }
+    return sums.variation;
+  }
+
   void read(const Vector& start, VariationBand& band) const {
     for (Index row = band.held_rows().begin; row < band.held_rows().end; ++row) {
       arrays_.scale(&start[row * columns_], VariationBand::magnification, band.pixels.row(row),
@@ -96,80 +98,143 @@ class DescentWorker {
     }
   }
 
-  void run_band(Index number, const VariationPass& pass, Index index) const {
-    SharedBand& own = bands_[index];
-    VariationSums& sums = own.reports[number % 2].sums;
-    prefetch_to_write(&sums, 1);
-    if (index == share_.begin || index + 1 == share_.end) {
-      prefetch_to_write(own.edge(number, false), columns_);
-      prefetch_to_write(own.edge(number, true), columns_);
-    }
-    sums = kernel_(pass, own.band);
-    if (pass.gradient) {
-      std::copy_n(own.band.gradient.row(own.band.rows.begin), columns_, own.edge(number, false));
-      std::copy_n(own.band.gradient.row(own.band.rows.end - 1), columns_, own.edge(number, true));
-    }
-  }
-
-  void fetch_edges(Index index, Index number) const {
+  void fetch_edges(Index index) const {
     VariationBand& band = bands_[index].band;
     if (index > 0) {
-      std::copy_n(bands_[index - 1].edge(number, true), columns_,
+      std::copy_n(bands_[index - 1].edge(passes_ - 1, true), columns_,
                   band.gradient.row(band.rows.begin - 1));
     }
     if (index + 1 < std::ssize(bands_)) {
-      std::copy_n(bands_[index + 1].edge(number, false), columns_,
+      std::copy_n(bands_[index + 1].edge(passes_ - 1, false), columns_,
                   band.gradient.row(band.rows.end));
+    }
+  }
+
+  void run_band(const VariationPass& pass, Index index) const {
+    SharedBand& own = bands_[index];
+    VariationSums& sums = own.reports[passes_ % 2].sums;
+    prefetch_to_write(&sums, 1);
+    if (pass.goal == Goal::gradient && (index == share_.begin || index + 1 == share_.end)) {
+      prefetch_to_write(own.edge(passes_, false), columns_);
+      prefetch_to_write(own.edge(passes_, true), columns_);
+    }
+    sums = kernel_(pass, own.band);
+    if (pass.goal == Goal::gradient) {
+      std::copy_n(own.band.gradient.row(own.band.rows.begin), columns_, own.edge(passes_, false));
+      std::copy_n(own.band.gradient.row(own.band.rows.end - 1), columns_, own.edge(passes_, true));
+    }
+  }
+
+  [[nodiscard]] VariationSums total() const {
+    if (edges_are_new_ && share_.begin > 0) {
+      prefetch_to_read(bands_[share_.begin - 1].edge(passes_, true), columns_);
+    }
+    if (edges_are_new_ && share_.end < std::ssize(bands_)) {
+      prefetch_to_read(bands_[share_.end].edge(passes_, false), columns_);
+    }
+    VariationSums total;
+    for (const SharedBand& each : bands_) {
+      total.variation += each.reports[passes_ % 2].sums.variation;
+      total.squared_gradient += each.reports[passes_ % 2].sums.squared_gradient;
+    }
+    return total;
+  }
+
+  void write(AlignedRows VariationBand::*source, float factor, Vector& output) const {
+    for (Index index = share_.begin; index < share_.end; ++index) {
+      const VariationBand& band = bands_[index].band;
+      for (Index row = band.rows.begin; row < band.rows.end; ++row) {
+        arrays_.scale((band.*source).row(row), 1 / factor, &output[row * columns_], columns_);
+      }
     }
   }
 
   VariationKernel kernel_ = variation_kernel();
   ArrayKernels arrays_ = array_kernels();
   std::span<SharedBand> bands_;
+  bool subgradient_;
+  Worker worker_;
+  Barrier& barrier_;
   Range share_;
   int columns_;
+  Index passes_ = 0;
+  bool edges_are_new_ = false;
+  double slope_ = 0;  ///< the norm of the gradient
 };
+
+/// Runs work(DescentWorker&) on each thread, and gives what it returns.
+template <class Work>
+auto on_bands(const VariationForm& form, const Vector& x, const Work& work) {
+  require_size("the image", x, form.shape.size());
+  const std::span<SharedBand> bands = callers_bands(form.shape);
+  std::invoke_result_t<Work, DescentWorker&> result{};
+  Barrier barrier;
+  parallel(std::min(std::ssize(bands), x.size() / values_per_thread), [&](const Worker& worker) {
+    DescentWorker own(bands, form.subgradient, worker, barrier);
+    const auto found = work(own);
+    if (worker.id == 0) {
+      result = found;
+    }
+  });
+  return result;
+}
+
+Goal goal_of(int step, int steps) { return step + 1 < steps ? Goal::gradient : Goal::value; }
 
 }  // namespace
 
-DescentOutcome descend_variation(const Vector& start, const VariationDescent& descent) {
-  require_size("the image", start, descent.shape.size());
-  for (Vector* output : {descent.end, descent.gradient}) {
-    if (output != nullptr) {
-      output->resize(start.size());
-    }
+double evaluate_variation(const VariationForm& form, const Vector& x, Vector* gradient) {
+  if (gradient != nullptr) {
+    gradient->resize(x.size());
   }
-  const std::span<SharedBand> bands = callers_bands(descent.shape);
-  const Index steps = std::ssize(descent.lengths);
-  DescentOutcome outcome;
-  Barrier barrier;
-  parallel(
-      std::min(std::ssize(bands), start.size() / values_per_thread), [&](const Worker& worker) {
-        DescentWorker own(bands, worker);
-        VariationSums sums;
-        double limit = 0;
-        bool gave_up = false;
-        for (Index number = 0; number <= steps && !gave_up; ++number) {
-          const double slope = std::sqrt(sums.squared_gradient);
-          own.run(number,
-                  {.step = slope > 0 ? descent.lengths[number - 1] / slope : 0,
-                   .gradient = number < steps || descent.gradient != nullptr,
-                   .subgradient = descent.subgradient},
-                  start);
-          barrier.wait(worker);
-          sums = own.total(number);
-          limit = number == 0 ? sums.variation : limit;
-          gave_up = descent.checked && !(std::isfinite(limit) && sums.variation <= limit);
-        }
-        if (!gave_up) {
-          own.write(&VariationBand::pixels, VariationBand::magnification, descent.end);
-          own.write(&VariationBand::gradient, VariationBand::gradient_factor, descent.gradient);
-        }
-        if (worker.id == 0) {
-          outcome = {sums.variation, gave_up};
-        }
-      });
-  return outcome;
+  return on_bands(form, x, [&](DescentWorker& own) {
+    const double variation = own.begin_at(x, gradient != nullptr ? Goal::gradient : Goal::value);
+    if (gradient != nullptr) {
+      own.write_gradient(*gradient);
+    }
+    return variation;
+  });
+}
+
+void descend_untested(const VariationForm& form, int steps, double length, Vector& x) {
+  on_bands(form, x, [&](DescentWorker& own) {
+    double variation = own.begin_at(x, Goal::gradient);
+    for (int step = 0; step < steps; ++step) {
+      variation = own.step(length, goal_of(step, steps));
+    }
+    own.write_pixels(x);
+    return variation;
+  });
+}
+
+std::optional<std::int64_t> descend_tested(const VariationForm& form, const StepSizes& sizes,
+                                           Vector& x) {
+  return on_bands(form, x, [&](DescentWorker& own) -> std::optional<std::int64_t> {
+    const double limit = own.begin_at(x, Goal::gradient);
+    if (!std::isfinite(limit)) {
+      return std::nullopt;
+    }
+    // Almost all trials are accepted, so steps are first taken without one.
+    int accepted = 0;
+    while (accepted < sizes.steps &&
+           own.step(sizes.at(accepted, 0), goal_of(accepted, sizes.steps)) <= limit) {
+      ++accepted;
+    }
+    std::int64_t rejected = 0;
+    if (accepted < sizes.steps) {
+      own.begin_at(x, Goal::gradient);
+      for (int step = 0; step < sizes.steps; ++step) {
+        const auto acceptable = [&](std::int64_t more) {
+          const double length = sizes.at(step, rejected + more);
+          return length == 0 || own.step(length, Goal::trial) <= limit;
+        };
+        rejected += step < accepted ? 0 : first_acceptable(true, acceptable);
+        own.step(sizes.at(step, rejected), goal_of(step, sizes.steps));
+      }
+    }
+    own.write_pixels(x);
+    return rejected;
+  });
 }
 
 }  // namespace suptomo

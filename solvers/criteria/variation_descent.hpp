@@ -1,28 +1,25 @@
 #pragma once
 
-#include <span>
-#include <suptomo/types.hpp>
+// Passes of the TV kernel over a whole image. The threads keep their rows in their own caches from
+// the first pass to the last.
+
+#include <suptomo/superiorize.hpp>
 
 namespace suptomo {
 
-/// Steps of given lengths against TV's normalized gradient, which may be none at all. The threads
-/// keep their rows in their own caches from the first step to the last.
-struct VariationDescent {
+struct VariationForm {
   Shape shape;
   bool subgradient = false;
-  std::span<const double> lengths{};
-  /// Give up, and write nothing, as soon as a step ends above the TV of the start.
-  bool checked = false;
-  /// Where the steps end, and the gradient there. Either may be null, or be the start.
-  Vector* end = nullptr;
-  Vector* gradient = nullptr;
 };
 
-struct DescentOutcome {
-  double variation = 0;  ///< after the last step that was taken
-  bool gave_up = false;
-};
+/// TV, and its gradient if that is not null.
+double evaluate_variation(const VariationForm& form, const Vector& x, Vector* gradient);
 
-DescentOutcome descend_variation(const Vector& start, const VariationDescent& descent);
+/// Steps against the normalized gradient, whatever they do to TV.
+void descend_untested(const VariationForm& form, int steps, double length, Vector& x);
+
+/// Criterion::steer
+std::optional<std::int64_t> descend_tested(const VariationForm& form, const StepSizes& sizes,
+                                           Vector& x);
 
 }  // namespace suptomo

@@ -4,6 +4,7 @@
 
 #include "projector/parallel.hpp"
 #include "projector/require.hpp"
+#include "solvers/steering/first_acceptable.hpp"
 
 namespace suptomo {
 namespace {
@@ -33,24 +34,19 @@ class CountedSteering : public Steering {
   }
 
  protected:
-  /// γ_ℓ, for ℓ this far past the next unused value.
-  [[nodiscard]] double step_size(std::int64_t skipped) const {
-    return options_.first_step *
-           std::pow(options_.step_decay, static_cast<double>(unused_ + skipped));
+  [[nodiscard]] StepSizes step_sizes() const {
+    return {.steps = options_.steering_steps,
+            .first_step = options_.first_step,
+            .decay = options_.step_decay,
+            .unused = unused_,
+            .accepted_count = options_.counting == StepCounting::every_step};
   }
 
-  void count_trials(int accepted, std::int64_t rejected) {
-    unused_ += rejected + (options_.counting == StepCounting::every_step ? accepted : 0);
-    trials_ += rejected + accepted;
-  }
-
-  /// The step sizes of one perturbation, if no trial is rejected.
-  [[nodiscard]] std::vector<double> first_trials() const {
-    std::vector<double> lengths(steps());
-    for (int step = 0; step < steps(); ++step) {
-      lengths[step] = step_size(options_.counting == StepCounting::every_step ? step : 0);
-    }
-    return lengths;
+  /// Of a whole perturbation.
+  void count_trials(std::int64_t rejected) {
+    const StepSizes sizes = step_sizes();
+    unused_ += rejected + (sizes.accepted_count ? sizes.steps : 0);
+    trials_ += rejected + sizes.steps;
   }
 
   [[nodiscard]] double value_in_domain(const Vector& x) const {
@@ -61,7 +57,6 @@ class CountedSteering : public Steering {
   }
 
   [[nodiscard]] const Criterion& criterion() const { return criterion_; }
-  [[nodiscard]] int steps() const { return options_.steering_steps; }
 
  private:
   const Criterion& criterion_;
@@ -76,49 +71,44 @@ class NonascendingSteps final : public CountedSteering {
   using CountedSteering::CountedSteering;
 
   void perturb(Vector& x) override {
-    if (criterion().try_descent(x, first_trials())) {
-      count_trials(steps(), 0);
-      return;
-    }
-    const double limit = value_in_domain(x);  // φ(x^k), for all N steps
-    gradient_.resize(x.size());
-    for (int step = 0; step < steps(); ++step) {
-      criterion().gradient(x, gradient_);
-      const double slope = norm(gradient_);
-      require(std::isfinite(slope),
-              "the criterion's gradient holds NaN or Inf: give 0 where there is no derivative");
-      count_trials(1, slope > 0 ? take_first_acceptable(x, slope, limit) : 0);
-    }
+    const std::optional<std::int64_t> rejected = criterion().steer(x, step_sizes());
+    count_trials(rejected ? *rejected : steer(x, step_sizes()));
   }
 
  private:
-  /// Moves to the first trial z with φ(z) ≤ limit. Returns how many trials come before it.
-  std::int64_t take_first_acceptable(Vector& x, double slope, double limit) {
-    const auto acceptable = [&](std::int64_t skipped) {
-      const auto factor = static_cast<float>(step_size(skipped) / slope);
-      add_scaled(x, -factor, gradient_, trial_);
-      if (factor == 0 || criterion().value(trial_) <= limit) {
-        trial_.swap(accepted_);
-        return true;
+  /// Gives the number of rejected trials.
+  std::int64_t steer(Vector& x, const StepSizes& sizes) {
+    const double limit = value_in_domain(x);  // φ(x^k), for all N steps
+    std::int64_t rejected = 0;
+    for (int step = 0; step < sizes.steps; ++step) {
+      const double slope = find_gradient(x);
+      if (slope == 0) {
+        break;
       }
-      return false;
-    };
-    // A convex criterion accepts all steps below some length, so doubling and bisection find the
-    // trial that counting up would.
-    const std::int64_t growth = criterion().convex() ? 2 : 1;
-    std::int64_t rejected = -1;
-    std::int64_t found = 0;
-    for (std::int64_t leap = 1; !acceptable(found); leap *= growth) {
-      rejected = found;
-      found += leap;
+      const auto acceptable = [&](std::int64_t more) {
+        const auto factor = static_cast<float>(sizes.at(step, rejected + more) / slope);
+        add_scaled(x, -factor, gradient_, trial_);
+        if (factor == 0 || criterion().value(trial_) <= limit) {
+          trial_.swap(accepted_);
+          return true;
+        }
+        return false;
+      };
+      rejected += first_acceptable(criterion().convex(), acceptable);
+      x.swap(accepted_);
+      trial_.swap(accepted_);  // the next trial goes where the cache is warm
     }
-    while (found - rejected > 1) {
-      const std::int64_t middle = std::midpoint(rejected, found);
-      (acceptable(middle) ? found : rejected) = middle;
-    }
-    x.swap(accepted_);
-    trial_.swap(accepted_);  // the next trial goes where the cache is warm
-    return found;
+    return rejected;
+  }
+
+  /// Gives its norm.
+  double find_gradient(const Vector& x) {
+    gradient_.resize(x.size());
+    criterion().gradient(x, gradient_);
+    const double slope = norm(gradient_);
+    require(std::isfinite(slope),
+            "the criterion's gradient holds NaN or Inf: give 0 where there is no derivative");
+    return slope;
   }
 
   Vector gradient_;
@@ -135,9 +125,10 @@ class ProximalSteps final : public CountedSteering {
 
   void perturb(Vector& x) override {
     const double limit = value_in_domain(x);
-    for (int step = 0; step < steps(); ++step) {
+    const StepSizes sizes = step_sizes();
+    for (int step = 0; step < sizes.steps; ++step) {
       // The weight is the length that a gradient of 1 in every pixel would give.
-      const double longest = step_size(0);
+      const double longest = sizes.at(step, 0);
       copy(x, trial_);
       map_->apply(trial_, longest / std::sqrt(static_cast<double>(x.size())));
       if (const double length = distance(trial_, x); length > longest) {
@@ -146,8 +137,8 @@ class ProximalSteps final : public CountedSteering {
       if (criterion().value(trial_) <= limit) {
         x.swap(trial_);
       }
-      count_trials(1, 0);
     }
+    count_trials(0);
   }
 
   void keep_state(const Archive& archive) override {
@@ -161,6 +152,11 @@ class ProximalSteps final : public CountedSteering {
 };
 
 }  // namespace
+
+double StepSizes::at(int accepted, std::int64_t rejected) const {
+  const std::int64_t counter = unused + rejected + (accepted_count ? accepted : 0);
+  return first_step * std::pow(decay, static_cast<double>(counter));
+}
 
 void SuperiorizeOptions::validate() const {
   Stopping{epsilon, max_iterations}.validate();

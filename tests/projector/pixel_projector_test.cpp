@@ -98,9 +98,10 @@ TEST_CASE("the kernels agree with the plain projector, and are adjoint, on every
 TEST_CASE("sheared kernels agree with the plain projector at every angle and across bands",
           "[projector]") {
   const MachineGuard guard;
-  const double spacing = GENERATE(0.72, 1.0, 2.0, 5.3);
+  const double spacing = GENERATE(0.72, 1.0, 2.0, 5.3, 50.0);
   Dice dice(3);
-  ScanGeometry geometry{.rays = static_cast<int>(150 / spacing), .spacing = spacing};
+  ScanGeometry geometry{
+      .angles = {{0}, {90}}, .rays = static_cast<int>(150 / spacing), .spacing = spacing};
   for (int view = 0; view < 90; ++view) {
     geometry.angles.push_back({4 * view + dice.between(0, 4)});
   }

@@ -69,36 +69,44 @@ TEST_CASE("the TV kernel agrees with the definition on every instruction set", "
   }
 }
 
-TEST_CASE("TV's descent in place is the plain one, or gives up and changes nothing", "[solvers]") {
+TEST_CASE("TV's steering in place takes the trials of the pseudocode", "[solvers]") {
   const MachineGuard guard;
   const Shape shape = GENERATE(Shape{2, 2}, Shape{9, 16}, Shape{65, 33}, Shape{700, 100});
-  const TotalVariation tv(shape);
-  // A checkerboard keeps the kinks away, at which rounding would decide the direction.
-  Vector start = Dice(4).vector(shape.size(), 0, 0.5);
-  for (Index at = 0; at < start.size(); ++at) {
-    start[at] -= static_cast<float>((at / shape.columns + at % shape.columns) % 2);
-  }
-  const std::vector<double> lengths = {0.1, 0.05, 0, 0.08, 0.02};
+  // Short steps; far too long ones; and ones of which only the second overshoots.
+  const double per_pixel = GENERATE(0.01, 100.0, 0.2);
+  const StepSizes sizes{.steps = 3,
+                        .first_step = per_pixel * std::sqrt(shape.size()),
+                        .decay = 0.9,
+                        .accepted_count = per_pixel > 1};
+  const Vector start = Dice(4).vector(shape.size(), 0, 0.5);
   Vector expected = start;
-  for (const double length : lengths) {
-    expected -=
-        static_cast<float>(length) * plain_variation(expected, shape, false).gradient.normalized();
+  std::int64_t rejected = 0;
+  const double limit = plain_variation(start, shape, false).value;
+  for (int step = 0; step < sizes.steps; ++step) {
+    const Vector direction = -plain_variation(expected, shape, false).gradient.normalized();
+    const auto trial = [&] {
+      return Vector(expected + static_cast<float>(sizes.at(step, rejected)) * direction);
+    };
+    while (plain_variation(trial(), shape, false).value > limit) {
+      ++rejected;
+    }
+    expected = trial();
   }
+  CHECK((shape.rows == 2 || (rejected > 0) == (per_pixel > 0.01)));
+  const TotalVariation tv(shape);
   for (const std::string& name : instruction_sets()) {
     cap_instruction_set(name);
-    CAPTURE(name, shape.rows);
+    CAPTURE(name, shape.rows, per_pixel);
     set_threads(1);
     Vector alone = start;
-    REQUIRE(tv.try_descent(alone, lengths));
-    CHECK(relative_error(alone - start, expected - start) < 2e-3);
+    CHECK(tv.steer(alone, sizes) == rejected);
+    CHECK(relative_error(alone - start, expected - start) < 1e-3);
     set_threads(3);
     Vector x = start;
-    CHECK_FALSE(tv.try_descent(x, std::array{0.1, 0.05, 1e6, 0.01}));
-    CHECK(x == start);
-    REQUIRE(tv.try_descent(x, lengths));
+    CHECK(tv.steer(x, sizes) == rejected);
     CHECK(x == alone);
     x.setConstant(3);
-    CHECK(tv.try_descent(x, lengths));
+    CHECK(tv.steer(x, sizes) == 0);
     CHECK(x.isConstant(3, 0));
   }
 }

@@ -30,7 +30,7 @@ class TotalVariation final : public ImageCriterion {
   [[nodiscard]] double value(const Vector& x) const override;
   void gradient(const Vector& x, Vector& result) const override;
   [[nodiscard]] std::unique_ptr<ProximalMap> proximal_map() const override;
-  bool try_descent(Vector& x, std::span<const double> lengths) const override;
+  std::optional<std::int64_t> steer(Vector& x, const StepSizes& sizes) const override;
 
  private:
   Direction direction_;

@@ -7,7 +7,6 @@
 #include <map>
 #include <memory>
 #include <optional>
-#include <span>
 #include <string>
 #include <string_view>
 #include <suptomo/types.hpp>
@@ -71,6 +70,18 @@ class ProximalMap : public virtual Stateful {
   virtual void apply(Vector& x, double weight) = 0;
 };
 
+/// The step sizes γ_ℓ = first_step × decay^ℓ of one perturbation.
+struct StepSizes {
+  int steps = 1;
+  double first_step = 1;
+  double decay = 1;
+  std::int64_t unused = 0;     ///< the least ℓ that is not used up
+  bool accepted_count = true;  ///< whether an accepted trial uses up its ℓ too
+
+  /// Of the trial that follows so many accepted and rejected ones.
+  [[nodiscard]] double at(int accepted, std::int64_t rejected) const;
+};
+
 /// The criterion φ: lower is better.
 class Criterion {
  public:
@@ -84,10 +95,10 @@ class Criterion {
   [[nodiscard]] virtual bool convex() const { return false; }
   /// Null if there is none. Proximal and automatic steering need one.
   [[nodiscard]] virtual std::unique_ptr<ProximalMap> proximal_map() const { return nullptr; }
-  /// An optional shortcut. Takes a step of each length in turn, against the normalized gradient,
-  /// if none of them ends above value(x). Otherwise returns false and leaves x as it is.
-  virtual bool try_descent(Vector& /*x*/, std::span<const double> /*lengths*/) const {
-    return false;
+  /// An optional shortcut through the paper's steering: all the steps from x, each the first trial
+  /// that is not above value(x). Gives how many trials were rejected, or nothing if it did nothing.
+  virtual std::optional<std::int64_t> steer(Vector& /*x*/, const StepSizes& /*sizes*/) const {
+    return std::nullopt;
   }
 };
 
