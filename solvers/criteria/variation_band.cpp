@@ -126,12 +126,12 @@ class VariationWalk {
     const Floats at_kink = at_kink_;
     read(0);
     for (Index column = lanes; column <= last; column += lanes) {
-      differentiate(column - 3 * lanes);
+      differentiate(column - Index{3} * lanes);
       normalize(at_kink);
       square();
       read(column);
     }
-    differentiate(last - 2 * lanes);
+    differentiate(last - Index{2} * lanes);
     normalize(at_kink);
     square();
     differentiate(last - lanes);
