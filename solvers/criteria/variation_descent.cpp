@@ -93,8 +93,10 @@ class DescentWorker {
 
   void read(const Vector& start, VariationBand& band) const {
     for (Index row = band.held_rows().begin; row < band.held_rows().end; ++row) {
-      arrays_.scale(&start[row * columns_], VariationBand::magnification, band.pixels.row(row),
-                    columns_);
+      float* pixels = band.pixels.row(row);
+      arrays_.scale(&start[row * columns_], VariationBand::magnification, pixels, columns_);
+      // An earlier step may have overflowed.
+      std::fill(pixels + columns_, pixels + round_up(columns_, max_lanes), 0.0F);
     }
   }
 

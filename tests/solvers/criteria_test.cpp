@@ -1,3 +1,4 @@
+#include "solvers/criteria/variation_descent.hpp"
 #include "tests/support/testing.hpp"
 
 namespace suptomo {
@@ -109,6 +110,17 @@ TEST_CASE("TV's steering in place takes the trials of the pseudocode", "[solvers
     CHECK(tv.steer(x, sizes) == 0);
     CHECK(x.isConstant(3, 0));
   }
+}
+
+TEST_CASE("a descent that overflows leaves nothing behind for the next image", "[solvers]") {
+  const Shape shape{6, 5};
+  const Vector x = Dice(4).vector(shape.size(), 0, 1);
+  Vector ruined = x;
+  descend_untested({shape}, 2, INFINITY, ruined);
+  CHECK_FALSE(ruined.allFinite());
+  Vector gradient;
+  TotalVariation(shape).gradient(x, gradient);
+  CHECK(relative_error(gradient, plain_variation(x, shape, false).gradient) < 1e-5);
 }
 
 TEST_CASE("a root counts down to 1e-20, although its square underflows", "[solvers]") {
