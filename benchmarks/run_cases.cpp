@@ -91,14 +91,14 @@ void register_run_cases() {
   }
   add_case("auto", two, std::bind_front(own_run, MethodOptions{.epsilon = paper_epsilon}));
 
-  add_case("baseline/main run", {}, std::bind_front(baseline_run, paper.max_iterations))
-      ->Iterations(1);
   for (const std::string& set : timed_instruction_sets()) {
     add_case(fmt::format("main run/{}/2 threads", set), {set, 2}, std::bind_front(own_run, paper))
         ->Iterations(1);
   }
   add_case(fmt::format("main run/{}/1 thread", instruction_set()), {},
            std::bind_front(own_run, paper))
+      ->Iterations(1);
+  add_case("baseline/main run", {}, std::bind_front(baseline_run, paper.max_iterations))
       ->Iterations(1);
   add_case("two jobs at once/1 thread each", {}, std::bind_front(program_runs, "fig3c", 2, 1))
       ->Iterations(1);
