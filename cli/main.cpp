@@ -1,3 +1,6 @@
+#include <malloc.h>
+#include <omp.h>
+
 #include <csignal>
 #include <suptomo/machine.hpp>
 
@@ -6,6 +9,14 @@
 
 namespace suptomo {
 namespace {
+
+/// Iterations make and drop whole images, and fresh pages for each can double the time.
+void keep_freed_memory() {
+#ifdef __GLIBC__
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 64 << 20);
+#endif
+}
 
 /// The library names an option without its dashes.
 std::string with_dashes(const CLI::App& program, const std::string& message) {
@@ -103,7 +114,8 @@ class Program {
     if (threads_) {
       set_threads(*threads_);
     }
-    instruction_set();  // refuses a bad SUPTOMO_ISA now
+    set_threads(std::min(threads(), omp_get_num_procs()));  // more would only wait for each other
+    instruction_set();                                      // refuses a bad SUPTOMO_ISA now
     const auto chosen =
         std::ranges::find_if(commands_, [](const auto& each) { return each.first->parsed(); });
     return chosen->second->run(console_);
@@ -121,5 +133,6 @@ class Program {
 
 int main(int count, char** arguments) {
   std::signal(SIGXFSZ, SIG_IGN);  // a limit on file size is then an error like a full disk
+  suptomo::keep_freed_memory();
   return static_cast<int>(suptomo::Program().run(count, arguments));
 }
