@@ -3,8 +3,8 @@
 // Flags that take numbers. CLI11's own conversion reads 010 as eight, and wraps negative seeds.
 
 #include "cli/command.hpp"
+#include "core/require.hpp"
 #include "io/text.hpp"
-#include "projector/require.hpp"
 
 namespace suptomo {
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "core/require.hpp"
 #include "io/geometry_settings.hpp"
-#include "projector/require.hpp"
 
 namespace suptomo {
 

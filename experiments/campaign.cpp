@@ -2,9 +2,9 @@
 
 #include <set>
 
+#include "core/require.hpp"
 #include "experiments/report/report.hpp"
 #include "io/text.hpp"
-#include "projector/require.hpp"
 
 namespace suptomo {
 

@@ -1,7 +1,7 @@
 #include "experiments/visibility.hpp"
 
+#include "core/parallel.hpp"
 #include "io/picture.hpp"
-#include "projector/parallel.hpp"
 
 namespace suptomo {
 namespace {

@@ -1,8 +1,8 @@
 #include "experiments/workspace.hpp"
 
+#include "core/require.hpp"
 #include "experiments/runs/simulation_files.hpp"
 #include "experiments/runs/version.hpp"
-#include "projector/require.hpp"
 
 namespace suptomo {
 namespace {

@@ -1,6 +1,6 @@
 #include "io/counts.hpp"
 
-#include "projector/require.hpp"
+#include "core/require.hpp"
 
 namespace suptomo {
 namespace {

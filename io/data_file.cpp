@@ -2,9 +2,9 @@
 
 #include <fstream>
 
+#include "core/require.hpp"
 #include "io/formats/formats.hpp"
 #include "io/matrix_market.hpp"
-#include "projector/require.hpp"
 
 namespace suptomo {
 namespace {

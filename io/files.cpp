@@ -8,7 +8,7 @@
 #include <fstream>
 #include <random>
 
-#include "projector/require.hpp"
+#include "core/require.hpp"
 
 namespace suptomo {
 namespace {

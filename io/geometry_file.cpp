@@ -2,9 +2,9 @@
 
 #include <toml++/toml.h>
 
+#include "core/require.hpp"
 #include "io/geometry_settings.hpp"
 #include "io/text.hpp"
-#include "projector/require.hpp"
 
 namespace suptomo {
 namespace {

@@ -1,8 +1,8 @@
 #include "io/geometry_settings.hpp"
 
+#include "core/require.hpp"
 #include "io/data_file.hpp"
 #include "io/text.hpp"
-#include "projector/require.hpp"
 
 namespace suptomo {
 namespace {

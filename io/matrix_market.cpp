@@ -2,9 +2,9 @@
 
 #include <fstream>
 
+#include "core/require.hpp"
 #include "io/data_file.hpp"
 #include "io/text.hpp"
-#include "projector/require.hpp"
 
 namespace suptomo {
 namespace {

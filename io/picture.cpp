@@ -2,8 +2,8 @@
 
 #include <png.h>
 
+#include "core/require.hpp"
 #include "io/files.hpp"
-#include "projector/require.hpp"
 
 namespace suptomo {
 

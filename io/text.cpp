@@ -5,7 +5,7 @@
 #include <charconv>
 #include <numeric>
 
-#include "projector/require.hpp"
+#include "core/require.hpp"
 
 namespace suptomo {
 namespace {

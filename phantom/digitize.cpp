@@ -1,6 +1,6 @@
+#include "core/parallel.hpp"
+#include "core/require.hpp"
 #include "phantom/placed_object.hpp"
-#include "projector/parallel.hpp"
-#include "projector/require.hpp"
 
 namespace suptomo {
 

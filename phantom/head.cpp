@@ -1,7 +1,7 @@
 #include <suptomo/phantom.hpp>
 
+#include "core/require.hpp"
 #include "phantom/random.hpp"
-#include "projector/require.hpp"
 
 namespace suptomo {
 namespace {

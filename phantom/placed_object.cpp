@@ -1,6 +1,6 @@
 #include "phantom/placed_object.hpp"
 
-#include "projector/require.hpp"
+#include "core/require.hpp"
 
 namespace suptomo {
 namespace {

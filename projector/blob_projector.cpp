@@ -1,7 +1,7 @@
 #include <cmath>
 #include <suptomo/operators.hpp>
 
-#include "projector/require.hpp"
+#include "core/require.hpp"
 #include "projector/rows.hpp"
 #include "projector/track.hpp"
 

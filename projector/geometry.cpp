@@ -1,7 +1,7 @@
 #include <cmath>
 #include <suptomo/geometry.hpp>
 
-#include "projector/require.hpp"
+#include "core/require.hpp"
 
 namespace suptomo {
 namespace {

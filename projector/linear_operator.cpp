@@ -1,7 +1,7 @@
 #include <limits>
 #include <numeric>
 
-#include "projector/require.hpp"
+#include "core/require.hpp"
 #include "projector/rows.hpp"
 
 namespace suptomo {

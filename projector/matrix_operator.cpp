@@ -1,6 +1,6 @@
 #include <suptomo/operators.hpp>
 
-#include "projector/require.hpp"
+#include "core/require.hpp"
 
 namespace suptomo {
 

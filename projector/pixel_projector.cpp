@@ -1,7 +1,7 @@
 #include <mutex>
 
+#include "core/require.hpp"
 #include "projector/kernels/band_pass.hpp"
-#include "projector/require.hpp"
 #include "projector/rows.hpp"
 
 namespace suptomo {

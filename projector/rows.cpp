@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-#include "projector/require.hpp"
+#include "core/require.hpp"
 
 namespace suptomo {
 

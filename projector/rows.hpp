@@ -4,7 +4,7 @@
 
 #include <suptomo/operators.hpp>
 
-#include "projector/parallel.hpp"
+#include "core/parallel.hpp"
 
 namespace suptomo {
 

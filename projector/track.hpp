@@ -4,7 +4,7 @@
 #include <cmath>
 #include <suptomo/geometry.hpp>
 
-#include "projector/parallel.hpp"
+#include "core/parallel.hpp"
 
 namespace suptomo {
 

@@ -1,7 +1,7 @@
 #include <Eigen/QR>
 #include <suptomo/methods.hpp>
 
-#include "projector/require.hpp"
+#include "core/require.hpp"
 
 namespace suptomo {
 namespace {

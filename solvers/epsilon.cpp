@@ -2,7 +2,7 @@
 
 #include <suptomo/methods.hpp>
 
-#include "projector/parallel.hpp"
+#include "core/parallel.hpp"
 #include "solvers/algorithms/system.hpp"
 
 namespace suptomo {

@@ -1,6 +1,6 @@
 #include <chrono>
 
-#include "projector/require.hpp"
+#include "core/require.hpp"
 #include "solvers/algorithms/system.hpp"
 #include "solvers/baselines/baselines.hpp"
 #include "solvers/steering/stall.hpp"

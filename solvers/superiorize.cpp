@@ -1,7 +1,7 @@
 #include <chrono>
 #include <suptomo/superiorize.hpp>
 
-#include "projector/require.hpp"
+#include "core/require.hpp"
 
 namespace suptomo {
 namespace {

@@ -1,5 +1,5 @@
+#include "core/require.hpp"
 #include "experiments/figures/figures.hpp"
-#include "projector/require.hpp"
 
 namespace suptomo {
 

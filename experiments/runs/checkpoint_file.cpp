@@ -2,8 +2,8 @@
 
 #include <bit>
 
+#include "core/require.hpp"
 #include "io/text.hpp"
-#include "projector/require.hpp"
 
 namespace suptomo {
 namespace {

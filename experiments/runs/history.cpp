@@ -1,7 +1,7 @@
 #include "experiments/runs/history.hpp"
 
+#include "core/require.hpp"
 #include "io/text.hpp"
-#include "projector/require.hpp"
 
 namespace suptomo {
 

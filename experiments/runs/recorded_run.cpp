@@ -3,13 +3,13 @@
 #include <chrono>
 #include <suptomo/machine.hpp>
 
+#include "core/parallel.hpp"
+#include "core/require.hpp"
 #include "experiments/runs/checkpoint_file.hpp"
 #include "experiments/runs/parameters.hpp"
 #include "experiments/runs/version.hpp"
 #include "io/formats/formats.hpp"
 #include "io/picture.hpp"
-#include "projector/parallel.hpp"
-#include "projector/require.hpp"
 
 namespace suptomo {
 namespace {

@@ -1,8 +1,8 @@
 // A table of numbers in CSV or plain text. What could be read in two ways is refused.
 
+#include "core/require.hpp"
 #include "io/formats/formats.hpp"
 #include "io/text.hpp"
-#include "projector/require.hpp"
 
 namespace suptomo {
 namespace {

@@ -1,7 +1,7 @@
 #include <array>
 
+#include "core/require.hpp"
 #include "io/formats/formats.hpp"
-#include "projector/require.hpp"
 
 namespace suptomo {
 namespace {

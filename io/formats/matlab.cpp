@@ -4,8 +4,8 @@
 #include <fstream>
 #include <numeric>
 
+#include "core/require.hpp"
 #include "io/formats/formats.hpp"
-#include "projector/require.hpp"
 
 namespace suptomo {
 namespace {

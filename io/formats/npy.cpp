@@ -2,8 +2,8 @@
 #include <charconv>
 #include <fstream>
 
+#include "core/require.hpp"
 #include "io/formats/formats.hpp"
-#include "projector/require.hpp"
 
 namespace suptomo {
 namespace {

@@ -1,7 +1,7 @@
 #include <tiffio.h>
 
+#include "core/require.hpp"
 #include "io/formats/formats.hpp"
-#include "projector/require.hpp"
 
 namespace suptomo {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <suptomo/types.hpp>
 
-#include "projector/parallel.hpp"
+#include "core/parallel.hpp"
 
 namespace suptomo {
 

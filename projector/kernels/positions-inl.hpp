@@ -6,7 +6,7 @@
 #define SUPTOMO_POSITIONS_INL
 #endif
 
-#include "projector/kernels/vectors-inl.hpp"
+#include "core/kernels/vectors-inl.hpp"
 #include "projector/kernels/view_plan.hpp"
 
 HWY_BEFORE_NAMESPACE();

@@ -2,8 +2,8 @@
 
 #include <suptomo/algorithms.hpp>
 
-#include "projector/parallel.hpp"
-#include "projector/require.hpp"
+#include "core/parallel.hpp"
+#include "core/require.hpp"
 #include "solvers/algorithms/system.hpp"
 
 namespace suptomo {

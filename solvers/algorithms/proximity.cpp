@@ -1,6 +1,6 @@
 #include <suptomo/algorithms.hpp>
 
-#include "projector/parallel.hpp"
+#include "core/parallel.hpp"
 #include "solvers/algorithms/system.hpp"
 
 namespace suptomo {

@@ -1,7 +1,7 @@
 #include "solvers/algorithms/system.hpp"
 
-#include "projector/parallel.hpp"
-#include "projector/require.hpp"
+#include "core/parallel.hpp"
+#include "core/require.hpp"
 
 namespace suptomo {
 

@@ -1,5 +1,5 @@
-#include "projector/parallel.hpp"
-#include "projector/require.hpp"
+#include "core/parallel.hpp"
+#include "core/require.hpp"
 #include "solvers/baselines/baselines.hpp"
 #include "solvers/criteria/variation_descent.hpp"
 

@@ -1,6 +1,6 @@
 // min TV(x) subject to ‖A x − b‖ ≤ ε and x ≥ 0, by Chambolle and Pock's primal-dual method.
 
-#include "projector/require.hpp"
+#include "core/require.hpp"
 #include "solvers/algorithms/system.hpp"
 #include "solvers/baselines/baselines.hpp"
 #include "solvers/baselines/data_dual.hpp"

@@ -2,7 +2,7 @@
 
 #include <unsupported/Eigen/FFT>
 
-#include "projector/parallel.hpp"
+#include "core/parallel.hpp"
 
 namespace suptomo {
 namespace {

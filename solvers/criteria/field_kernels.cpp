@@ -6,7 +6,7 @@
 #define HWY_TARGET_INCLUDE "solvers/criteria/field_kernels.cpp"
 #include <hwy/foreach_target.h>
 
-#include "projector/kernels/vectors-inl.hpp"
+#include "core/kernels/vectors-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace suptomo::HWY_NAMESPACE {

@@ -3,7 +3,7 @@
 // The vector kernels of total variation's dual problem. D takes each pixel that has both neighbors
 // to (x − right, x − below).
 
-#include "projector/parallel.hpp"
+#include "core/parallel.hpp"
 
 namespace suptomo {
 

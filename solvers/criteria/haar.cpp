@@ -2,8 +2,8 @@
 #include <numbers>
 #include <suptomo/criteria.hpp>
 
-#include "projector/parallel.hpp"
-#include "projector/require.hpp"
+#include "core/parallel.hpp"
+#include "core/require.hpp"
 #include "solvers/criteria/exact_prox.hpp"
 
 namespace suptomo {

@@ -3,8 +3,8 @@
 #include <limits>
 #include <suptomo/criteria.hpp>
 
-#include "projector/parallel.hpp"
-#include "projector/require.hpp"
+#include "core/parallel.hpp"
+#include "core/require.hpp"
 #include "solvers/criteria/exact_prox.hpp"
 
 namespace suptomo {

@@ -1,6 +1,6 @@
 #include <suptomo/criteria.hpp>
 
-#include "projector/require.hpp"
+#include "core/require.hpp"
 #include "solvers/criteria/field_kernels.hpp"
 #include "solvers/criteria/variation_descent.hpp"
 

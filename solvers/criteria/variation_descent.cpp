@@ -1,7 +1,7 @@
 #include "solvers/criteria/variation_descent.hpp"
 
-#include "projector/kernels/arrays.hpp"
-#include "projector/require.hpp"
+#include "core/kernels/arrays.hpp"
+#include "core/require.hpp"
 #include "solvers/criteria/variation_band.hpp"
 #include "solvers/steering/first_acceptable.hpp"
 

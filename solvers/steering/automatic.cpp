@@ -1,7 +1,7 @@
 #include <suptomo/methods.hpp>
 
-#include "projector/parallel.hpp"
-#include "projector/require.hpp"
+#include "core/parallel.hpp"
+#include "core/require.hpp"
 #include "solvers/algorithms/system.hpp"
 #include "solvers/steering/stall.hpp"
 

@@ -2,8 +2,8 @@
 
 #include <suptomo/superiorize.hpp>
 
-#include "projector/parallel.hpp"
-#include "projector/require.hpp"
+#include "core/parallel.hpp"
+#include "core/require.hpp"
 #include "solvers/steering/first_acceptable.hpp"
 
 namespace suptomo {

@@ -1,4 +1,4 @@
-#include "projector/parallel.hpp"
+#include "core/parallel.hpp"
 
 #include <omp.h>
 #include <sys/resource.h>
@@ -9,8 +9,8 @@
 #include <thread>
 #include <utility>
 
-#include "projector/kernels/arrays.hpp"
-#include "projector/require.hpp"
+#include "core/kernels/arrays.hpp"
+#include "core/require.hpp"
 
 namespace suptomo {
 namespace {

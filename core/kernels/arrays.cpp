@@ -1,4 +1,4 @@
-#include "projector/kernels/arrays.hpp"
+#include "core/kernels/arrays.hpp"
 
 #include <algorithm>
 #include <array>
@@ -6,10 +6,10 @@
 #include <suptomo/machine.hpp>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "projector/kernels/arrays.cpp"
+#define HWY_TARGET_INCLUDE "core/kernels/arrays.cpp"
 #include <hwy/foreach_target.h>
 
-#include "projector/kernels/vectors-inl.hpp"
+#include "core/kernels/vectors-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace suptomo::HWY_NAMESPACE {

@@ -5,7 +5,7 @@
 #include <cstdlib>
 #include <suptomo/machine.hpp>
 
-#include "projector/require.hpp"
+#include "core/require.hpp"
 
 namespace suptomo {
 namespace {
