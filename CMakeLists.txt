@@ -45,6 +45,7 @@ foreach(layer IN LISTS library_layers)
 endforeach()
 
 if(SUPTOMO_PROGRAM OR SUPTOMO_TESTS OR SUPTOMO_BENCHMARKS)
+  add_subdirectory(runs)
   add_subdirectory(experiments)
   add_subdirectory(cli)
 endif()

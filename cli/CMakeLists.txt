@@ -10,7 +10,7 @@ suptomo_layer(cli
 target_compile_options(suptomo_cli PRIVATE $<$<CONFIG:Release>:-O1>)
 
 add_executable(suptomo_program)
-suptomo_link_layers(suptomo_program experiments cli)
+suptomo_link_layers(suptomo_program runs experiments cli)
 set_target_properties(suptomo_program PROPERTIES OUTPUT_NAME suptomo
                       RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 add_custom_command(TARGET suptomo_program POST_BUILD VERBATIM

@@ -3,7 +3,7 @@
 // Spreading a command's independent jobs over shards, by hand or as a Slurm job array.
 
 #include "cli/command.hpp"
-#include "experiments/runs/jobs.hpp"
+#include "runs/jobs.hpp"
 
 namespace suptomo {
 

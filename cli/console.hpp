@@ -4,7 +4,7 @@
 #include <mutex>
 
 #include "experiments/report/page.hpp"
-#include "experiments/runs/watcher.hpp"
+#include "runs/watcher.hpp"
 
 namespace suptomo {
 

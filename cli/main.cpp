@@ -5,7 +5,7 @@
 #include <suptomo/machine.hpp>
 
 #include "cli/numbers.hpp"
-#include "experiments/runs/version.hpp"
+#include "runs/version.hpp"
 
 namespace suptomo {
 namespace {

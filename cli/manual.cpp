@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
 #include "cli/command.hpp"
-#include "experiments/runs/version.hpp"
 #include "io/text.hpp"
+#include "runs/version.hpp"
 
 namespace suptomo {
 namespace {

@@ -1,7 +1,7 @@
 #include "cli/run_flags.hpp"
 
 #include "cli/numbers.hpp"
-#include "experiments/runs/parameters.hpp"
+#include "runs/parameters.hpp"
 
 namespace suptomo {
 namespace {

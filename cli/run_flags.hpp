@@ -3,7 +3,7 @@
 // What reconstruct and solve share: the method, the output folder, and the closing message.
 
 #include "cli/command.hpp"
-#include "experiments/runs/recorded_run.hpp"
+#include "runs/recorded_run.hpp"
 
 namespace suptomo {
 

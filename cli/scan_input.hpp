@@ -6,8 +6,8 @@
 #include <suptomo/phantom.hpp>
 
 #include "cli/geometry_flags.hpp"
-#include "experiments/runs/json.hpp"
 #include "io/counts.hpp"
+#include "runs/json.hpp"
 
 namespace suptomo {
 

@@ -4,8 +4,8 @@
 
 #include <fstream>
 
-#include "experiments/runs/version.hpp"
 #include "io/formats/formats.hpp"
+#include "runs/version.hpp"
 
 namespace suptomo {
 namespace {

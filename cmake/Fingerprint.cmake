@@ -2,7 +2,7 @@
 set(sum "")
 foreach(stage "solver;core/*;projector/*;phantom/*;solvers/*"
               "study;experiments/studies/*;experiments/visibility*;experiments/workspace*;experiments/figures/*"
-              "report;experiments/*;io/*")
+              "report;experiments/*;runs/*;io/*")
   list(POP_FRONT stage name)
   list(TRANSFORM stage PREPEND ${ROOT}/)
   list(TRANSFORM stage APPEND pp)
@@ -14,7 +14,7 @@ foreach(stage "solver;core/*;projector/*;phantom/*;solvers/*"
   string(SUBSTRING ${sum} 0 16 ${name})
 endforeach()
 file(CONFIGURE OUTPUT ${OUTPUT} CONTENT [[
-#include "experiments/runs/version.hpp"
+#include "runs/version.hpp"
 
 namespace suptomo {
 const std::string_view version = "@VERSION@";

@@ -1,8 +1,8 @@
 #include "experiments/workspace.hpp"
 
 #include "core/require.hpp"
-#include "experiments/runs/simulation_files.hpp"
-#include "experiments/runs/version.hpp"
+#include "runs/simulation_files.hpp"
+#include "runs/version.hpp"
 
 namespace suptomo {
 namespace {

@@ -4,8 +4,8 @@
 #include <mutex>
 #include <suptomo/phantom.hpp>
 
-#include "experiments/runs/jobs.hpp"
-#include "experiments/runs/recorded_run.hpp"
+#include "runs/jobs.hpp"
+#include "runs/recorded_run.hpp"
 
 namespace suptomo {
 

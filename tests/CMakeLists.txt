@@ -8,7 +8,7 @@ add_executable(suptomo_tests
   projector/blob_projector_test.cpp projector/pixel_projector_test.cpp
   solvers/algorithms_test.cpp solvers/criteria_test.cpp solvers/methods_test.cpp
   solvers/superiorize_test.cpp)
-suptomo_link_layers(suptomo_tests experiments)
+suptomo_link_layers(suptomo_tests runs experiments)
 if(Catch2_VERSION VERSION_GREATER_EQUAL 3)
   target_link_libraries(suptomo_tests PRIVATE Catch2::Catch2WithMain)
 else()
@@ -28,9 +28,9 @@ endforeach()
 set_tests_properties(outside PROPERTIES SKIP_REGULAR_EXPRESSION "assertions: - none -")
 
 add_library(suptomo_fuzz_parsers OBJECT fuzz/parsers.cpp)
-target_link_libraries(suptomo_fuzz_parsers PUBLIC suptomo_experiments)
+target_link_libraries(suptomo_fuzz_parsers PUBLIC suptomo_runs)
 if(SUPTOMO_FUZZ)
-  add_executable(suptomo_fuzz ${PROJECT_SOURCE_DIR}/experiments/runs/checkpoint_file.cpp)
+  add_executable(suptomo_fuzz ${PROJECT_SOURCE_DIR}/runs/checkpoint_file.cpp)
   target_link_libraries(suptomo_fuzz PRIVATE suptomo_io suptomo_projector suptomo_core)
   target_include_directories(suptomo_fuzz PRIVATE ${PROJECT_SOURCE_DIR}/solvers/include)
   target_sources(suptomo_fuzz PRIVATE fuzz/parsers.cpp)

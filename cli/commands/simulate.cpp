@@ -1,6 +1,6 @@
 #include "cli/geometry_flags.hpp"
 #include "cli/numbers.hpp"
-#include "experiments/runs/simulation_files.hpp"
+#include "runs/simulation_files.hpp"
 
 namespace suptomo {
 namespace {

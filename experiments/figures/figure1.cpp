@@ -1,5 +1,5 @@
 #include "experiments/figures/figures.hpp"
-#include "experiments/runs/watcher.hpp"
+#include "runs/watcher.hpp"
 
 namespace suptomo {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "experiments/runs/simulation_files.hpp"
 #include "experiments/visibility.hpp"
+#include "runs/simulation_files.hpp"
 
 namespace suptomo {
 namespace {

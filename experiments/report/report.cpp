@@ -6,8 +6,8 @@
 #include <suptomo/machine.hpp>
 
 #include "experiments/figures/figures.hpp"
-#include "experiments/runs/version.hpp"
 #include "io/text.hpp"
+#include "runs/version.hpp"
 
 namespace suptomo {
 namespace {

@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
-#include "experiments/runs/parameters.hpp"
 #include "experiments/studies/studies.hpp"
 #include "experiments/visibility.hpp"
+#include "runs/parameters.hpp"
 
 namespace suptomo {
 namespace {

@@ -3,8 +3,8 @@
 #include <chrono>
 
 #include "experiments/report/exhibits.hpp"
-#include "experiments/runs/parameters.hpp"
 #include "experiments/studies/studies.hpp"
+#include "runs/parameters.hpp"
 
 namespace suptomo {
 namespace {

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "experiments/report/report.hpp"
-#include "experiments/runs/version.hpp"
+#include "runs/version.hpp"
 
 namespace suptomo {
 namespace {

@@ -1,5 +1,5 @@
-#include "experiments/runs/parameters.hpp"
 #include "io/formats/formats.hpp"
+#include "runs/parameters.hpp"
 #include "tests/support/program.hpp"
 
 namespace suptomo {

@@ -7,10 +7,10 @@
 #include <functional>
 #include <map>
 
-#include "experiments/runs/checkpoint_file.hpp"
 #include "io/formats/formats.hpp"
 #include "io/matrix_market.hpp"
 #include "io/text.hpp"
+#include "runs/checkpoint_file.hpp"
 
 namespace suptomo {
 namespace {

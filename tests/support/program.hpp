@@ -1,8 +1,8 @@
 #pragma once
 
-#include "experiments/runs/json.hpp"
 #include "io/process.hpp"
 #include "io/text.hpp"
+#include "runs/json.hpp"
 #include "tests/support/testing.hpp"
 
 namespace suptomo {

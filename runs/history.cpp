@@ -1,4 +1,4 @@
-#include "experiments/runs/history.hpp"
+#include "runs/history.hpp"
 
 #include "core/require.hpp"
 #include "io/text.hpp"

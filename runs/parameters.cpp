@@ -1,4 +1,4 @@
-#include "experiments/runs/parameters.hpp"
+#include "runs/parameters.hpp"
 
 namespace suptomo {
 namespace {

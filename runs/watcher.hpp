@@ -3,7 +3,7 @@
 #include <exception>
 #include <string_view>
 
-#include "experiments/runs/history.hpp"
+#include "runs/history.hpp"
 
 namespace suptomo {
 

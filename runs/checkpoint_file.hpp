@@ -4,8 +4,8 @@
 
 #include <suptomo/superiorize.hpp>
 
-#include "experiments/runs/history.hpp"
-#include "experiments/runs/json.hpp"
+#include "runs/history.hpp"
+#include "runs/json.hpp"
 
 namespace suptomo {
 

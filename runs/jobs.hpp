@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "experiments/runs/watcher.hpp"
+#include "runs/watcher.hpp"
 
 namespace suptomo {
 

@@ -1,4 +1,4 @@
-#include "experiments/runs/simulation_files.hpp"
+#include "runs/simulation_files.hpp"
 
 #include "io/formats/formats.hpp"
 #include "io/picture.hpp"

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <suptomo/methods.hpp>
 
-#include "experiments/runs/json.hpp"
+#include "runs/json.hpp"
 
 namespace suptomo {
 

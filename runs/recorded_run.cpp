@@ -1,15 +1,15 @@
-#include "experiments/runs/recorded_run.hpp"
+#include "runs/recorded_run.hpp"
 
 #include <chrono>
 #include <suptomo/machine.hpp>
 
 #include "core/parallel.hpp"
 #include "core/require.hpp"
-#include "experiments/runs/checkpoint_file.hpp"
-#include "experiments/runs/parameters.hpp"
-#include "experiments/runs/version.hpp"
 #include "io/formats/formats.hpp"
 #include "io/picture.hpp"
+#include "runs/checkpoint_file.hpp"
+#include "runs/parameters.hpp"
+#include "runs/version.hpp"
 
 namespace suptomo {
 namespace {

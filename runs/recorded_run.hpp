@@ -5,8 +5,8 @@
 
 #include <suptomo/methods.hpp>
 
-#include "experiments/runs/json.hpp"
-#include "experiments/runs/watcher.hpp"
+#include "runs/json.hpp"
+#include "runs/watcher.hpp"
 
 namespace suptomo {
 

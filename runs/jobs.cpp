@@ -1,4 +1,4 @@
-#include "experiments/runs/jobs.hpp"
+#include "runs/jobs.hpp"
 
 #include <atomic>
 #include <future>

@@ -1,4 +1,4 @@
-#include "experiments/runs/checkpoint_file.hpp"
+#include "runs/checkpoint_file.hpp"
 
 #include <bit>
 

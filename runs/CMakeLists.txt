@@ -1,0 +1,17 @@
+find_package(nlohmann_json 3.11 REQUIRED)
+
+# The script leaves its output alone unless the source has changed.
+set(version_file ${CMAKE_CURRENT_BINARY_DIR}/version.cpp)
+set(fingerprint ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -DVERSION=${PROJECT_VERSION}
+    -DOUTPUT=${version_file} -P ${PROJECT_SOURCE_DIR}/cmake/Fingerprint.cmake)
+execute_process(COMMAND ${fingerprint} COMMAND_ERROR_IS_FATAL ANY)
+add_custom_target(suptomo_fingerprint COMMAND ${fingerprint} BYPRODUCTS ${version_file} VERBATIM
+                  COMMENT "Checking the source")
+
+suptomo_layer(runs
+  SOURCES checkpoint_file.cpp history.cpp jobs.cpp parameters.cpp recorded_run.cpp
+          simulation_files.cpp ${version_file}
+  USES suptomo_phantom suptomo_solvers suptomo_io nlohmann_json::nlohmann_json
+  PRECOMPILE <nlohmann/json.hpp>)
+add_dependencies(suptomo_runs suptomo_fingerprint)
+set_source_files_properties(${version_file} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
