@@ -29,7 +29,7 @@ pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 include(cmake/Layer.cmake)
 
 # The library is shared, so that what it links stays its own affair.
-set(library_layers core projector phantom solvers io)
+set(library_layers core projector phantom solvers tomography io)
 add_library(suptomo_library SHARED)
 add_library(suptomo::suptomo ALIAS suptomo_library)
 set_target_properties(suptomo_library PROPERTIES OUTPUT_NAME suptomo EXPORT_NAME suptomo

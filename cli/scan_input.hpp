@@ -6,8 +6,9 @@
 #include <suptomo/phantom.hpp>
 
 #include "cli/geometry_flags.hpp"
-#include "io/counts.hpp"
+#include "io/data_file.hpp"
 #include "runs/json.hpp"
+#include "tomography/counts.hpp"
 
 namespace suptomo {
 

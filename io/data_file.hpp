@@ -2,12 +2,11 @@
 
 #include <memory>
 
+#include "core/table.hpp"
 #include "io/files.hpp"
 #include "io/geometry_settings.hpp"
 
 namespace suptomo {
-
-using Table = Eigen::Array<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
 /// Part of an array: `count` indices from `first`, along each of its axes.
 struct Slab {

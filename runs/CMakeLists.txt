@@ -11,7 +11,7 @@ add_custom_target(suptomo_fingerprint COMMAND ${fingerprint} BYPRODUCTS ${versio
 suptomo_layer(runs
   SOURCES checkpoint_file.cpp history.cpp jobs.cpp parameters.cpp recorded_run.cpp
           simulation_files.cpp ${version_file}
-  USES suptomo_phantom suptomo_solvers suptomo_io nlohmann_json::nlohmann_json
+  USES suptomo_phantom suptomo_tomography suptomo_io nlohmann_json::nlohmann_json
   PRECOMPILE <nlohmann/json.hpp>)
 add_dependencies(suptomo_runs suptomo_fingerprint)
 set_source_files_properties(${version_file} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

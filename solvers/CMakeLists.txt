@@ -1,10 +1,10 @@
 suptomo_layer(solvers
-  SOURCES archive.cpp center.cpp epsilon.cpp methods.cpp superiorize.cpp
+  SOURCES archive.cpp superiorize.cpp
           algorithms/conjugate_gradients.cpp algorithms/linear_algorithm.cpp
           algorithms/normalized.cpp algorithms/projections.cpp algorithms/proximity.cpp
           algorithms/system.cpp
-          baselines/asd_pocs.cpp baselines/data_dual.cpp baselines/exact.cpp baselines/fbp.cpp
-          baselines/map.cpp baselines/view_spectra.cpp
+          baselines/asd_pocs.cpp baselines/data_dual.cpp baselines/exact.cpp
+          baselines/map.cpp
           criteria/criterion.cpp criteria/haar.cpp criteria/pointwise.cpp criteria/variation.cpp
           criteria/variation_descent.cpp
           steering/automatic.cpp steering/steps.cpp

@@ -6,8 +6,9 @@ add_executable(suptomo_tests
   io/binary_formats_test.cpp io/text_formats_test.cpp
   phantom/phantom_test.cpp
   projector/blob_projector_test.cpp projector/pixel_projector_test.cpp
-  solvers/algorithms_test.cpp solvers/criteria_test.cpp solvers/methods_test.cpp
-  solvers/superiorize_test.cpp)
+  solvers/algorithms_test.cpp solvers/criteria_test.cpp
+  solvers/superiorize_test.cpp
+  tomography/methods_test.cpp)
 suptomo_link_layers(suptomo_tests runs experiments)
 if(Catch2_VERSION VERSION_GREATER_EQUAL 3)
   target_link_libraries(suptomo_tests PRIVATE Catch2::Catch2WithMain)
@@ -22,7 +23,7 @@ target_compile_definitions(suptomo_tests PRIVATE "SUPTOMO_PROGRAM=\"$<TARGET_FIL
 target_compile_options(suptomo_tests PRIVATE -O0)  # the time is spent in the library
 add_dependencies(suptomo_tests suptomo_program)
 
-foreach(folder projector phantom solvers io experiments cli outside)
+foreach(folder projector phantom solvers tomography io experiments cli outside)
   add_test(NAME ${folder} COMMAND suptomo_tests [${folder}])
 endforeach()
 set_tests_properties(outside PROPERTIES SKIP_REGULAR_EXPRESSION "assertions: - none -")

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <suptomo/methods.hpp>
+#include <suptomo/solvers.hpp>
 
 namespace suptomo {
 

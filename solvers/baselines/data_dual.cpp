@@ -1,6 +1,6 @@
 #include "solvers/baselines/data_dual.hpp"
 
-#include "solvers/baselines/view_spectra.hpp"
+#include "projector/view_spectra.hpp"
 
 namespace suptomo {
 namespace {

@@ -1,4 +1,4 @@
-#include <suptomo/methods.hpp>
+#include <suptomo/solvers.hpp>
 
 #include "core/parallel.hpp"
 #include "core/require.hpp"

@@ -1,8 +1,9 @@
-#include "io/counts.hpp"
+#include "io/data_file.hpp"
 #include "io/matrix_market.hpp"
 #include "io/plot.hpp"
 #include "io/process.hpp"
 #include "tests/support/testing.hpp"
+#include "tomography/counts.hpp"
 
 namespace suptomo {
 namespace {

@@ -1,4 +1,4 @@
-#include "solvers/baselines/view_spectra.hpp"
+#include "projector/view_spectra.hpp"
 
 #include <unsupported/Eigen/FFT>
 

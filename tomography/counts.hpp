@@ -2,7 +2,7 @@
 
 // From a detector's readings to line integrals.
 
-#include "io/data_file.hpp"
+#include "core/table.hpp"
 
 namespace suptomo {
 

@@ -3,7 +3,7 @@
 namespace suptomo {
 namespace {
 
-TEST_CASE("exact and map agree with a closed form", "[solvers]") {
+TEST_CASE("exact and map agree with a closed form", "[tomography]") {
   // With A = 1 on 2 × 2 pixels, TV is √2 (x₀ − x₁) for x₁ = x₂, and falls by √3 per unit of Res.
   const MatrixOperator identity(Eigen::MatrixXd::Identity(4, 4).sparseView());
   const Vector data = Eigen::Vector4f(5, 1, 1, 2);
@@ -25,7 +25,7 @@ TEST_CASE("exact and map agree with a closed form", "[solvers]") {
 
 TEST_CASE(
     "no method gets below the certified bound, and auto comes within a percent of the minimum",
-    "[solvers]") {
+    "[tomography]") {
   const SmallProblem problem(40, 16);
   const Result exact =
       problem.run({.method = Method::exact, .epsilon = problem.epsilon, .exact = {.gap = 0.002}});
@@ -42,7 +42,7 @@ TEST_CASE(
   }
 }
 
-TEST_CASE("auto has no unit of its own", "[solvers]") {
+TEST_CASE("auto has no unit of its own", "[tomography]") {
   const SmallProblem problem(40, 16);
   const Vector image = problem.run({.epsilon = problem.epsilon}).image;
   const Vector scaled =
@@ -57,7 +57,7 @@ TEST_CASE("auto has no unit of its own", "[solvers]") {
         1e-3);
 }
 
-TEST_CASE("epsilon follows the noise, or the floor of data that no image fits", "[solvers]") {
+TEST_CASE("epsilon follows the noise, or the floor of data that no image fits", "[tomography]") {
   const Grid grid{100, 0.18};
   const PixelProjector projector({.angles = even_angles(8), .rays = 120, .spacing = 0.18}, grid);
   const Vector clean = simulate({.objects = {{.u = 9, .v = 9, .density = 0.2}}, .grid = grid},
@@ -80,7 +80,8 @@ TEST_CASE("epsilon follows the noise, or the floor of data that no image fits", 
   CHECK(hopeless.proximity < choice.epsilon);
 }
 
-TEST_CASE("every method puts an off-center disc in its place, with its attenuation", "[solvers]") {
+TEST_CASE("every method puts an off-center disc in its place, with its attenuation",
+          "[tomography]") {
   const auto geometry =
       GENERATE(ScanGeometry{.angles = even_angles(45), .rays = 64, .spacing = 0.3},
                ScanGeometry{.angles = even_angles(91, {0}, {360}, Endpoint::included),
@@ -121,7 +122,7 @@ TEST_CASE("every method puts an off-center disc in its place, with its attenuati
 }
 
 TEST_CASE("rays that miss, pixels that no ray meets, and empty data give finite images",
-          "[solvers]") {
+          "[tomography]") {
   const auto method = static_cast<Method>(GENERATE(range(0, 6)));
   const float level = GENERATE(0.0F, 1.0F);
   CAPTURE(method, level);

@@ -1,4 +1,4 @@
-#include "io/counts.hpp"
+#include "tomography/counts.hpp"
 
 #include "core/require.hpp"
 

@@ -2,7 +2,7 @@
 
 #include "core/parallel.hpp"
 #include "core/require.hpp"
-#include "solvers/baselines/view_spectra.hpp"
+#include "projector/view_spectra.hpp"
 
 namespace suptomo {
 namespace {
