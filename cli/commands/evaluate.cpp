@@ -1,8 +1,8 @@
 #include <suptomo/methods.hpp>
 
-#include "cli/scan_input.hpp"
-#include "cli/square_image.hpp"
 #include "experiments/visibility.hpp"
+#include "runs/scan_input.hpp"
+#include "runs/square_image.hpp"
 
 namespace suptomo {
 namespace {

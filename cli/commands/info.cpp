@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
-#include "cli/scan_input.hpp"
 #include "io/matrix_market.hpp"
+#include "runs/scan_input.hpp"
 
 namespace suptomo {
 namespace {

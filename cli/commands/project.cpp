@@ -2,7 +2,7 @@
 
 #include "cli/geometry_flags.hpp"
 #include "cli/numbers.hpp"
-#include "cli/square_image.hpp"
+#include "runs/square_image.hpp"
 
 namespace suptomo {
 namespace {

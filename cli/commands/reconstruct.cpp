@@ -1,5 +1,5 @@
 #include "cli/numbers.hpp"
-#include "cli/volume.hpp"
+#include "runs/volume.hpp"
 
 namespace suptomo {
 namespace {

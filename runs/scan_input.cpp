@@ -1,4 +1,4 @@
-#include "cli/scan_input.hpp"
+#include "runs/scan_input.hpp"
 
 #include <suptomo/methods.hpp>
 

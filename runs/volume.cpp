@@ -1,4 +1,4 @@
-#include "cli/volume.hpp"
+#include "runs/volume.hpp"
 
 #include <fmt/format.h>
 

@@ -2,7 +2,7 @@
 
 #include "cli/cluster.hpp"
 #include "cli/run_flags.hpp"
-#include "cli/scan_input.hpp"
+#include "runs/scan_input.hpp"
 
 namespace suptomo {
 
