@@ -1,4 +1,4 @@
 suptomo_layer(core
-  SOURCES instruction_set.cpp parallel.cpp
+  SOURCES cache.cpp governor.cpp instruction_set.cpp parallel.cpp threads.cpp vector_math.cpp
   KERNELS kernels/arrays.cpp
   USES OpenMP::OpenMP_CXX hwy::hwy)

@@ -7,7 +7,6 @@
 #include <atomic>
 #include <functional>
 #include <numeric>
-#include <span>
 #include <suptomo/types.hpp>
 #include <vector>
 
@@ -80,31 +79,5 @@ double sum_chunks(Index size, const Body& body) {
   for_chunks(size, [&](Range chunk) { sums[chunk.begin / chunk_size] = body(chunk); });
   return std::accumulate(sums.begin(), sums.end(), 0.0);
 }
-
-/// A cache line takes some hundred nanoseconds to come from another core, and stores wait for one
-/// line after another. Asked for together and early, the lines travel together.
-void prefetch(std::span<const std::byte> bytes, bool to_write);
-
-template <class Value>
-void prefetch_to_read(const Value* values, Index count) {
-  prefetch(std::as_bytes(std::span(values, count)), false);
-}
-template <class Value>
-void prefetch_to_write(const Value* values, Index count) {
-  prefetch(std::as_bytes(std::span(values, count)), true);
-}
-
-/// Unused floats after an array, for the processor to prefetch instead of another thread's.
-inline constexpr Index guard_floats = 1'024;
-
-/// These sum in double precision.
-double dot(const Vector& left, const Vector& right);
-double norm(const Vector& values);
-double distance(const Vector& left, const Vector& right);
-
-/// to = base + factor × from
-void add_scaled(const Vector& base, float factor, const Vector& from, Vector& to);
-void clamp_values(Vector& values, float lower, float upper);
-void copy(const Vector& from, Vector& to);
 
 }  // namespace suptomo

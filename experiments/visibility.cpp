@@ -1,6 +1,6 @@
 #include "experiments/visibility.hpp"
 
-#include "core/parallel.hpp"
+#include "core/vector_math.hpp"
 #include "io/picture.hpp"
 
 namespace suptomo {

@@ -3,8 +3,8 @@
 #include <chrono>
 #include <suptomo/machine.hpp>
 
-#include "core/parallel.hpp"
 #include "core/require.hpp"
+#include "core/vector_math.hpp"
 #include "io/formats/formats.hpp"
 #include "io/picture.hpp"
 #include "runs/checkpoint_file.hpp"

@@ -2,7 +2,7 @@
 
 #include <suptomo/methods.hpp>
 
-#include "core/parallel.hpp"
+#include "core/vector_math.hpp"
 #include "solvers/algorithms/system.hpp"
 
 namespace suptomo {

@@ -2,6 +2,7 @@
 
 #include <suptomo/types.hpp>
 
+#include "core/cache.hpp"
 #include "core/parallel.hpp"
 
 namespace suptomo {

@@ -1,8 +1,8 @@
 #include <numbers>
 #include <suptomo/algorithms.hpp>
 
-#include "core/parallel.hpp"
 #include "core/require.hpp"
+#include "core/vector_math.hpp"
 #include "solvers/algorithms/system.hpp"
 
 namespace suptomo {

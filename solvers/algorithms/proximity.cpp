@@ -1,6 +1,6 @@
 #include <suptomo/algorithms.hpp>
 
-#include "core/parallel.hpp"
+#include "core/vector_math.hpp"
 #include "solvers/algorithms/system.hpp"
 
 namespace suptomo {

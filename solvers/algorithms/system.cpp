@@ -1,7 +1,7 @@
 #include "solvers/algorithms/system.hpp"
 
-#include "core/parallel.hpp"
 #include "core/require.hpp"
+#include "core/vector_math.hpp"
 
 namespace suptomo {
 

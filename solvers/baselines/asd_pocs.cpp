@@ -1,5 +1,5 @@
-#include "core/parallel.hpp"
 #include "core/require.hpp"
+#include "core/vector_math.hpp"
 #include "solvers/baselines/baselines.hpp"
 #include "solvers/criteria/variation_descent.hpp"
 

@@ -1,6 +1,7 @@
 // min TV(x) subject to ‖A x − b‖ ≤ ε and x ≥ 0, by Chambolle and Pock's primal-dual method.
 
 #include "core/require.hpp"
+#include "core/vector_math.hpp"
 #include "solvers/algorithms/system.hpp"
 #include "solvers/baselines/baselines.hpp"
 #include "solvers/baselines/data_dual.hpp"

@@ -1,6 +1,7 @@
 // min ½ ‖A x − b‖² + weight TV(x) over x ≥ 0, by Bioucas-Dias and Figueiredo's TwIST.
 
 #include "core/require.hpp"
+#include "core/vector_math.hpp"
 #include "solvers/algorithms/system.hpp"
 #include "solvers/baselines/baselines.hpp"
 #include "solvers/criteria/field_kernels.hpp"

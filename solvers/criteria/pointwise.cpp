@@ -3,8 +3,8 @@
 #include <limits>
 #include <suptomo/criteria.hpp>
 
-#include "core/parallel.hpp"
 #include "core/require.hpp"
+#include "core/vector_math.hpp"
 #include "solvers/criteria/exact_prox.hpp"
 
 namespace suptomo {

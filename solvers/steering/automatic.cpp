@@ -1,7 +1,7 @@
 #include <suptomo/solvers.hpp>
 
-#include "core/parallel.hpp"
 #include "core/require.hpp"
+#include "core/vector_math.hpp"
 #include "solvers/algorithms/system.hpp"
 #include "solvers/steering/stall.hpp"
 

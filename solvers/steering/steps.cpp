@@ -2,8 +2,8 @@
 
 #include <suptomo/superiorize.hpp>
 
-#include "core/parallel.hpp"
 #include "core/require.hpp"
+#include "core/vector_math.hpp"
 #include "solvers/steering/first_acceptable.hpp"
 
 namespace suptomo {
