@@ -4,6 +4,7 @@ project(suptomo VERSION 1.0.0 DESCRIPTION "Superiorization for computed tomograp
 option(SUPTOMO_PROGRAM "Build the suptomo program" ${PROJECT_IS_TOP_LEVEL})
 option(SUPTOMO_TESTS "Build the tests and examples" ${PROJECT_IS_TOP_LEVEL})
 option(SUPTOMO_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(SUPTOMO_UNITY "Compile each folder as one unit: a faster first build, slower rebuilds" ON)
 option(SUPTOMO_STRICT "Treat warnings in the source as errors" OFF)
 option(SUPTOMO_SANITIZE "Build with the address and undefined-behavior sanitizers" OFF)
 option(SUPTOMO_FUZZ "Build the fuzz targets; needs Clang and SUPTOMO_SANITIZE" OFF)

@@ -36,7 +36,14 @@ function(suptomo_layer name)
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/include)
     target_include_directories(${target} PUBLIC include)
   endif()
-  target_precompile_headers(${target} PRIVATE <Eigen/SparseCore> <fmt/format.h> ${layer_PRECOMPILE})
+  # Most of a file's time goes into the templates of Eigen, CLI11 and the JSON library. Compiled as
+  # one unit, a folder pays for them once.
+  if(SUPTOMO_UNITY)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  else()
+    target_precompile_headers(${target} PRIVATE <suptomo/types.hpp> <Eigen/SparseCore>
+                              <fmt/format.h> ${layer_PRECOMPILE})
+  endif()
   set_source_files_properties(${layer_KERNELS} PROPERTIES SKIP_PRECOMPILE_HEADERS ON
                               SKIP_UNITY_BUILD_INCLUSION ON)
 endfunction()
