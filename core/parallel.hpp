@@ -1,10 +1,9 @@
 #pragma once
 
-// Threads. Work is cut into pieces that do not depend on the number of threads, and sums are taken
-// piece by piece in order, so results are the same bit for bit.
+// Running work on several threads. Work is cut into pieces that do not depend on the number of
+// threads, and sums are taken piece by piece in order, so results are the same bit for bit.
 
 #include <algorithm>
-#include <atomic>
 #include <functional>
 #include <numeric>
 #include <suptomo/types.hpp>
@@ -12,42 +11,42 @@
 
 namespace suptomo {
 
+/// The indices from `begin` up to `end`, without `end` itself.
 struct Range {
   Index begin = 0;
   Index end = 0;
 
   [[nodiscard]] Index size() const { return end - begin; }
   bool operator==(const Range&) const = default;
+  /// Gives this part of a vector, as an Eigen array.
   template <class Values>
   [[nodiscard]] auto of(Values& values) const {
     return values.segment(begin, size()).array();
   }
 };
 
-/// One thread of a parallel region.
+class Barrier;
+
+/// One thread of a call to parallel().
 struct Worker {
   int id = 0;
-  int team = 1;
+  int team = 1;  ///< The number of threads.
+  Barrier* barrier = nullptr;
 
-  /// This thread's consecutive share of [0, count).
+  /// Gives this thread's consecutive share of [0, count).
   [[nodiscard]] Range share(Index count) const {
     return {count * id / team, count * (id + 1) / team};
   }
+  /// Returns when every thread of the team has called this as often. If another thread has thrown,
+  /// this one is unwound instead.
+  void wait_for_team() const;
 };
 
-/// Spins briefly, then gives up the core: the thread it waits for may need it.
-class Barrier {
- public:
-  void wait(const Worker& worker);
-
- private:
-  alignas(64) std::atomic<long long> arrivals_{0};
-};
-
-/// Runs `work` on at most `most_threads` threads, and on fewer while the cores are contended.
-/// Rethrows what a thread throws, so `work` must not throw before a Barrier.
+/// Runs `work` on at most `most_threads` threads, and on fewer while other programs want the cores.
+/// If a thread throws, the first exception reaches the caller.
 void parallel(Index most_threads, const std::function<void(const Worker&)>& work);
 
+/// Calls body(item) for each item from 0 to count − 1.
 template <class Body>
 void parallel_for(Index count, const Body& body) {
   parallel(count, [&](const Worker& worker) {
@@ -58,11 +57,13 @@ void parallel_for(Index count, const Body& body) {
   });
 }
 
-/// Less than this many values are not worth another thread.
+/// Fewer values than this are not worth another thread.
 inline constexpr Index values_per_thread = 16'384;
+/// Vectors are cut into chunks of this many values, whatever the number of threads.
 inline constexpr Index chunk_size = 2'048;
 
-/// Calls body(Range) on the chunks of a vector. Each thread meets the part that is in its cache.
+/// Calls body(Range) on the chunks of a vector. A thread gets the same chunks in every call, so it
+/// finds them in its cache.
 template <class Body>
 void for_chunks(Index size, const Body& body) {
   parallel(size / values_per_thread, [&](const Worker& worker) {
@@ -73,6 +74,7 @@ void for_chunks(Index size, const Body& body) {
   });
 }
 
+/// Adds up what body(Range) returns for the chunks, in their order.
 template <class Body>
 double sum_chunks(Index size, const Body& body) {
   std::vector<double> sums((size + chunk_size - 1) / chunk_size);

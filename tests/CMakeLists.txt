@@ -2,6 +2,7 @@ find_package(Catch2 REQUIRED)
 
 add_executable(suptomo_tests
   cli/commands_test.cpp cli/long_runs_test.cpp cli/outside_data_test.cpp
+  core/threads_test.cpp
   experiments/experiments_test.cpp
   io/binary_formats_test.cpp io/text_formats_test.cpp
   phantom/phantom_test.cpp
@@ -23,7 +24,7 @@ target_compile_definitions(suptomo_tests PRIVATE "SUPTOMO_PROGRAM=\"$<TARGET_FIL
 target_compile_options(suptomo_tests PRIVATE -O0)  # the time is spent in the library
 add_dependencies(suptomo_tests suptomo_program)
 
-foreach(folder projector phantom solvers tomography io experiments cli outside)
+foreach(folder core projector phantom solvers tomography io experiments cli outside)
   add_test(NAME ${folder} COMMAND suptomo_tests [${folder}])
 endforeach()
 set_tests_properties(outside PROPERTIES SKIP_REGULAR_EXPRESSION "assertions: - none -")

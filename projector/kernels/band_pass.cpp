@@ -15,6 +15,13 @@ Index count_bands(int size) {
   return size <= rows / 2 ? 1 : round_up(round_up(size, rows) / rows, 2);
 }
 
+/// Makes room for `size` values. If that fails, the vector is left as it was.
+void reserve(Vector& values, Index size) {
+  if (values.size() < size) {
+    values = Vector(size);
+  }
+}
+
 /// Kept from call to call: fresh pages would cost as much as a view.
 struct PassMemory {
   std::vector<PaddedImage> bands;
@@ -34,15 +41,15 @@ struct PassMemory {
     for (Index band = 0; band < count; ++band) {
       bands[band].reshape({quads * band / count * quad, quads * (band + 1) / count * quad}, size);
     }
-    integrals.resize(2 * count * (padded_rays + guard_floats));
+    reserve(integrals, 2 * count * (padded_rays + guard_floats));
     of_thread.resize(std::min<Index>(count, threads()));
     for (OfThread& own : of_thread) {
       own.forward.strip.reshape({0, strip_lines}, band_rows);
-      own.forward.sums.resize((padded_rays + Index{2} * ray_margin) * max_lanes + guard_floats);
+      reserve(own.forward.sums, (padded_rays + Index{2} * ray_margin) * max_lanes + guard_floats);
       own.forward.lines.resize(padded_rays + guard_floats);
-      own.sums.resize(padded_rays + guard_floats);
-      own.values.resize(padded_rays + guard_floats);
-      own.scaled.resize(padded_rays + Index{2} * ray_margin + guard_floats);
+      reserve(own.sums, padded_rays + guard_floats);
+      reserve(own.values, padded_rays + guard_floats);
+      reserve(own.scaled, padded_rays + Index{2} * ray_margin + guard_floats);
     }
   }
 };
@@ -166,7 +173,6 @@ void run_band_pass(const BandPass& pass, const Kernels& kernels, const Grid& gri
   const Index padded_rays = round_up(most_rays, max_lanes);
   memory.prepare(grid.size, padded_rays);
 
-  Barrier barrier;
   parallel(bands, [&](const Worker& worker) {
     BandWorker own(kernels, memory, worker);
     own.read(pass.input);
@@ -179,7 +185,7 @@ void run_band_pass(const BandPass& pass, const Kernels& kernels, const Grid& gri
                                             bands);
       own.advance(done, projected, integrals);
       if (projected != nullptr) {
-        barrier.wait(worker);
+        worker.wait_for_team();
       }
       if (plan != nullptr && (pass.output != nullptr || turn % worker.team == worker.id)) {
         if (projected != nullptr) {

@@ -29,11 +29,14 @@ class PaddedImage {
     if (rows == rows_ && columns == columns_) {
       return;
     }
+    // A row takes an odd number of cache lines, so that a column spreads over all sets of the
+    // cache.
+    const Index stride = (round_up(columns + margin, max_lanes) / max_lanes | 1) * max_lanes;
+    values_ =
+        Vector(Vector::Zero(stride * (rows.size() + 2 * spare_rows)));  // Only this can throw.
     rows_ = rows;
     columns_ = columns;
-    // An odd number of cache lines, so that a column spreads over all sets of the cache.
-    stride_ = (round_up(columns + margin, max_lanes) / max_lanes | 1) * max_lanes;
-    values_.setZero(stride_ * (rows.size() + 2 * spare_rows));
+    stride_ = stride;
   }
 
   [[nodiscard]] Range rows() const { return rows_; }

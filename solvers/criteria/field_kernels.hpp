@@ -37,10 +37,10 @@ FieldKernels field_kernels();
 /// Calls work(rows, wait) on each thread, where wait() waits for all the others.
 template <class Work>
 void for_row_shares(Shape shape, const Work& work) {
-  Barrier barrier;
-  parallel(
-      std::min<Index>(shape.rows, shape.size() / values_per_thread),
-      [&](const Worker& worker) { work(worker.share(shape.rows), [&] { barrier.wait(worker); }); });
+  parallel(std::min<Index>(shape.rows, shape.size() / values_per_thread),
+           [&](const Worker& worker) {
+             work(worker.share(shape.rows), [&] { worker.wait_for_team(); });
+           });
 }
 
 }  // namespace suptomo

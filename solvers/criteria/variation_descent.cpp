@@ -47,12 +47,10 @@ using Goal = VariationPass::Goal;
 /// One thread's part of a descent. All threads make the same calls, and get the same answers.
 class DescentWorker {
  public:
-  DescentWorker(std::span<SharedBand> bands, bool subgradient, const Worker& worker,
-                Barrier& barrier)
+  DescentWorker(std::span<SharedBand> bands, bool subgradient, const Worker& worker)
       : bands_(bands),
         subgradient_(subgradient),
         worker_(worker),
-        barrier_(barrier),
         share_(worker.share(std::ssize(bands))),
         columns_(bands.front().band.shape.columns) {}
 
@@ -82,7 +80,7 @@ class DescentWorker {
       }
       run_band(pass, index);
     }
-    barrier_.wait(worker_);
+    worker_.wait_for_team();
     edges_are_new_ = pass.goal == Goal::gradient;
     const VariationSums sums = total();
     if (edges_are_new_) {
@@ -156,7 +154,6 @@ class DescentWorker {
   std::span<SharedBand> bands_;
   bool subgradient_;
   Worker worker_;
-  Barrier& barrier_;
   Range share_;
   int columns_;
   Index passes_ = 0;
@@ -170,9 +167,8 @@ auto on_bands(const VariationForm& form, const Vector& x, const Work& work) {
   require_size("the image", x, form.shape.size());
   const std::span<SharedBand> bands = callers_bands(form.shape);
   std::invoke_result_t<Work, DescentWorker&> result{};
-  Barrier barrier;
   parallel(std::min(std::ssize(bands), x.size() / values_per_thread), [&](const Worker& worker) {
-    DescentWorker own(bands, form.subgradient, worker, barrier);
+    DescentWorker own(bands, form.subgradient, worker);
     const auto found = work(own);
     if (worker.id == 0) {
       result = found;
