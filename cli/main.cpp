@@ -1,10 +1,10 @@
 #include <malloc.h>
-#include <omp.h>
 
 #include <csignal>
 #include <suptomo/machine.hpp>
 
 #include "cli/numbers.hpp"
+#include "core/cores.hpp"
 #include "runs/version.hpp"
 
 namespace suptomo {
@@ -114,8 +114,9 @@ class Program {
     if (threads_) {
       set_threads(*threads_);
     }
-    set_threads(std::min(threads(), omp_get_num_procs()));  // more would only wait for each other
-    instruction_set();                                      // refuses a bad SUPTOMO_ISA now
+    // More threads than cores would only wait for each other.
+    set_threads(std::min(threads(), available_cores()));
+    instruction_set();  // This refuses a bad SUPTOMO_ISA before any work is done.
     const auto chosen =
         std::ranges::find_if(commands_, [](const auto& each) { return each.first->parsed(); });
     return chosen->second->run(console_);

@@ -1,3 +1,4 @@
+#include "core/cores.hpp"
 #include "core/parallel.hpp"
 #include "tests/support/testing.hpp"
 
@@ -17,6 +18,37 @@ TEST_CASE("an exception in one thread releases the others, and reaches the calle
     worker.wait_for_team();
   };
   CHECK_THROWS_AS(parallel(3, work), std::bad_alloc);
+}
+
+TEST_CASE("a container's CPU quota is found in both versions of cgroups", "[core]") {
+  const Scratch root;
+  const auto write = [&](const std::string& name, std::string_view text) {
+    write_file(root / name, text);
+  };
+  CHECK(!cpu_quota(root / ""));
+
+  SECTION("version 2, where a group above ours is the tighter") {
+    write("proc/self/cgroup", "0::/pods/ours\n");
+    write("proc/self/mountinfo",
+          "22 1 8:1 / / rw - ext4 /dev/sda1 rw\n"
+          "30 22 0:26 / /sys/fs/cgroup rw shared:4 - cgroup2 cgroup2 rw,nsdelegate\n");
+    write("sys/fs/cgroup/pods/ours/cpu.max", "max 100000\n");
+    CHECK(!cpu_quota(root / ""));
+    write("sys/fs/cgroup/pods/ours/cpu.max", "400000 100000\n");
+    CHECK(cpu_quota(root / "") == 4);
+    write("sys/fs/cgroup/pods/cpu.max", "125000 50000\n");
+    CHECK(cpu_quota(root / "") == 2.5);
+  }
+  SECTION("version 1, where the container sees only its own group") {
+    write("proc/self/cgroup", "5:cpuset:/other\n4:cpu,cpuacct:/docker/ours\n0::/\n");
+    write("proc/self/mountinfo",
+          "31 22 0:27 /docker/ours /sys/fs/cgroup/cpu ro - cgroup cgroup rw,cpu,cpuacct\n");
+    write("sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000\n");
+    write("sys/fs/cgroup/cpu/cpu.cfs_quota_us", "-1\n");
+    CHECK(!cpu_quota(root / ""));
+    write("sys/fs/cgroup/cpu/cpu.cfs_quota_us", "300000\n");
+    CHECK(cpu_quota(root / "") == 3);
+  }
 }
 
 }  // namespace
