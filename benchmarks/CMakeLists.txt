@@ -1,9 +1,11 @@
 find_package(benchmark REQUIRED)
 
 add_library(suptomo_baseline SHARED baseline.cpp)
-target_link_libraries(suptomo_baseline PRIVATE suptomo_settings)
+target_link_libraries(suptomo_baseline PRIVATE Eigen3::Eigen)
+target_compile_features(suptomo_baseline PRIVATE cxx_std_20)
+target_include_directories(suptomo_baseline PRIVATE ${PROJECT_SOURCE_DIR})
 target_compile_options(suptomo_baseline PRIVATE ${source_warnings} -O3 -march=native -fopenmp-simd
-                       -fvisibility=hidden
+                       -fno-math-errno -fno-trapping-math -fvisibility=hidden
                        # GCC 12 sees this in its own AVX-512 intrinsics.
                        $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-uninitialized>)
 

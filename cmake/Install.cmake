@@ -8,8 +8,8 @@ foreach(layer IN LISTS library_layers)
 endforeach()
 install(EXPORT suptomo-targets NAMESPACE suptomo:: DESTINATION ${package_folder})
 write_basic_package_version_file(suptomo-config-version.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES cmake/suptomo-config.cmake ${PROJECT_BINARY_DIR}/suptomo-config-version.cmake
-        DESTINATION ${package_folder})
+install(FILES cmake/suptomo-config.cmake cmake/MixedFlags.cmake
+        ${PROJECT_BINARY_DIR}/suptomo-config-version.cmake DESTINATION ${package_folder})
 install(FILES LICENSE TYPE DOC RENAME copyright)
 install(DIRECTORY docs/ TYPE DOC)
 

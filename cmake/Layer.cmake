@@ -3,7 +3,9 @@ add_library(suptomo_settings INTERFACE)
 target_compile_features(suptomo_settings INTERFACE cxx_std_20)
 target_include_directories(suptomo_settings INTERFACE ${PROJECT_SOURCE_DIR})
 target_link_libraries(suptomo_settings INTERFACE Eigen3::Eigen fmt::fmt)
-target_compile_definitions(suptomo_settings INTERFACE EIGEN_MAX_ALIGN_BYTES=64
+target_compile_definitions(suptomo_settings INTERFACE
+  # Arrays come from users, whose Eigen may align them to no more than this.
+  SUPTOMO_OWN_CODE EIGEN_MAX_ALIGN_BYTES=16
   # The kernels keep vectors in arrays, which sizeless vector types do not allow.
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 target_compile_options(suptomo_settings INTERFACE -fno-math-errno -fno-trapping-math

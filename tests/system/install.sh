@@ -25,3 +25,15 @@ cp -r "$root/examples" .
 cmake -S examples -B build -G Ninja -DCMAKE_PREFIX_PATH="$work/pre fix" -DCMAKE_CXX_FLAGS=-march=native >/dev/null
 cmake --build build
 ctest --test-dir build --output-on-failure
+
+# Arrays cross between the library and a user's other Eigen code, however that is compiled.
+user_project() {
+  cmake -S "$root/tests/system/user" -B "$1" -G Ninja -DCMAKE_PREFIX_PATH="$work/pre fix" "${@:2}" >/dev/null
+  cmake --build "$1"
+  "$1/arrays"
+}
+user_project plain -DCMAKE_CXX_FLAGS=-O0
+user_project mixed -DMIXED=ON
+
+# SUPTOMO_ISA caps a criterion that is used before any projector.
+[[ $(SUPTOMO_ISA=scalar plain/arrays) == $(plain/arrays scalar) ]]

@@ -1,11 +1,24 @@
 #pragma once
 
+// The array types and the error that all of suptomo uses.
+
 #include <Eigen/Core>
 #include <stdexcept>
 
-// Eigen picks its allocator by the instruction set. Arrays cross the library's boundary, so both
-// sides must agree, whatever -march they use. The CMake target sets this.
-static_assert(EIGEN_MAX_ALIGN_BYTES == 64, "compile with -DEIGEN_MAX_ALIGN_BYTES=64");
+#ifdef SUPTOMO_OWN_CODE
+#include "core/array_memory.hpp"
+#else
+namespace suptomo::detail {
+
+/// Eigen allocates arrays in one of two ways, which it picks by the compiler's flags, and an array
+/// must be freed in the way that it was allocated. Every file that includes this header tells the
+/// library which way it uses, before main() begins, and the library follows.
+bool match_allocator(bool plain_malloc);
+[[maybe_unused]] static const bool allocator_is_matched =
+    match_allocator(EIGEN_DEFAULT_ALIGN_BYTES == 0 || EIGEN_MALLOC_ALREADY_ALIGNED);
+
+}  // namespace suptomo::detail
+#endif
 
 namespace suptomo {
 
@@ -19,11 +32,12 @@ struct Shape {
   int rows = 0;
   int columns = 0;
 
+  /// Gives the number of values.
   [[nodiscard]] Index size() const { return Index{rows} * columns; }
   bool operator==(const Shape&) const = default;
 };
 
-/// Bad input or options. The message names the cause and the cure.
+/// Thrown for bad input or options. The message names the cause and the cure.
 class InputError : public std::invalid_argument {
  public:
   using std::invalid_argument::invalid_argument;
