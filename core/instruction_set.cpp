@@ -34,7 +34,9 @@ std::string apply_cap(const std::string& name) {
   require(target != targets.end(),
           "this machine has no instruction set '{}': set SUPTOMO_ISA to {}", name,
           fmt::join(instruction_sets(), ", "));
-  hwy::DisableTargets(target->bit - 1);  // Highway gives better targets lower bits
+  hwy::DisableTargets(target->bit - 1);  // Highway gives better targets lower bits.
+  // Left to itself, Highway would choose at the next dispatch, which several threads make at once.
+  hwy::GetChosenTarget().Update(hwy::SupportedTargets());
   return name;
 }
 

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <numeric>
-#include <suptomo/machine.hpp>
+
+#include "core/kernels/dispatch.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/kernels/arrays.cpp"
@@ -64,10 +65,7 @@ namespace suptomo {
 
 HWY_EXPORT(make_array_kernels);
 
-ArrayKernels array_kernels() {
-  instruction_set();  // applies the environment's cap
-  return HWY_DYNAMIC_DISPATCH(make_array_kernels)();
-}
+ArrayKernels array_kernels() { return SUPTOMO_DISPATCH(make_array_kernels); }
 
 }  // namespace suptomo
 #endif

@@ -1,8 +1,7 @@
 // Back-projection, by pixel. A pixel's weight is a trapezoid in its distance from the ray. A tile
 // of four rows by one vector sees only a few neighboring rays, which a permute picks from a window.
 
-#include <suptomo/machine.hpp>
-
+#include "core/kernels/dispatch.hpp"
 #include "projector/kernels/kernels.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -326,10 +325,7 @@ namespace suptomo {
 
 HWY_EXPORT(make_back_kernel);
 
-BackKernel back_kernel() {
-  instruction_set();  // applies the environment's cap
-  return HWY_DYNAMIC_DISPATCH(make_back_kernel)();
-}
+BackKernel back_kernel() { return SUPTOMO_DISPATCH(make_back_kernel); }
 
 }  // namespace suptomo
 #endif

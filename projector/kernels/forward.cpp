@@ -2,8 +2,7 @@
 // permute picks each ray's two cells out of a window of the line. For flat rays a strip of columns
 // is transposed first.
 
-#include <suptomo/machine.hpp>
-
+#include "core/kernels/dispatch.hpp"
 #include "projector/kernels/kernels.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -232,10 +231,7 @@ namespace suptomo {
 
 HWY_EXPORT(make_forward_kernel);
 
-ForwardKernel forward_kernel() {
-  instruction_set();  // applies the environment's cap
-  return HWY_DYNAMIC_DISPATCH(make_forward_kernel)();
-}
+ForwardKernel forward_kernel() { return SUPTOMO_DISPATCH(make_forward_kernel); }
 
 }  // namespace suptomo
 #endif

@@ -3,8 +3,7 @@
 // by the fraction of a pixel that the shift left over. So the inner loops move no data between
 // lanes.
 
-#include <suptomo/machine.hpp>
-
+#include "core/kernels/dispatch.hpp"
 #include "projector/kernels/kernels.hpp"
 #include "projector/kernels/sheared_rows.hpp"
 
@@ -217,10 +216,7 @@ namespace suptomo {
 
 HWY_EXPORT(make_sheared_kernels);
 
-ShearedKernels sheared_kernels() {
-  instruction_set();  // applies the environment's cap
-  return HWY_DYNAMIC_DISPATCH(make_sheared_kernels)();
-}
+ShearedKernels sheared_kernels() { return SUPTOMO_DISPATCH(make_sheared_kernels); }
 
 }  // namespace suptomo
 #endif

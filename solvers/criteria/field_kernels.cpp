@@ -1,6 +1,6 @@
 #include "solvers/criteria/field_kernels.hpp"
 
-#include <suptomo/machine.hpp>
+#include "core/kernels/dispatch.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "solvers/criteria/field_kernels.cpp"
@@ -115,10 +115,7 @@ namespace suptomo {
 
 HWY_EXPORT(make_field_kernels);
 
-FieldKernels field_kernels() {
-  instruction_set();  // applies the environment's cap
-  return HWY_DYNAMIC_DISPATCH(make_field_kernels)();
-}
+FieldKernels field_kernels() { return SUPTOMO_DISPATCH(make_field_kernels); }
 
 }  // namespace suptomo
 #endif

@@ -1,7 +1,8 @@
 #include "solvers/criteria/variation_band.hpp"
 
 #include <limits>
-#include <suptomo/machine.hpp>
+
+#include "core/kernels/dispatch.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "solvers/criteria/variation_band.cpp"
@@ -181,10 +182,7 @@ namespace suptomo {
 
 HWY_EXPORT(make_variation_kernel);
 
-VariationKernel variation_kernel() {
-  instruction_set();  // applies the environment's cap
-  return HWY_DYNAMIC_DISPATCH(make_variation_kernel)();
-}
+VariationKernel variation_kernel() { return SUPTOMO_DISPATCH(make_variation_kernel); }
 
 }  // namespace suptomo
 #endif
