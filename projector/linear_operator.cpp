@@ -2,6 +2,8 @@
 #include <numeric>
 
 #include "core/require.hpp"
+#include "core/vector_math.hpp"
+#include "projector/data_filter.hpp"
 #include "projector/rows.hpp"
 
 namespace suptomo {
@@ -77,6 +79,27 @@ Vector LinearOperator::squared_row_norms() const {
     norms[index] = static_cast<float>(sum);
   });
   return norms;
+}
+
+bool LinearOperator::has_only_nonnegative_weights() const { return scan() != nullptr; }
+
+double LinearOperator::typical_solution_value(const Vector& data) const {
+  double value = 0;
+  if (scan() != nullptr) {
+    // This is the mean attenuation along the rays, weighted toward the dense ones.
+    const Vector sizes = data.cwiseAbs();
+    value = dot(sizes, sizes) / dot(sizes, forward(Vector::Ones(columns())));
+  } else {
+    // This is the root mean square of the first step of steepest descent.
+    const Vector gradient = back(data);
+    const double ratio = norm(gradient) / norm(forward(gradient));
+    value = ratio * ratio * norm(gradient) / std::sqrt(static_cast<double>(columns()));
+  }
+  return std::isfinite(value) && value > 0 ? value : 1;
+}
+
+std::shared_ptr<const LinearOperator::DataFilter> LinearOperator::data_preconditioner() const {
+  return scan() != nullptr ? ramp_filter(scan()->shape()) : std::make_shared<DataFilter>();
 }
 
 std::vector<int> LinearOperator::all_views() const {

@@ -7,18 +7,14 @@
 namespace suptomo {
 namespace {
 
-/// Calls transform(fft, view, samples) for each view, with room for `length` samples.
-template <class Transform>
-void for_views(Index views, Index length, const Transform& transform) {
-  parallel(views * length / 4096, [&](const Worker& worker) {
-    thread_local Eigen::FFT<float> fft;
-    fft.SetFlag(Eigen::FFT<float>::HalfSpectrum);
-    Vector samples = Vector::Zero(length);
-    const Range share = worker.share(views);
-    for (Index view = share.begin; view < share.end; ++view) {
-      transform(fft, view, samples);
-    }
-  });
+/// Eigen keeps a plan for each length, so each thread keeps its own instance.
+Eigen::FFT<float>& own_fft() {
+  thread_local Eigen::FFT<float> fft({}, Eigen::FFT<float>::HalfSpectrum);
+  return fft;
+}
+
+std::complex<float>* as_complex(Vector& parts) {
+  return reinterpret_cast<std::complex<float>*>(parts.data());
 }
 
 }  // namespace
@@ -37,23 +33,27 @@ int fast_length(int rays) {
   }
 }
 
-Spectra to_spectra(const Vector& data, Shape shape, int length) {
-  Spectra spectra(length / 2 + 1, shape.rows);
-  for_views(shape.rows, length, [&](Eigen::FFT<float>& fft, Index view, Vector& samples) {
-    samples.head(shape.columns) = data.segment(view * shape.columns, shape.columns);
-    fft.fwd(spectra.col(view).data(), samples.data(), length);
-  });
-  return spectra;
+Vector& ViewTransform::forward(const Eigen::Ref<const Vector>& view) {
+  samples_.head(view.size()) = view;
+  samples_.tail(samples_.size() - view.size()).setZero();
+  own_fft().fwd(as_complex(spectrum_), samples_.data(), samples_.size());
+  return spectrum_;
 }
 
-Vector from_spectra(const Spectra& spectra, int rays) {
-  const Index length = 2 * (spectra.rows() - 1);
-  Vector data(spectra.cols() * rays);
-  for_views(spectra.cols(), length, [&](Eigen::FFT<float>& fft, Index view, Vector& samples) {
-    fft.inv(samples.data(), spectra.col(view).data(), length);
-    data.segment(view * rays, rays) = samples.head(rays);
+const Vector& ViewTransform::inverse() {
+  own_fft().inv(samples_.data(), as_complex(spectrum_), samples_.size());
+  return samples_;
+}
+
+void for_views(Index views, int length, const std::function<void(Index, ViewTransform&)>& visit) {
+  constexpr Index samples_per_thread = 4096;
+  parallel(views * length / samples_per_thread, [&](const Worker& worker) {
+    ViewTransform transform(length);
+    const Range share = worker.share(views);
+    for (Index view = share.begin; view < share.end; ++view) {
+      visit(view, transform);
+    }
   });
-  return data;
 }
 
 }  // namespace suptomo

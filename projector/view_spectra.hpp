@@ -1,20 +1,33 @@
 #pragma once
 
-#include <Eigen/Core>
+// Fourier transforms along the detector.
+
+#include <functional>
 #include <suptomo/types.hpp>
 
 namespace suptomo {
 
-/// The Fourier transforms of views, one column each, from frequency 0 to the highest.
-using Spectra = Eigen::ArrayXXcf;
-
-/// The least length from `rays` on for which the transform is fast. It is a multiple of 4.
+/// Gives the least length from `rays` on for which the transform is fast. It is a multiple of 4.
 int fast_length(int rays);
 
-/// Each view is padded with zeros to `length`.
-Spectra to_spectra(const Vector& data, Shape shape, int length);
+/// Transforms one view at a time. A spectrum has the frequencies from 0 to length / 2, with real
+/// and imaginary parts in turn.
+class ViewTransform {
+ public:
+  explicit ViewTransform(int length) : samples_(length), spectrum_(length + 2) {}
 
-/// The first `rays` values of each view.
-Vector from_spectra(const Spectra& spectra, int rays);
+  /// Pads the view with zeros, and sets spectrum() to its transform.
+  Vector& forward(const Eigen::Ref<const Vector>& view);
+  Vector& spectrum() { return spectrum_; }
+  /// Gives the samples that belong to spectrum().
+  const Vector& inverse();
+
+ private:
+  Vector samples_;
+  Vector spectrum_;
+};
+
+/// Calls visit(view, transform) for each view, on several threads.
+void for_views(Index views, int length, const std::function<void(Index, ViewTransform&)>& visit);
 
 }  // namespace suptomo

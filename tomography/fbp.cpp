@@ -88,8 +88,10 @@ Eigen::ArrayXf frequency_response(int length, double spacing, Filter filter) {
   for (int lag = 1; lag <= length / 2; lag += 2) {
     kernel[lag] = kernel[length - lag] = static_cast<float>(-1 / (pi * pi * lag * lag));
   }
+  ViewTransform transform(length);
   Eigen::ArrayXf response =
-      to_spectra(kernel, {1, length}, length).real() / static_cast<float>(spacing);
+      transform.forward(kernel).reshaped(2, length / 2 + 1).row(0).transpose() /
+      static_cast<float>(spacing);
   if (filter == Filter::hann) {
     response *=
         (1 + Eigen::ArrayXf::LinSpaced(response.size(), 0, static_cast<float>(pi)).cos()) / 2;
@@ -143,10 +145,13 @@ Vector filtered_back_projection(const ScanGeometry& geometry, const Grid& grid,
       weigh(geometry, sinogram).reshaped(geometry.rays, geometry.views());
 
   const int length = fast_length(2 * (geometry.rays + margin));
-  Spectra spectra = to_spectra(padded, wider.shape(), length);
-  spectra.colwise() *=
-      frequency_response(length, geometry.spacing_at_axis(), filter).cast<std::complex<float>>();
-  return smear(wider, grid, from_spectra(spectra, wider.rays));
+  const Eigen::ArrayXf response = frequency_response(length, geometry.spacing_at_axis(), filter);
+  for_views(wider.views(), length, [&](Index view, ViewTransform& transform) {
+    auto rays = padded.segment(view * wider.rays, wider.rays);
+    transform.forward(rays).reshaped(2, response.size()).array().rowwise() *= response.transpose();
+    rays = transform.inverse().head(wider.rays);
+  });
+  return smear(wider, grid, padded);
 }
 
 }  // namespace suptomo

@@ -125,7 +125,7 @@ std::unique_ptr<Criterion> make_criterion(const LinearOperator& system, const Ve
       return std::make_unique<AnisotropicVariation>(shape);
     case CriterionKind::huber_tv:
       return std::make_unique<HuberVariation>(
-          shape, options.huber_delta.value_or(0.01 * typical_value(system, data)));
+          shape, options.huber_delta.value_or(0.01 * system.typical_solution_value(data)));
     case CriterionKind::entropy:
       return std::make_unique<NegativeEntropy>(shape);
     case CriterionKind::haar:

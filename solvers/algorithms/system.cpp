@@ -14,8 +14,11 @@ void check_data(const LinearOperator& system, const Vector& data) {
 }
 
 void require_nonnegative_weights(const LinearOperator& system, std::string_view who) {
+  if (system.has_only_nonnegative_weights()) {
+    return;
+  }
   std::vector<Weight> weights;
-  for (Index index = 0; system.scan() == nullptr && index < system.rows(); ++index) {
+  for (Index index = 0; index < system.rows(); ++index) {
     system.row(index, weights);
     require(std::ranges::all_of(weights, [](const Weight& each) { return each.value >= 0; }),
             "{} needs a matrix without negative entries, but row {} has one: use art, blocks or cg",
@@ -25,19 +28,6 @@ void require_nonnegative_weights(const LinearOperator& system, std::string_view 
 
 Vector reciprocals(const Vector& values) {
   return (values.array() > 1e-30F).select(values.cwiseInverse(), 0.0F);
-}
-
-double typical_value(const LinearOperator& system, const Vector& data) {
-  double value = 0;
-  if (system.scan() != nullptr) {  // the data's mean attenuation, weighted toward dense rays
-    const Vector sizes = data.cwiseAbs();
-    value = dot(sizes, sizes) / dot(sizes, system.forward(Vector::Ones(system.columns())));
-  } else {  // of the first step of steepest descent
-    const Vector gradient = system.back(data);
-    const double ratio = norm(gradient) / norm(system.forward(gradient));
-    value = ratio * ratio * norm(gradient) / std::sqrt(static_cast<double>(system.columns()));
-  }
-  return std::isfinite(value) && value > 0 ? value : 1;
 }
 
 double largest_eigenvalue(const LinearOperator& system,

@@ -16,9 +16,6 @@ void require_nonnegative_weights(const LinearOperator& system, std::string_view 
 /// 1 / value, and 0 for a value of 0.
 Vector reciprocals(const Vector& values);
 
-/// The size of the solution's pixels, roughly. It scales with the data and with the unit of length.
-double typical_value(const LinearOperator& system, const Vector& data);
-
 /// Of Aᵀ F A, where `filter` applies F in place; a little too large rather than too small.
 double largest_eigenvalue(const LinearOperator& system,
                           const std::function<void(Vector&)>& filter = {});

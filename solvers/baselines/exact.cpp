@@ -23,7 +23,7 @@ class PrimalDual final : public SelfContained {
   PrimalDual(const Task& task, const ExactOptions& options)
       : task_(task),
         gap_(options.gap),
-        scale_(typical_value(task.system, task.data)),
+        scale_(task.system.typical_solution_value(task.data)),
         data_dual_(task.system),
         eigenvalue_(
             largest_eigenvalue(task.system, [&](Vector& data) { data_dual_.filter(data); })),
@@ -40,8 +40,8 @@ class PrimalDual final : public SelfContained {
     // The iterates approach the constraint from either side, so they aim a little inside it.
     data_dual_.ascend(extrapolated_misfit_, (1 - field_share) / (primal_step * eigenvalue_),
                       task_.stopping.epsilon * (1 - gap_ / 2));
-    const Vector dual = data_dual_.value();
-    task_.system.back_views(task_.system.all_views(), dual, gradient_);
+    data_dual_.value(dual_);
+    task_.system.back_views(task_.system.all_views(), dual_, gradient_);
     const DualStep field_step{.step = static_cast<float>(field_share / (8 * primal_step))};
     for_row_shares(task_.shape, [&](Range rows, const auto& wait) {
       kernels_.dual_step(extrapolated_.data(), field_step, rows, field_);
@@ -56,7 +56,7 @@ class PrimalDual final : public SelfContained {
     const Vector misfit = task_.system.forward(x) - task_.data;
     extrapolated_misfit_ = 2 * misfit - misfit_;
     misfit_ = misfit;
-    certify(x, dual);
+    certify(x, dual_);
     ++passes_;
   }
 
@@ -119,7 +119,8 @@ class PrimalDual final : public SelfContained {
   Vector extrapolated_;
   Vector misfit_;  ///< A x − b
   Vector extrapolated_misfit_;
-  Vector gradient_;
+  Vector dual_;      ///< y
+  Vector gradient_;  ///< Dᵀ p + Aᵀ y
   Vector mean_gradient_ = Vector::Zero(task_.shape.size());
   double mean_support_ = 0;  ///< at least ⟨y, b⟩ + ε ‖y‖, of the mean y
   double passes_ = 0;

@@ -72,8 +72,8 @@ class Twist final : public SelfContained {
         variation_(task.shape),
         bregman_(task.shape, options.bregman_steps),
         eigenvalue_(largest_eigenvalue(task.system)),
-        weight_(
-            options.weight.value_or(0.01 * eigenvalue_ * typical_value(task.system, task.data))),
+        weight_(options.weight.value_or(0.01 * eigenvalue_ *
+                                        task.system.typical_solution_value(task.data))),
         previous_(start()),
         residual_(task.data) {}
 

@@ -38,7 +38,7 @@ class AutomaticSteering final : public Steering {
         map_(criterion.proximal_map()),
         epsilon_(epsilon),
         pace_(algorithm.pace()),
-        scale_(typical_value(algorithm.system(), algorithm.data())),
+        scale_(algorithm.system().typical_solution_value(algorithm.data())),
         weight_(first_weight * scale_),
         previous_(algorithm.start()) {
     require(map_ != nullptr, "the criterion has no proximal map: use the paper's steering");

@@ -45,6 +45,19 @@ class LinearOperator {
   virtual void sweep(const Sweep& update, Vector& image) const;
   [[nodiscard]] virtual Vector squared_row_norms() const;
 
+  /// Says that no weight is negative, which spares EM and SART a look at every row. By default that
+  /// is known of a scan, and of nothing else.
+  [[nodiscard]] virtual bool has_only_nonnegative_weights() const;
+  /// Estimates the size of the values of an x with A x ≈ data. The result is positive, and scales
+  /// with the data and with the unit of length. Solvers measure their steps by it.
+  [[nodiscard]] virtual double typical_solution_value(const Vector& data) const;
+  /// A filter F on the data for which Aᵀ F A is close to a multiple of the identity. Its form is
+  /// internal, so an operator can only pass on another's.
+  class DataFilter;
+  /// Gives that filter, which speeds up the exact method. By default it is a ramp filter for a
+  /// scan, and the identity for anything else.
+  [[nodiscard]] virtual std::shared_ptr<const DataFilter> data_preconditioner() const;
+
   /// For view = views(), this is rows().
   [[nodiscard]] Index first_row(int view) const { return rows() * view / views(); }
   [[nodiscard]] std::vector<int> all_views() const;
