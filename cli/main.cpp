@@ -1,5 +1,3 @@
-#include <malloc.h>
-
 #include <csignal>
 #include <suptomo/machine.hpp>
 
@@ -9,14 +7,6 @@
 
 namespace suptomo {
 namespace {
-
-/// Iterations make and drop whole images, and fresh pages for each can double the time.
-void keep_freed_memory() {
-#ifdef __GLIBC__
-  mallopt(M_MMAP_THRESHOLD, 32 << 20);
-  mallopt(M_TRIM_THRESHOLD, 64 << 20);
-#endif
-}
 
 /// The library names an option without its dashes.
 std::string with_dashes(const CLI::App& program, const std::string& message) {
@@ -134,6 +124,5 @@ class Program {
 
 int main(int count, char** arguments) {
   std::signal(SIGXFSZ, SIG_IGN);  // a limit on file size is then an error like a full disk
-  suptomo::keep_freed_memory();
   return static_cast<int>(suptomo::Program().run(count, arguments));
 }

@@ -110,7 +110,7 @@ void BlobProjector::sweep(const Sweep& update, Vector& image) const {
     for (int first = 0; first < stride; ++first) {
       const Index count = (geometry().rays - first + stride - 1) / stride;
       parallel(count / rays_per_thread, [&](const Worker& worker) {
-        std::vector<Weight> weights;
+        thread_local std::vector<Weight> weights;
         const Range share = worker.share(count);
         for (Index ray = share.begin; ray < share.end; ++ray) {
           const Index index = first_row(view) + first + ray * stride;

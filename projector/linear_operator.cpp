@@ -2,6 +2,7 @@
 #include <numeric>
 
 #include "core/require.hpp"
+#include "core/scratch.hpp"
 #include "core/vector_math.hpp"
 #include "projector/data_filter.hpp"
 #include "projector/rows.hpp"
@@ -39,7 +40,8 @@ void LinearOperator::back_views(std::span<const int> chosen, const Vector& data,
                                 Vector& image) const {
   image.resize(columns());
   check_call(*this, chosen, image, data);
-  Eigen::VectorXd sum = Eigen::VectorXd::Zero(columns());
+  ScratchArray<LinearOperator, Eigen::VectorXd> memory(columns());
+  Eigen::VectorXd& sum = (*memory).setZero();
   std::vector<Weight> weights;
   for (const int view : chosen) {
     const Range range = rows_of(*this, view);
@@ -55,7 +57,8 @@ void LinearOperator::sweep(const Sweep& update, Vector& image) const {
   check_call(*this, update.views, image, update.data);
   require_size("the gains", update.gains, rows());
   std::vector<Weight> weights;
-  Vector projection(rows());
+  ScratchArray<Sweep> memory(rows());
+  Vector& projection = *memory;
   for (const int& view : update.views) {
     if (!update.row_by_row) {
       forward_views({&view, 1}, image, projection);

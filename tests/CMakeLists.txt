@@ -9,7 +9,7 @@ add_executable(suptomo_tests
   projector/blob_projector_test.cpp projector/pixel_projector_test.cpp
   solvers/algorithms_test.cpp solvers/criteria_test.cpp
   solvers/superiorize_test.cpp
-  tomography/methods_test.cpp)
+  tomography/memory_test.cpp tomography/methods_test.cpp)
 suptomo_link_layers(suptomo_tests runs experiments)
 if(Catch2_VERSION VERSION_GREATER_EQUAL 3)
   target_link_libraries(suptomo_tests PRIVATE Catch2::Catch2WithMain)
@@ -22,6 +22,7 @@ endif()
 target_precompile_headers(suptomo_tests PRIVATE support/testing.hpp)
 target_compile_definitions(suptomo_tests PRIVATE "SUPTOMO_PROGRAM=\"$<TARGET_FILE:suptomo_program>\"")
 target_compile_options(suptomo_tests PRIVATE -O0)  # the time is spent in the library
+target_link_options(suptomo_tests PRIVATE LINKER:--wrap=posix_memalign)
 add_dependencies(suptomo_tests suptomo_program)
 
 foreach(folder core projector phantom solvers tomography io experiments cli outside)

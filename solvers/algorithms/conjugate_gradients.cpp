@@ -1,6 +1,7 @@
 #include <suptomo/algorithms.hpp>
 
 #include "core/vector_math.hpp"
+#include "solvers/algorithms/system.hpp"
 
 namespace suptomo {
 
@@ -9,21 +10,21 @@ ConjugateGradients::ConjugateGradients(const LinearOperator& system, Vector data
       direction_(Vector::Zero(system.columns())),
       projected_direction_(Vector::Zero(system.rows())) {}
 
-void ConjugateGradients::update(Vector& x, std::span<const int> /*views*/) {
-  const Vector residual = data() - system().forward(x);
-  const Vector descent = system().back(residual);
-  const Vector projected = system().forward(descent);
+void ConjugateGradients::update(Vector& x, std::span<const int> views) {
+  block_residual(system(), views, data(), x, residual_);
+  system().back_views(system().all_views(), residual_, descent_);
+  project(system(), descent_, projected_descent_);
 
   // p = g − (⟨A g, A p⟩ / ‖A p‖²) p is conjugate to the last direction, wherever x has moved.
   const double last_curvature = dot(projected_direction_, projected_direction_);
   const auto overlap = static_cast<float>(
-      last_curvature > 0 ? dot(projected, projected_direction_) / last_curvature : 0);
-  direction_ = descent - overlap * direction_;
-  projected_direction_ = system().forward(direction_);
+      last_curvature > 0 ? dot(projected_descent_, projected_direction_) / last_curvature : 0);
+  direction_ = descent_ - overlap * direction_;
+  project(system(), direction_, projected_direction_);
 
   const double curvature = dot(projected_direction_, projected_direction_);
-  if (curvature > 1e-10 * dot(projected, projected)) {
-    x += static_cast<float>(relaxation() * dot(residual, projected_direction_) / curvature) *
+  if (curvature > 1e-10 * dot(projected_descent_, projected_descent_)) {
+    x += static_cast<float>(relaxation() * dot(residual_, projected_direction_) / curvature) *
          direction_;
   } else {  // all that is left of the direction is rounding
     direction_.setZero();

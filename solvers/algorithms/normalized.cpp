@@ -4,6 +4,7 @@
 
 #include "core/parallel.hpp"
 #include "core/require.hpp"
+#include "core/scratch.hpp"
 #include "solvers/algorithms/system.hpp"
 
 namespace suptomo {
@@ -17,10 +18,13 @@ const Vector& inverse_column_sums(const LinearOperator& system, std::span<const 
   if (const auto known = cache.find(views.front()); known != cache.end()) {
     return known->second;
   }
-  Vector sums;
-  system.back_views(views, Vector::Ones(system.rows()), sums);
   const bool has_room = std::ssize(cache) * system.columns() < most_values;
-  return cache[has_room ? views.front() : overflow] = reciprocals(sums);
+  Vector& sums = cache[has_room ? views.front() : overflow];
+  ScratchArray<struct OnesForColumnSums> memory(system.rows());
+  Vector& ones = *memory;
+  system.back_views(views, ones.setOnes(), sums);
+  sums = reciprocals(sums);
+  return sums;
 }
 
 }  // namespace
@@ -32,14 +36,13 @@ Sart::Sart(const LinearOperator& system, Vector data, const AlgorithmOptions& op
 }
 
 void Sart::update(Vector& x, std::span<const int> views) {
-  Vector projection = data();
-  system().forward_views(views, x, projection);
-  Vector change;
-  system().back_views(views, inverse_row_sums_.cwiseProduct(data() - projection), change);
+  block_residual(system(), views, data(), x, residual_);
+  residual_.array() *= inverse_row_sums_.array();
+  system().back_views(views, residual_, change_);
   const Vector& inverse_sums = inverse_column_sums(system(), views, inverse_column_sums_);
   const auto factor = static_cast<float>(relaxation());
   for_chunks(x.size(), [&](Range chunk) {
-    chunk.of(x) += factor * chunk.of(inverse_sums) * chunk.of(change);
+    chunk.of(x) += factor * chunk.of(inverse_sums) * chunk.of(change_);
   });
 }
 
@@ -65,15 +68,16 @@ Vector ExpectationMaximization::start() const {
 void ExpectationMaximization::update(Vector& x, std::span<const int> views) {
   const float least = 1e-6F * mean_value_;
   for_chunks(x.size(), [&](Range chunk) { chunk.of(x) = chunk.of(x).max(least); });
-  Vector projection = data();
-  system().forward_views(views, x, projection);
-  // As a change, x C Aᵀ (b / A x − 1), which leaves alone the pixels that the block does not see.
-  Vector change;
-  system().back_views(views, reciprocals(projection).cwiseProduct(data() - projection), change);
+  ratios_ = data();
+  system().forward_views(views, x, ratios_);
+  // As a change, the step is x C Aᵀ (b / A x − 1). In that form it leaves alone the pixels that the
+  // block does not see.
+  ratios_ = reciprocals(ratios_).cwiseProduct(data() - ratios_);
+  system().back_views(views, ratios_, change_);
   const Vector& inverse_sums = inverse_column_sums(system(), views, inverse_column_sums_);
   const auto factor = static_cast<float>(relaxation());
   for_chunks(x.size(), [&](Range chunk) {
-    chunk.of(x) *= (1 + factor * chunk.of(inverse_sums) * chunk.of(change)).max(0.0F);
+    chunk.of(x) *= (1 + factor * chunk.of(inverse_sums) * chunk.of(change_)).max(0.0F);
   });
 }
 

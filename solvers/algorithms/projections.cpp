@@ -48,11 +48,10 @@ void BlockProjections::update(Vector& x, std::span<const int> views) {
     system().sweep({views, data(), gains_, relaxation()}, x);
     return;
   }
-  Vector projection = data();
-  system().forward_views(views, x, projection);
-  Vector change;
-  system().back_views(views, gains_.cwiseProduct(data() - projection), change);
-  x += static_cast<float>(relaxation()) * change;
+  block_residual(system(), views, data(), x, residual_);
+  residual_.array() *= gains_.array();
+  system().back_views(views, residual_, change_);
+  x += static_cast<float>(relaxation()) * change_;
 }
 
 Art::Art(const LinearOperator& system, Vector data, const AlgorithmOptions& options,
@@ -62,7 +61,8 @@ Art::Art(const LinearOperator& system, Vector data, const AlgorithmOptions& opti
   const auto nonzero = norms.array() > 0;
   const double mean =
       norms.cast<double>().sum() / std::max(1.0, static_cast<double>(nonzero.count()));
-  gains_ = reciprocals(nonzero.select(norms.cwiseMax(static_cast<float>(damp_below * mean)), 0.0F));
+  const Vector damped = nonzero.select(norms.cwiseMax(static_cast<float>(damp_below * mean)), 0.0F);
+  gains_ = reciprocals(damped);
 }
 
 void Art::apply(Vector& x) {
@@ -85,13 +85,13 @@ StringAveraging::StringAveraging(const LinearOperator& system, Vector data,
 
 void StringAveraging::apply(Vector& x) {
   const int strings = Art::blocks();
-  Vector change = Vector::Zero(x.size());
+  change_.setZero(x.size());
   for (int string = 0; string < strings; ++string) {
-    Vector end = x;
-    update(end, views_of(string));
-    change += end - x;
+    end_ = x;
+    update(end_, views_of(string));
+    change_ += end_ - x;
   }
-  x += change / static_cast<float>(strings);
+  x += change_ / static_cast<float>(strings);
   clip(x);
 }
 

@@ -11,7 +11,8 @@ Residual::Residual(const LinearOperator& system, Vector data)
 }
 
 double Residual::value(const Vector& x) {
-  residual_ = data_ - system_.forward(x);
+  project(system_, x, residual_);
+  residual_ = data_ - residual_;
   bound_is_ready_ = false;
   return norm(residual_);
 }
@@ -22,7 +23,7 @@ double Residual::lower_bound(const Vector& x) {
     if (length == 0) {
       return 0;
     }
-    const Vector unit = residual_ / static_cast<float>(length);
+    Vector& unit = residual_ /= static_cast<float>(length);
     system_.back_views(system_.all_views(), unit, back_projected_);
     constexpr double rounding = 3e-6;
     bound_offset_ = dot(unit, data_) - rounding * (norm(data_) + length);
@@ -41,11 +42,11 @@ KullbackLeibler::KullbackLeibler(const LinearOperator& system, const Vector& dat
 }
 
 double KullbackLeibler::value(const Vector& x) {
-  const Vector projection = system_.forward(x);
+  project(system_, x, projection_);
   double sum = 0;
   for (Index row = 0; row < data_.size(); ++row) {
     const double measured = data_[row];
-    const double expected = std::max(projection[row], 0.0F);
+    const double expected = std::max(projection_[row], 0.0F);
     if (row_sums_[row] > 0) {
       sum += (measured > 0 ? measured * std::log(measured / expected) : 0) + expected - measured;
     }

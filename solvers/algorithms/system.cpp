@@ -26,8 +26,16 @@ void require_nonnegative_weights(const LinearOperator& system, std::string_view 
   }
 }
 
-Vector reciprocals(const Vector& values) {
-  return (values.array() > 1e-30F).select(values.cwiseInverse(), 0.0F);
+void project(const LinearOperator& system, const Vector& x, Vector& result) {
+  result.resize(system.rows());
+  system.forward_views(system.all_views(), x, result);
+}
+
+void block_residual(const LinearOperator& system, std::span<const int> views, const Vector& data,
+                    const Vector& x, Vector& result) {
+  result = data;
+  system.forward_views(views, x, result);
+  result = data - result;
 }
 
 double largest_eigenvalue(const LinearOperator& system,

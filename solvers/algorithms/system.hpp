@@ -13,8 +13,18 @@ void check_data(const LinearOperator& system, const Vector& data);
 /// Throws, naming `who`, if the operator has a negative weight.
 void require_nonnegative_weights(const LinearOperator& system, std::string_view who);
 
-/// 1 / value, and 0 for a value of 0.
-Vector reciprocals(const Vector& values);
+/// Sets result = A x. Unlike LinearOperator::forward(), it reuses the result's memory.
+void project(const LinearOperator& system, const Vector& x, Vector& result);
+
+/// Sets result = b − A x in the rows of `views`, and 0 in all others.
+void block_residual(const LinearOperator& system, std::span<const int> views, const Vector& data,
+                    const Vector& x, Vector& result);
+
+/// Gives 1 / value, and 0 for a value of 0, as an Eigen expression that refers to `values`.
+template <class Values>
+auto reciprocals(const Values& values) {
+  return (values.array() > 1e-30F).select(values.cwiseInverse(), 0.0F);
+}
 
 /// Of Aᵀ F A, where `filter` applies F in place; a little too large rather than too small.
 double largest_eigenvalue(const LinearOperator& system,

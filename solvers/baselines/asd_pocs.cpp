@@ -24,15 +24,15 @@ class AdaptiveSteepestDescent final : public Steering {
     if (iteration.number == 0) {
       return Verdict::may_stop;
     }
-    const Vector data_change = iteration.image - descended_;
-    const double data_length = norm(data_change);  // dp
+    data_change_ = iteration.image - descended_;
+    const double data_length = norm(data_change_);  // dp
     if (iteration.number == 1) {
       step_ = options_.step_ratio * data_length;
     }
     copy(iteration.image, descended_);
     descend_untested({.shape = shape_, .subgradient = true}, options_.tv_steps, step_, descended_);
-    const Vector tv_change = descended_ - iteration.image;
-    const double tv_length = norm(tv_change);  // dg
+    tv_change_ = descended_ - iteration.image;
+    const double tv_length = norm(tv_change_);  // dg
     if (tv_length > options_.max_ratio * data_length && iteration.proximity > epsilon_) {
       step_ *= options_.step_shrink;
     }
@@ -43,7 +43,7 @@ class AdaptiveSteepestDescent final : public Steering {
       return Verdict::stalled;
     }
     const bool opposed =
-        dot(data_change, tv_change) < options_.stop_cosine * data_length * tv_length;
+        dot(data_change_, tv_change_) < options_.stop_cosine * data_length * tv_length;
     return opposed || relaxation_ < options_.stop_relaxation ? Verdict::may_stop : Verdict::go_on;
   }
 
@@ -65,7 +65,9 @@ class AdaptiveSteepestDescent final : public Steering {
   double epsilon_;
   double relaxation_;
   double step_ = 0;
-  Vector descended_;
+  Vector descended_;  ///< The last iterate after its TV steps.
+  Vector data_change_;
+  Vector tv_change_;
 };
 
 }  // namespace

@@ -53,9 +53,11 @@ class PrimalDual final : public SelfContained {
       chunk.of(x) = (chunk.of(x) - static_cast<float>(primal_step) * chunk.of(gradient_)).max(0.0F);
       chunk.of(extrapolated_) = 2 * chunk.of(x) - chunk.of(extrapolated_);
     });
-    const Vector misfit = task_.system.forward(x) - task_.data;
-    extrapolated_misfit_ = 2 * misfit - misfit_;
-    misfit_ = misfit;
+    // The extrapolated misfit is 2 × the new one − the old one.
+    extrapolated_misfit_.swap(misfit_);
+    project(task_.system, x, misfit_);
+    misfit_ -= task_.data;
+    extrapolated_misfit_ = 2 * misfit_ - extrapolated_misfit_;
     certify(x, dual_);
     ++passes_;
   }

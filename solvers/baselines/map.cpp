@@ -138,7 +138,8 @@ class Twist final : public SelfContained {
 
  private:
   void measure(const Vector& x) {
-    residual_ = task_.data - task_.system.forward(x);
+    project(task_.system, x, residual_);
+    residual_ = task_.data - residual_;
     iterate_variation_ = variation_.value(x);
   }
 

@@ -4,6 +4,7 @@
 
 #include "core/parallel.hpp"
 #include "core/require.hpp"
+#include "core/scratch.hpp"
 #include "solvers/criteria/exact_prox.hpp"
 
 namespace suptomo {
@@ -51,7 +52,9 @@ void from_haar(Vector& x, Shape shape) {
 }  // namespace
 
 double HaarNorm::value(const Vector& x) const {
-  Vector coefficients = x;
+  ScratchArray<HaarNorm> memory(x.size());
+  Vector& coefficients = *memory;
+  coefficients = x;
   to_haar(coefficients, shape());
   return coefficients.cast<double>().lpNorm<1>();
 }

@@ -4,6 +4,7 @@
 #include <suptomo/criteria.hpp>
 
 #include "core/require.hpp"
+#include "core/scratch.hpp"
 #include "core/vector_math.hpp"
 #include "solvers/criteria/exact_prox.hpp"
 
@@ -60,7 +61,10 @@ SquaredNorm::SquaredNorm(Shape shape, Vector weights)
 
 double SquaredNorm::value(const Vector& x) const {
   require_size("the image", x, shape().size());
-  return dot(x, x.cwiseProduct(weights_));
+  ScratchArray<SquaredNorm> memory(x.size());
+  Vector& weighted = *memory;
+  weighted = x.cwiseProduct(weights_);
+  return dot(x, weighted);
 }
 
 void SquaredNorm::gradient(const Vector& x, Vector& result) const {

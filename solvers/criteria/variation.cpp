@@ -72,7 +72,12 @@ double sum_terms(const Vector& x, Shape shape, const Term& term) {
 template <class Derivative>
 void chain_rule(const Vector& x, Shape shape, const Derivative& derivative, Vector& result) {
   require_size("the image", x, shape.size());
-  Field field(shape);
+  // Each calling thread keeps a field. The values that are not written below stay zero.
+  thread_local Field callers_field(Shape{});
+  Field& field = callers_field;
+  if (field.shape != shape) {
+    field = Field(shape);
+  }
   result.setZero(x.size());
   const FieldKernels kernels = field_kernels();
   for_row_shares(shape, [&](Range rows, const auto& wait) {

@@ -38,6 +38,7 @@ class KullbackLeibler final : public Proximity {
   const LinearOperator& system_;
   Vector data_;
   Vector row_sums_;
+  Vector projection_;
 };
 
 enum class ViewOrder { efficient, sequential };
@@ -107,6 +108,8 @@ class BlockProjections final : public LinearAlgorithm {
   void update(Vector& x, std::span<const int> views) override;
 
   Vector gains_;
+  Vector residual_;
+  Vector change_;
 };
 
 /// Kaczmarz's projections on one row after another. One block per view.
@@ -137,6 +140,10 @@ class StringAveraging final : public Art {
   [[nodiscard]] int blocks() const override { return 1; }
   void apply_block(Vector& x, int /*block*/) override { apply(x); }
   [[nodiscard]] double pace() const override { return 1.0 / Art::blocks(); }
+
+ private:
+  Vector end_;
+  Vector change_;
 };
 
 /// For an operator without negative weights: x += C Aᵀ R (b − A x), where R and C divide by the
@@ -150,6 +157,8 @@ class Sart final : public LinearAlgorithm {
 
   Vector inverse_row_sums_;
   std::map<int, Vector> inverse_column_sums_;
+  Vector residual_;
+  Vector change_;
 };
 
 /// x *= C Aᵀ (b / A x): ML-EM, or with several blocks ordered-subsets EM. Negative data count as 0.
@@ -166,6 +175,8 @@ class ExpectationMaximization final : public LinearAlgorithm {
 
   float mean_value_ = 0;
   std::map<int, Vector> inverse_column_sums_;
+  Vector ratios_;
+  Vector change_;
 };
 
 /// Conjugate gradients on the normal equations. The gradient is taken afresh at each point and the
@@ -181,6 +192,9 @@ class ConjugateGradients final : public LinearAlgorithm {
 
   Vector direction_;
   Vector projected_direction_;
+  Vector residual_;
+  Vector descent_;
+  Vector projected_descent_;
 };
 
 /// Superiorizes up to Res ≤ ε.
