@@ -37,3 +37,7 @@ user_project mixed -DMIXED=ON
 
 # SUPTOMO_ISA caps a criterion that is used before any projector.
 [[ $(SUPTOMO_ISA=scalar plain/arrays) == $(plain/arrays scalar) ]]
+
+# The compiler warns at exactly the lines that keep a reference to a temporary.
+warned=$(cmake --build plain --target temporaries | sed -n 's/.*temporaries.cpp:\([0-9]*\):.*warning.*is kept.*/\1/p' | uniq)
+[[ $warned == $(grep -n '// warns' "$root/tests/system/user/temporaries.cpp" | cut -d: -f1) ]]

@@ -13,6 +13,8 @@ namespace suptomo {
 class Residual final : public Proximity {
  public:
   Residual(const LinearOperator& system, Vector data);
+  SUPTOMO_KEEPS_A_REFERENCE Residual(const LinearOperator&& system, Vector data)
+      : Residual(system, std::move(data)) {}
 
   double value(const Vector& x) override;
   /// The part of the residual that lies along the last one measured: a single inner product.
@@ -31,6 +33,8 @@ class Residual final : public Proximity {
 class KullbackLeibler final : public Proximity {
  public:
   KullbackLeibler(const LinearOperator& system, const Vector& data);
+  SUPTOMO_KEEPS_A_REFERENCE KullbackLeibler(const LinearOperator&& system, const Vector& data)
+      : KullbackLeibler(system, data) {}
 
   double value(const Vector& x) override;
 
@@ -65,6 +69,10 @@ class LinearAlgorithm : public Algorithm {
  public:
   LinearAlgorithm(const LinearOperator& system, Vector data, const AlgorithmOptions& options = {},
                   int default_blocks = 1);
+  SUPTOMO_KEEPS_A_REFERENCE LinearAlgorithm(const LinearOperator&& system, Vector data,
+                                            const AlgorithmOptions& options = {},
+                                            int default_blocks = 1)
+      : LinearAlgorithm(system, std::move(data), options, default_blocks) {}
 
   [[nodiscard]] Vector start() const override;
   void apply(Vector& x) override;
@@ -100,6 +108,9 @@ class LinearAlgorithm : public Algorithm {
 class BlockProjections final : public LinearAlgorithm {
  public:
   BlockProjections(const LinearOperator& system, Vector data, const AlgorithmOptions& options = {});
+  SUPTOMO_KEEPS_A_REFERENCE BlockProjections(const LinearOperator&& system, Vector data,
+                                             const AlgorithmOptions& options = {})
+      : BlockProjections(system, std::move(data), options) {}
 
   void apply(Vector& x) override;
   [[nodiscard]] double pace() const override;
@@ -119,6 +130,9 @@ class Art : public LinearAlgorithm {
   /// through a corner of the grid do not count for more than the others.
   Art(const LinearOperator& system, Vector data, const AlgorithmOptions& options = {},
       double damp_below = 0);
+  SUPTOMO_KEEPS_A_REFERENCE Art(const LinearOperator&& system, Vector data,
+                                const AlgorithmOptions& options = {}, double damp_below = 0)
+      : Art(system, std::move(data), options, damp_below) {}
 
   void apply(Vector& x) override;
   [[nodiscard]] double pace() const override { return 1; }
@@ -135,6 +149,9 @@ class StringAveraging final : public Art {
  public:
   StringAveraging(const LinearOperator& system, Vector data, AlgorithmOptions options = {},
                   double damp_below = 0);
+  SUPTOMO_KEEPS_A_REFERENCE StringAveraging(const LinearOperator&& system, Vector data,
+                                            AlgorithmOptions options = {}, double damp_below = 0)
+      : StringAveraging(system, std::move(data), options, damp_below) {}
 
   void apply(Vector& x) override;
   [[nodiscard]] int blocks() const override { return 1; }
@@ -151,6 +168,9 @@ class StringAveraging final : public Art {
 class Sart final : public LinearAlgorithm {
  public:
   Sart(const LinearOperator& system, Vector data, const AlgorithmOptions& options = {});
+  SUPTOMO_KEEPS_A_REFERENCE Sart(const LinearOperator&& system, Vector data,
+                                 const AlgorithmOptions& options = {})
+      : Sart(system, std::move(data), options) {}
 
  private:
   void update(Vector& x, std::span<const int> views) override;
@@ -167,6 +187,10 @@ class ExpectationMaximization final : public LinearAlgorithm {
  public:
   ExpectationMaximization(const LinearOperator& system, const Vector& data,
                           const AlgorithmOptions& options = {});
+  SUPTOMO_KEEPS_A_REFERENCE ExpectationMaximization(const LinearOperator&& system,
+                                                    const Vector& data,
+                                                    const AlgorithmOptions& options = {})
+      : ExpectationMaximization(system, data, options) {}
 
   [[nodiscard]] Vector start() const override;
 
@@ -184,6 +208,9 @@ class ExpectationMaximization final : public LinearAlgorithm {
 class ConjugateGradients final : public LinearAlgorithm {
  public:
   ConjugateGradients(const LinearOperator& system, Vector data, double relaxation = 1);
+  SUPTOMO_KEEPS_A_REFERENCE ConjugateGradients(const LinearOperator&& system, Vector data,
+                                               double relaxation = 1)
+      : ConjugateGradients(system, std::move(data), relaxation) {}
 
   void keep_state(const Archive& archive) override;
 

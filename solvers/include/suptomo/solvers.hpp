@@ -9,6 +9,10 @@ namespace suptomo {
 /// that the proximity arrives at ε. It also sets the algorithm's relaxation.
 std::unique_ptr<Steering> automatic_steering(LinearAlgorithm& algorithm, const Criterion& criterion,
                                              double epsilon);
+SUPTOMO_KEEPS_A_REFERENCE inline std::unique_ptr<Steering> automatic_steering(
+    LinearAlgorithm& algorithm, const Criterion&& criterion, double epsilon) {
+  return automatic_steering(algorithm, criterion, epsilon);
+}
 
 /// Sidky and Pan's adaptive steepest descent, alternating with ART.
 struct AsdPocsOptions {

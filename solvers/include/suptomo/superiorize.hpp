@@ -11,6 +11,11 @@
 #include <string_view>
 #include <suptomo/types.hpp>
 
+/// Marks the overloads that catch a temporary where a part keeps a reference. They work as before,
+/// so that older programs still compile, but the compiler warns.
+#define SUPTOMO_KEEPS_A_REFERENCE \
+  [[deprecated("a reference to this temporary is kept: put it in a variable that lives longer")]]
+
 namespace suptomo {
 
 /// All that a run needs to go on, bit for bit, from where it was.
@@ -204,6 +209,10 @@ struct SuperiorizeOptions {
 /// The criterion must outlive the steering.
 std::unique_ptr<Steering> make_steering(const Criterion& criterion,
                                         const SuperiorizeOptions& options);
+SUPTOMO_KEEPS_A_REFERENCE inline std::unique_ptr<Steering> make_steering(
+    const Criterion&& criterion, const SuperiorizeOptions& options) {
+  return make_steering(criterion, options);
+}
 
 /// The superiorized version of an algorithm, as the paper gives it.
 Result superiorize(Algorithm& algorithm, const Criterion& criterion, Proximity& proximity,

@@ -13,3 +13,6 @@ if(MIXED)
   target_compile_definitions(other PRIVATE EIGEN_MAX_ALIGN_BYTES=64)
   target_compile_options(other PRIVATE -march=native)
 endif()
+
+add_library(temporaries OBJECT EXCLUDE_FROM_ALL temporaries.cpp)
+target_link_libraries(temporaries PRIVATE suptomo::suptomo)

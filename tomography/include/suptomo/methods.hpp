@@ -66,6 +66,10 @@ struct MethodOptions {
 
 std::unique_ptr<LinearAlgorithm> make_algorithm(const LinearOperator& system, const Vector& data,
                                                 const MethodOptions& options);
+SUPTOMO_KEEPS_A_REFERENCE inline std::unique_ptr<LinearAlgorithm> make_algorithm(
+    const LinearOperator&& system, const Vector& data, const MethodOptions& options) {
+  return make_algorithm(system, data, options);
+}
 /// Null for no criterion.
 std::unique_ptr<Criterion> make_criterion(const LinearOperator& system, const Vector& data,
                                           Shape shape, const MethodOptions& options);
