@@ -10,6 +10,12 @@ ConjugateGradients::ConjugateGradients(const LinearOperator& system, Vector data
       direction_(Vector::Zero(system.columns())),
       projected_direction_(Vector::Zero(system.rows())) {}
 
+Vector ConjugateGradients::start() const {
+  direction_.setZero();
+  projected_direction_.setZero();
+  return LinearAlgorithm::start();
+}
+
 void ConjugateGradients::update(Vector& x, std::span<const int> views) {
   block_residual(system(), views, data(), x, residual_);
   system().back_views(system().all_views(), residual_, descent_);

@@ -86,5 +86,13 @@ TEST_CASE("conjugate gradients solve n unknowns in n steps; EM refuses negative 
   CHECK_THROWS_WITH(ExpectationMaximization(system, b), Says("negative"));
 }
 
+TEST_CASE("conjugate gradients start each run afresh", "[solvers]") {
+  const SmallProblem problem;
+  const TotalVariation tv(problem.grid);
+  ConjugateGradients algorithm(problem.projector, problem.data);
+  const Vector first = superiorize(algorithm, tv, {.max_iterations = 5}).image;
+  CHECK(same_bits(superiorize(algorithm, tv, {.max_iterations = 5}).image, first));
+}
+
 }  // namespace
 }  // namespace suptomo

@@ -212,13 +212,15 @@ class ConjugateGradients final : public LinearAlgorithm {
                                                double relaxation = 1)
       : ConjugateGradients(system, std::move(data), relaxation) {}
 
+  /// Also forgets the direction of an earlier run.
+  [[nodiscard]] Vector start() const override;
   void keep_state(const Archive& archive) override;
 
  private:
   void update(Vector& x, std::span<const int> views) override;
 
-  Vector direction_;
-  Vector projected_direction_;
+  mutable Vector direction_;
+  mutable Vector projected_direction_;
   Vector residual_;
   Vector descent_;
   Vector projected_descent_;
