@@ -18,7 +18,19 @@ class CountedSteering : public Steering {
   [[nodiscard]] bool interleaved() const final { return options_.interleave; }
   [[nodiscard]] std::int64_t trials() const final { return trials_; }
 
+  void perturb(Vector& x) final {
+    const bool between_blocks = std::exchange(pass_has_begun_, true) && options_.interleave;
+    if (take_steps(x)) {
+      return;
+    }
+    // The algorithm clips to its box only after the last block. Until then a point may lie outside
+    // the domain, where no step can be tested, and it is left as it is.
+    require(between_blocks,
+            "an iterate lies outside the criterion's domain: keep the algorithm within it");
+  }
+
   Verdict review(const Iteration& iteration) final {
+    pass_has_begun_ = false;
     if (iteration.number > 0 && options_.counting == StepCounting::every_iteration) {
       ++unused_;
     }
@@ -34,6 +46,9 @@ class CountedSteering : public Steering {
   }
 
  protected:
+  /// Takes the N steps from x. Returns false, and does nothing, if φ(x) is not finite.
+  virtual bool take_steps(Vector& x) = 0;
+
   [[nodiscard]] StepSizes step_sizes() const {
     return {.steps = options_.steering_steps,
             .first_step = options_.first_step,
@@ -49,13 +64,6 @@ class CountedSteering : public Steering {
     trials_ += rejected + sizes.steps;
   }
 
-  [[nodiscard]] double value_in_domain(const Vector& x) const {
-    const double value = criterion_.value(x);
-    require(std::isfinite(value),
-            "an iterate lies outside the criterion's domain: keep the algorithm within it");
-    return value;
-  }
-
   [[nodiscard]] const Criterion& criterion() const { return criterion_; }
 
  private:
@@ -63,6 +71,7 @@ class CountedSteering : public Steering {
   SuperiorizeOptions options_;
   std::int64_t unused_ = 0;
   std::int64_t trials_ = 0;
+  bool pass_has_begun_ = false;
 };
 
 /// Lines (v) to (xvii) of the paper's pseudocode.
@@ -70,15 +79,24 @@ class NonascendingSteps final : public CountedSteering {
  public:
   using CountedSteering::CountedSteering;
 
-  void perturb(Vector& x) override {
-    const std::optional<std::int64_t> rejected = criterion().steer(x, step_sizes());
-    count_trials(rejected ? *rejected : steer(x, step_sizes()));
+ private:
+  bool take_steps(Vector& x) override {
+    std::optional<std::int64_t> rejected = criterion().steer(x, step_sizes());
+    if (!rejected) {
+      rejected = steer(x, step_sizes());
+    }
+    if (rejected) {
+      count_trials(*rejected);
+    }
+    return rejected.has_value();
   }
 
- private:
-  /// Gives the number of rejected trials.
-  std::int64_t steer(Vector& x, const StepSizes& sizes) {
-    const double limit = value_in_domain(x);  // φ(x^k), for all N steps
+  /// Gives the number of rejected trials, or nothing outside the domain.
+  std::optional<std::int64_t> steer(Vector& x, const StepSizes& sizes) {
+    const double limit = criterion().value(x);  // All N steps are tested against φ(x^k).
+    if (!std::isfinite(limit)) {
+      return std::nullopt;
+    }
     std::int64_t rejected = 0;
     for (int step = 0; step < sizes.steps; ++step) {
       const double slope = find_gradient(x);
@@ -123,8 +141,17 @@ class ProximalSteps final : public CountedSteering {
     require(map_ != nullptr, "the criterion has no proximal map: use the paper's steering");
   }
 
-  void perturb(Vector& x) override {
-    const double limit = value_in_domain(x);
+  void keep_state(const Archive& archive) override {
+    CountedSteering::keep_state(archive);
+    map_->keep_state(archive);
+  }
+
+ private:
+  bool take_steps(Vector& x) override {
+    const double limit = criterion().value(x);
+    if (!std::isfinite(limit)) {
+      return false;
+    }
     const StepSizes sizes = step_sizes();
     for (int step = 0; step < sizes.steps; ++step) {
       // The weight is the length that a gradient of 1 in every pixel would give.
@@ -139,14 +166,9 @@ class ProximalSteps final : public CountedSteering {
       }
     }
     count_trials(0);
+    return true;
   }
 
-  void keep_state(const Archive& archive) override {
-    CountedSteering::keep_state(archive);
-    map_->keep_state(archive);
-  }
-
- private:
   std::unique_ptr<ProximalMap> map_;
   Vector trial_;
 };

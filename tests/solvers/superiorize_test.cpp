@@ -175,5 +175,22 @@ TEST_CASE("every method resumes to the same bits, and gives them on any number o
   CHECK(same_bits(problem.run(options).image, whole));
 }
 
+TEST_CASE("entropy steers between blocks, although a block may leave its domain", "[solvers]") {
+  const SmallProblem problem;
+  const NegativeEntropy entropy(problem.grid);
+  MethodOptions options{.method = Method::paper,
+                        .epsilon = problem.epsilon,
+                        .algorithm = AlgorithmKind::art,
+                        .criterion = CriterionKind::entropy,
+                        .steps = {.steering_steps = 2,
+                                  .step_decay = 0.99,
+                                  .steering = GENERATE(StepKind::paper, StepKind::proximal),
+                                  .interleave = true}};
+  const Result steered = problem.run(options);
+  CHECK(steered.summary.status == Status::compatible);
+  options.criterion = CriterionKind::none;
+  CHECK(entropy.value(steered.image) < entropy.value(problem.run(options).image));
+}
+
 }  // namespace
 }  // namespace suptomo
