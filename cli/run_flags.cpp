@@ -115,6 +115,13 @@ ExitCode report_run(const Json& record, Console& console) {
   if (!stalled && status != to_string(Status::iteration_limit)) {
     return ExitCode::done;
   }
+  if (record.value("proximity", 0.0) <= record.value("epsilon", -1.0)) {
+    console.warn(fmt::format(
+        "the image fits the data, but the method had not finished after {} iterations: give a "
+        "larger --max-iterations with --resume",
+        iterations));
+    return ExitCode::epsilon_missed;
+  }
   const std::string goal = record.contains("epsilon")
                                ? fmt::format("epsilon {:.4g}", record.value("epsilon", 0.0))
                                : "convergence";

@@ -118,9 +118,8 @@ ExitCode reconstruct_volume(ScanInput& input, const ProblemOfSinogram& problem,
   }
   console.result(table);
   if (short_of_epsilon > 0) {
-    console.warn(
-        fmt::format("{} slices did not reach epsilon: give a larger --epsilon or --max-iterations",
-                    short_of_epsilon));
+    console.warn(fmt::format(
+        "{} slices did not finish: give a larger --epsilon or --max-iterations", short_of_epsilon));
   }
   return short_of_epsilon > 0 ? ExitCode::epsilon_missed : ExitCode::done;
 }

@@ -71,7 +71,8 @@ class Supervisor {
       return Status::interrupted;
     }
     const Steering::Verdict verdict = steering_.review(iteration);
-    const bool compatible = iteration.proximity && *iteration.proximity <= stopping_.epsilon;
+    const bool compatible = iteration.proximity && *iteration.proximity <= stopping_.epsilon &&
+                            verdict != Steering::Verdict::unfinished;
     if (verdict == Steering::Verdict::converged) {
       return Status::converged;
     }

@@ -44,7 +44,12 @@ class AdaptiveSteepestDescent final : public Steering {
     }
     const bool opposed =
         dot(data_change_, tv_change_) < options_.stop_cosine * data_length * tv_length;
-    return opposed || relaxation_ < options_.stop_relaxation ? Verdict::may_stop : Verdict::go_on;
+    if (opposed || relaxation_ < options_.stop_relaxation) {
+      return Verdict::may_stop;
+    }
+    // With both of its own rules switched off, the iteration limit is the end that was asked for.
+    const bool has_own_stop = options_.stop_relaxation > 0 || options_.stop_cosine > -1;
+    return has_own_stop ? Verdict::unfinished : Verdict::go_on;
   }
 
   void perturb(Vector& x) override {

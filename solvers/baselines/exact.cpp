@@ -67,12 +67,12 @@ class PrimalDual final : public SelfContained {
       const bool far = iteration.proximity > 1.02 * task_.stopping.epsilon;
       return stall_.stalled(iteration.number, iteration.proximity.value_or(0)) && far
                  ? Verdict::stalled
-                 : Verdict::go_on;
+                 : Verdict::unfinished;
     }
     // An image that is all but flat has no TV to take a fraction of.
     const double variation = TotalVariation(task_.shape).value(iteration.image);
     const bool close = variation - lower_bound_ <= gap_ * std::max(variation, 0.01 * scale_);
-    return close ? Verdict::converged : Verdict::go_on;
+    return close ? Verdict::converged : Verdict::unfinished;
   }
 
   void keep_state(const Archive& archive) override {

@@ -120,7 +120,7 @@ class Twist final : public SelfContained {
       earlier_objective_ = objective();
     }
     if (options_.weight) {
-      return Verdict::go_on;
+      return Verdict::unfinished;
     }
     return stall_.stalled(iteration.number, iteration.proximity.value_or(0)) ? Verdict::stalled
                                                                              : Verdict::may_stop;

@@ -55,7 +55,7 @@ class AutomaticSteering final : public Steering {
       adjust(proximity);
     }
     if (time_ < duration) {
-      return Verdict::go_on;
+      return Verdict::unfinished;
     }
     return stall_.stalled(time_ - duration, proximity) ? Verdict::stalled : Verdict::may_stop;
   }

@@ -1,4 +1,5 @@
 #include "io/formats/formats.hpp"
+#include "runs/history.hpp"
 #include "tests/support/program.hpp"
 
 namespace suptomo {
@@ -70,6 +71,26 @@ TEST_CASE("a stack is reconstructed in shards, and gathered only when whole", "[
     CHECK(to_array(open_data_file(scan.out + name).chosen().read(0, 2)).values ==
           4 * image_in(scan.scratch / "one"));
   }
+}
+
+TEST_CASE("a method that is cut short says so, although its image fits, and goes on", "[cli]") {
+  const SimulatedFolder scan;
+  const std::string method = GENERATE("exact", "auto", "asd-pocs --stop-cosine=-1");
+  const std::string flags = "reconstruct --epsilon 1.5 --method " + method;
+  expect_exit(0, flags + " --out", {scan.scratch / "whole", scan.sinogram});
+  // The run is cut at a compatible iterate before its end.
+  const History history = read_history(scan.scratch / "whole/history.csv");
+  const auto cut = std::find_if(history.rbegin() + 1, history.rend(),
+                                [](const Sample& sample) { return sample.proximity <= 1.5; });
+  REQUIRE(cut != history.rend());
+  CHECK_THAT(expect_exit(3, fmt::format("{} --max-iterations {} --out", flags, cut->iteration),
+                         {scan.out, scan.sinogram})
+                 .errors,
+             Says("had not finished"));
+  CHECK(read_object(scan.out + "/run.json").at("status") == "iteration-limit");
+  CHECK_THAT(expect_exit(0, flags + " --resume --out", {scan.out, scan.sinogram}).errors,
+             Says("resuming at"));
+  CHECK(same_bits(image_in(scan.out), image_in(scan.scratch / "whole")));
 }
 
 }  // namespace

@@ -124,7 +124,8 @@ class Steering : public virtual Stateful {
     may_stop,   ///< as soon as the proximity is at most ε
     go_on,      ///< even if it is
     converged,  ///< done, whatever ε is
-    stalled     ///< ε is out of reach
+    stalled,    ///< ε is out of reach
+    unfinished  ///< Go on, and do not count an iteration limit that strikes now as a success.
   };
 
   /// Called before each application of the algorithm, or before each block if interleaved.
