@@ -10,6 +10,7 @@
 #include "runs/checkpoint_file.hpp"
 #include "runs/parameters.hpp"
 #include "runs/version.hpp"
+#include "tomography/epsilon.hpp"
 
 namespace suptomo {
 namespace {
@@ -66,7 +67,7 @@ class Recorder {
     const std::optional<Checkpoint> resumed = find_checkpoint();
     prepare_folder(recording_.folder);
     if (options_.chooses_epsilon()) {
-      const EpsilonChoice choice = choose_epsilon(basis_.system, data_, options_.basic);
+      const EpsilonChoice choice = choose_epsilon_for(basis_.system, data_, options_);
       options_.epsilon = choice.epsilon;
       record_["epsilon_reason"] = choice.reason;
       watcher_.note(fmt::format("chose epsilon {:.4g}: {}", choice.epsilon, choice.reason));

@@ -1,6 +1,6 @@
-#include <fmt/format.h>
+#include "tomography/epsilon.hpp"
 
-#include <suptomo/methods.hpp>
+#include <fmt/format.h>
 
 #include "core/vector_math.hpp"
 #include "solvers/algorithms/system.hpp"
@@ -53,8 +53,7 @@ double noise_norm(Shape shape, const Vector& data) {
 
 /// The Res that an automatic run gets down to in a few passes. Stops early below `enough`.
 double residual_floor(const LinearOperator& system, const Vector& data, const AlgorithmOptions& box,
-                      double enough) {
-  constexpr int passes = 80;
+                      double enough, const std::function<void(int)>& on_pass) {
   const auto* projector = dynamic_cast<const Projector*>(&system);
   // A single row has no total variation, which leaves only the momentum.
   const TotalVariation variation(projector != nullptr
@@ -64,21 +63,23 @@ double residual_floor(const LinearOperator& system, const Vector& data, const Al
   Residual residual(system, data);
   double least = INFINITY;
   const auto note = [&](const Iteration& iteration) {
+    if (on_pass) {
+      on_pass(iteration.number);
+    }
     least = std::min(least, iteration.proximity.value_or(least));
     return least > enough;
   };
-  superiorize(art, *automatic_steering(art, variation, 0), residual, {0, passes}, {note});
+  superiorize(art, *automatic_steering(art, variation, 0), residual, {0, trial_passes}, {note});
   return least;
 }
 
-}  // namespace
-
-EpsilonChoice choose_epsilon(const LinearOperator& system, const Vector& data,
-                             const AlgorithmOptions& box) {
+EpsilonChoice choose_in_box(const LinearOperator& system, const Vector& data,
+                            const AlgorithmOptions& box, const std::function<void(int)>& on_pass) {
   check_data(system, data);
   const double noise = system.scan() != nullptr ? noise_norm(system.scan()->shape(), data) : 0;
   const double least = least_epsilon * norm(data);
-  const double floor = residual_floor(system, data, box, std::max(noise, least) / floor_margin);
+  const double floor =
+      residual_floor(system, data, box, std::max(noise, least) / floor_margin, on_pass);
   if (floor_margin * floor > std::max(noise, least)) {
     return {floor_margin * floor, noise,
             fmt::format("{} times {:.4g}, the least Res that a trial fit reached{}", floor_margin,
@@ -90,6 +91,28 @@ EpsilonChoice choose_epsilon(const LinearOperator& system, const Vector& data,
   }
   return {least, noise,
           fmt::format("{} times the norm of the data, which show no noise", least_epsilon)};
+}
+
+AlgorithmOptions applied_box(const MethodOptions& options) {
+  if (options.method == Method::exact || options.method == Method::map) {
+    return {};  // These always solve over x ≥ 0.
+  }
+  const bool has_no_box =
+      options.method != Method::asd_pocs && options.chosen_algorithm() == AlgorithmKind::cg;
+  return has_no_box ? AlgorithmOptions{.lower = -INFINITY} : options.basic;
+}
+
+}  // namespace
+
+EpsilonChoice choose_epsilon(const LinearOperator& system, const Vector& data,
+                             const AlgorithmOptions& box) {
+  return choose_in_box(system, data, box, {});
+}
+
+EpsilonChoice choose_epsilon_for(const LinearOperator& system, const Vector& data,
+                                 const MethodOptions& options,
+                                 const std::function<void(int)>& on_pass) {
+  return choose_in_box(system, data, applied_box(options), on_pass);
 }
 
 }  // namespace suptomo

@@ -3,7 +3,7 @@
 #include "core/require.hpp"
 #include "solvers/algorithms/system.hpp"
 #include "solvers/baselines/baselines.hpp"
-#include "solvers/steering/stall.hpp"
+#include "tomography/epsilon.hpp"
 
 namespace suptomo {
 namespace {
@@ -44,6 +44,42 @@ Result run_fbp(const Task& task, Filter filter) {
                         .proximity = Residual(task.system, task.data).value(image),
                         .seconds = elapsed.count()};
   return {std::move(image), summary};
+}
+
+Result run_method(const Task& task, const MethodOptions& options) {
+  switch (options.method) {
+    case Method::asd_pocs:
+      return run_asd_pocs(task, options.basic, options.asd_pocs);
+    case Method::exact:
+      return run_exact(task, options.exact);
+    case Method::map:
+      return run_map(task, options.map);
+    case Method::fbp:
+      return run_fbp(task, options.filter);
+    default:
+      return run_superiorized(task, options);
+  }
+}
+
+/// The choice goes into every checkpoint, so that a resumed run need not make it again.
+Result run_with_chosen_epsilon(const LinearOperator& system, const Vector& data, Shape shape,
+                               const MethodOptions& options, const Monitor& monitor) {
+  const bool is_stored =
+      monitor.resume != nullptr && monitor.resume->numbers.contains(chosen_epsilon_key);
+  const double epsilon = is_stored ? monitor.resume->numbers.at(chosen_epsilon_key)
+                                   : choose_epsilon_for(system, data, options).epsilon;
+  const auto add_epsilon = [&](const Iteration& iteration) {
+    Iteration shown = iteration;
+    shown.checkpoint = [&] {
+      Checkpoint checkpoint = iteration.checkpoint();
+      checkpoint.numbers[chosen_epsilon_key] = epsilon;
+      return checkpoint;
+    };
+    return !monitor.callback || monitor.callback(shown);
+  };
+  return run_method(
+      {system, data, shape, {epsilon, options.max_iterations}, {add_epsilon, monitor.resume}},
+      options);
 }
 
 }  // namespace
@@ -145,23 +181,12 @@ Result solve(const LinearOperator& system, const Vector& data, Shape shape,
   require(shape.rows > 0 && shape.size() == system.columns(),
           "the shape {}x{} has {} pixels, but the system has {} unknowns: give a shape that fits",
           shape.rows, shape.columns, shape.size(), system.columns());
-  const double epsilon =
-      options.chooses_epsilon()
-          ? choose_epsilon(system, data, options.basic).epsilon
-          : options.epsilon.value_or(options.method == Method::paper ? paper_epsilon : 0);
-  const Task task{system, data, shape, {epsilon, options.max_iterations}, monitor};
-  switch (options.method) {
-    case Method::asd_pocs:
-      return run_asd_pocs(task, options.basic, options.asd_pocs);
-    case Method::exact:
-      return run_exact(task, options.exact);
-    case Method::map:
-      return run_map(task, options.map);
-    case Method::fbp:
-      return run_fbp(task, options.filter);
-    default:
-      return run_superiorized(task, options);
+  if (options.chooses_epsilon()) {
+    return run_with_chosen_epsilon(system, data, shape, options, monitor);
   }
+  const double epsilon =
+      options.epsilon.value_or(options.method == Method::paper ? paper_epsilon : 0);
+  return run_method({system, data, shape, {epsilon, options.max_iterations}, monitor}, options);
 }
 
 Result reconstruct(const Projector& projector, const Vector& sinogram, const MethodOptions& options,

@@ -132,5 +132,29 @@ TEST_CASE("rays that miss, pixels that no ray meets, and empty data give finite 
           .image.allFinite());
 }
 
+TEST_CASE("epsilon is chosen without a box for an algorithm that has none", "[tomography]") {
+  const SmallProblem problem;
+  const MethodOptions options{.algorithm = AlgorithmKind::cg,
+                              .criterion = GENERATE(CriterionKind::tv, CriterionKind::none)};
+  const Result negative = reconstruct(problem.projector, -problem.data, options);
+  CHECK(negative.summary.status == Status::compatible);
+  CHECK(relative_error(-negative.image, problem.truth) < 0.5);
+  CHECK(negative.summary.epsilon < 0.1 * problem.data.norm());
+}
+
+TEST_CASE("a chosen epsilon is taken from the checkpoint", "[tomography]") {
+  const SmallProblem problem;
+  Checkpoint checkpoint;
+  const auto keep = [&](const Iteration& iteration) {
+    checkpoint = iteration.checkpoint();
+    return iteration.number < 5;
+  };
+  const Summary first = problem.run({}, {keep}).summary;
+  // These data would lead to another choice.
+  const Summary resumed =
+      reconstruct(problem.projector, 2 * problem.data, {}, {.resume = &checkpoint}).summary;
+  CHECK(resumed.epsilon == first.epsilon);
+}
+
 }  // namespace
 }  // namespace suptomo
