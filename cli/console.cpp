@@ -11,6 +11,13 @@
 namespace suptomo {
 namespace {
 
+using namespace std::chrono_literals;
+
+bool on_terminal() {
+  static const bool terminal = isatty(STDERR_FILENO) != 0;
+  return terminal;
+}
+
 std::atomic<bool> signalled = false;
 
 extern "C" void request_stop(int /*signal*/) { signalled = true; }
@@ -71,32 +78,55 @@ double seconds_left(const Progress& progress) {
   return iterations * now.seconds / std::max(now.iteration, 1.0);
 }
 
-void Console::show(const Progress& progress) {
-  static const bool terminal = isatty(STDERR_FILENO) != 0;
-  const std::scoped_lock lock(mutex_);
+std::chrono::steady_clock::time_point Console::first_progress() {
+  return std::chrono::steady_clock::now() + (on_terminal() ? 100ms : 2000ms);
+}
+
+bool Console::progress_is_due() {
   const auto now = std::chrono::steady_clock::now();
-  if (quiet_ || progress.history.empty() ||
-      now - last_shown_ < std::chrono::milliseconds(terminal ? 100 : 30'000)) {
-    return;
+  if (quiet_ || now < next_progress_) {
+    return false;
   }
-  last_shown_ = now;
-  const Sample& last = progress.history.back();
-  const double left = seconds_left(progress);
-  const std::string numbers = fmt::format("{}{}iteration {}  Res {:.4g}  TV {:.5g}  {:.0f} s left",
-                                          progress.name, progress.name.empty() ? "" : "  ",
-                                          progress.iteration, last.proximity, last.tv, left);
-  if (!terminal) {
-    std::cerr << numbers << '\n';
+  next_progress_ = now + (on_terminal() ? 100ms : 30'000ms);
+  return true;
+}
+
+void Console::draw_progress(std::string_view name, std::string_view text, double fraction_done) {
+  const std::string line = fmt::format("{}{}{}", name, name.empty() ? "" : "  ", text);
+  if (!on_terminal()) {
+    std::cerr << line << '\n';
     return;
   }
   constexpr int length = 16;
-  const auto filled =
-      static_cast<std::size_t>(length * last.seconds / (last.seconds + left + 1e-9));
+  const auto filled = static_cast<std::size_t>(length * fraction_done);
   winsize size{};
   ioctl(STDERR_FILENO, TIOCGWINSZ, &size);
-  const std::string bar = fmt::format("[{:<{}}] {}", std::string(filled, '#'), length, numbers);
+  const std::string bar = fmt::format("[{:<{}}] {}", std::string(filled, '#'), length, line);
   std::cerr << '\r' << bar.substr(0, size.ws_col > 0 ? size.ws_col - 1 : 79) << "\033[K";
   bar_shown_ = true;
+}
+
+void Console::show(const Progress& progress) {
+  const std::scoped_lock lock(mutex_);
+  if (progress.history.empty() || !progress_is_due()) {
+    return;
+  }
+  const Sample& last = progress.history.back();
+  const double left = seconds_left(progress);
+  draw_progress(progress.name,
+                fmt::format("iteration {}  Res {:.4g}  TV {:.5g}  {:.0f} s left",
+                            progress.iteration, last.proximity, last.tv, left),
+                last.seconds / (last.seconds + left + 1e-9));
+}
+
+void Console::show(const Preparation& preparation) {
+  const std::scoped_lock lock(mutex_);
+  if (progress_is_due()) {
+    draw_progress(preparation.name,
+                  fmt::format("{}: pass {} of at most {}", preparation.task, preparation.pass,
+                              preparation.most_passes),
+                  static_cast<double>(preparation.pass) / preparation.most_passes);
+  }
 }
 
 void Console::result(std::string_view text) {

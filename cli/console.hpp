@@ -19,9 +19,10 @@ class Console final : public Watcher {
 
   void note(std::string_view message) override;
   /// These two are shown even when quiet.
-  void warn(std::string_view message);
+  void warn(std::string_view message) override;
   void error(std::string_view message);
   void show(const Progress& progress) override;
+  void show(const Preparation& preparation) override;
   [[nodiscard]] bool stop_requested() const override;
 
   void result(std::string_view text);
@@ -33,11 +34,17 @@ class Console final : public Watcher {
  private:
   void say(std::string_view label, std::string_view message);
   void clear_bar();
+  /// Says whether it is time for another line of progress, and notes that one is shown.
+  bool progress_is_due();
+  /// Draws a bar on a terminal, and writes a plain line elsewhere.
+  void draw_progress(std::string_view name, std::string_view text, double fraction_done);
+
+  static std::chrono::steady_clock::time_point first_progress();
 
   std::mutex mutex_;
   bool quiet_ = false;
   bool bar_shown_ = false;
-  std::chrono::steady_clock::time_point last_shown_ = std::chrono::steady_clock::now();
+  std::chrono::steady_clock::time_point next_progress_ = first_progress();
 };
 
 /// If the proximity keeps falling as it has lately, and at most until the iteration limit.

@@ -47,6 +47,7 @@ void Worker::wait_for_team() const {
 }
 
 void parallel(Index most_threads, const std::function<void(const Worker&)>& work) {
+  check_interruption();
   thread_local Governor governor;
   const bool alone = most_threads < 2 || omp_in_parallel() != 0;
   const int team =
@@ -57,8 +58,10 @@ void parallel(Index most_threads, const std::function<void(const Worker&)>& work
   }
   Barrier barrier;
   std::exception_ptr failure;
-#pragma omp parallel num_threads(team) default(none) shared(work, barrier, failure)
+  const StopRequest* request = InterruptionScope::current();
+#pragma omp parallel num_threads(team) default(none) shared(work, barrier, failure, request)
   try {
+    const InterruptionScope scope(request);
     work({omp_get_thread_num(), omp_get_num_threads(), &barrier});
   } catch (...) {
     if (barrier.abandon()) {

@@ -9,6 +9,8 @@
 #include <suptomo/types.hpp>
 #include <vector>
 
+#include "core/interruption.hpp"
+
 namespace suptomo {
 
 /// The indices from `begin` up to `end`, without `end` itself.
@@ -46,12 +48,13 @@ struct Worker {
 /// If a thread throws, the first exception reaches the caller.
 void parallel(Index most_threads, const std::function<void(const Worker&)>& work);
 
-/// Calls body(item) for each item from 0 to count − 1.
+/// Calls body(item) for each item from 0 to count − 1. It can be interrupted between items.
 template <class Body>
 void parallel_for(Index count, const Body& body) {
   parallel(count, [&](const Worker& worker) {
     const Range share = worker.share(count);
     for (Index item = share.begin; item < share.end; ++item) {
+      check_interruption();
       body(item);
     }
   });

@@ -18,6 +18,7 @@ void for_each_row(const LinearOperator& system, Range rows, const Visit& visit) 
     std::vector<Weight> weights;
     const Range share = worker.share(rows.size());
     for (Index index = rows.begin + share.begin; index < rows.begin + share.end; ++index) {
+      check_interruption();
       system.row(index, weights);
       visit(index, weights);
     }
@@ -46,6 +47,7 @@ void LinearOperator::back_views(std::span<const int> chosen, const Vector& data,
   for (const int view : chosen) {
     const Range range = rows_of(*this, view);
     for (Index index = range.begin; index < range.end; ++index) {
+      check_interruption();
       row(index, weights);
       add_row(weights, data[index], sum);
     }
@@ -65,6 +67,7 @@ void LinearOperator::sweep(const Sweep& update, Vector& image) const {
     }
     const Range range = rows_of(*this, view);
     for (Index index = range.begin; index < range.end; ++index) {
+      check_interruption();
       row(index, weights);
       const double seen = update.row_by_row ? dot(weights, image) : projection[index];
       add_row(weights, correction(update, index, seen), image);

@@ -51,6 +51,7 @@ void for_views(Index views, int length, const std::function<void(Index, ViewTran
     ViewTransform transform(length);
     const Range share = worker.share(views);
     for (Index view = share.begin; view < share.end; ++view) {
+      check_interruption();
       visit(view, transform);
     }
   });

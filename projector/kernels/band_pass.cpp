@@ -178,6 +178,7 @@ void run_band_pass(const BandPass& pass, const Kernels& kernels, const Grid& gri
     own.read(pass.input);
     const ViewPlan* done = nullptr;
     for (Index turn = 0; turn <= std::ssize(pass.plans); ++turn) {
+      check_interruption();
       const ViewPlan* plan = turn < std::ssize(pass.plans) ? pass.plans[turn] : nullptr;
       const ViewPlan* projected = pass.input != nullptr ? plan : nullptr;
       const Index length = padded_rays + guard_floats;

@@ -19,6 +19,7 @@ void require_nonnegative_weights(const LinearOperator& system, std::string_view 
   }
   std::vector<Weight> weights;
   for (Index index = 0; index < system.rows(); ++index) {
+    check_interruption();
     system.row(index, weights);
     require(std::ranges::all_of(weights, [](const Weight& each) { return each.value >= 0; }),
             "{} needs a matrix without negative entries, but row {} has one: use art, blocks or cg",

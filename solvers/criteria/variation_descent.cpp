@@ -69,6 +69,7 @@ class DescentWorker {
 
  private:
   double run(const VariationPass& pass, const Vector* start) {
+    check_interruption();
     ++passes_;
     for (Index done = 0; done < share_.size(); ++done) {
       // To and fro, since the last bands are the ones still in the cache.

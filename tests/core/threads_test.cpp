@@ -1,3 +1,5 @@
+#include <atomic>
+
 #include "core/cores.hpp"
 #include "core/parallel.hpp"
 #include "tests/support/testing.hpp"
@@ -18,6 +20,21 @@ TEST_CASE("an exception in one thread releases the others, and reaches the calle
     worker.wait_for_team();
   };
   CHECK_THROWS_AS(parallel(3, work), std::bad_alloc);
+}
+
+TEST_CASE("a requested stop ends a loop on all threads, and only within its scope", "[core]") {
+  const MachineGuard guard;
+  set_threads(2);
+  std::atomic<int> done = 0;
+  const auto count = [&] { parallel_for(1000, [&](Index /*item*/) { ++done; }); };
+  {
+    const StopRequest request = [&] { return done >= 10; };
+    const InterruptionScope scope(&request);
+    CHECK_THROWS_AS(count(), Interrupted);
+  }
+  CHECK(done.exchange(0) <= 11);
+  count();
+  CHECK(done == 1000);
 }
 
 TEST_CASE("a container's CPU quota is found in both versions of cgroups", "[core]") {
