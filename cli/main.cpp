@@ -82,7 +82,8 @@ class Program {
       console_.error(with_dashes(app_, error.what()));
       return ExitCode::bad_input;
     } catch (const Interrupted&) {
-      console_.warn("interrupted: give the same command again to go on");
+      console_.warn(
+          "interrupted: give the same command again to go on; a single run needs --resume");
       return ExitCode::interrupted;
     } catch (const std::bad_alloc&) {
       console_.error(

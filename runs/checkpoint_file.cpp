@@ -16,6 +16,7 @@ static_assert(std::endian::native == std::endian::little,
 
 SavedRun from_contents(const Json& contents) {
   SavedRun run{.identity = contents.at("identity"), .checkpoint = {}, .history = {}};
+  run.decided.update(contents.value("decided", Json::object()));
   contents.at("numbers").get_to(run.checkpoint.numbers);
   for (const auto& [name, array] : contents.at("arrays").items()) {
     const Json::binary_t& bytes = array.get_binary();
@@ -36,7 +37,8 @@ std::string checkpoint_bytes(const SavedRun& run) {
   Json contents = {{"identity", run.identity},
                    {"numbers", run.checkpoint.numbers},
                    {"arrays", Json::object()},
-                   {"history", Json::array()}};
+                   {"history", Json::array()},
+                   {"decided", run.decided}};
   for (const auto& [name, values] : run.checkpoint.arrays) {
     const std::string_view bytes = bytes_of(values);
     contents["arrays"][name] = Json::binary(std::vector<std::uint8_t>(bytes.begin(), bytes.end()));

@@ -14,6 +14,9 @@ struct SavedRun {
   Json identity;
   Checkpoint checkpoint;
   History history;
+  /// What was decided before the first iteration, such as ε and the reason for it. A checkpoint may
+  /// lack this, and one that was written right after the decision holds nothing else.
+  Json decided = Json::object();
 };
 
 std::string checkpoint_bytes(const SavedRun& run);

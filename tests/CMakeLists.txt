@@ -7,6 +7,7 @@ add_executable(suptomo_tests
   io/binary_formats_test.cpp io/text_formats_test.cpp
   phantom/phantom_test.cpp
   projector/blob_projector_test.cpp projector/pixel_projector_test.cpp
+  runs/recorded_run_test.cpp
   solvers/algorithms_test.cpp solvers/criteria_test.cpp
   solvers/superiorize_test.cpp
   tomography/memory_test.cpp tomography/methods_test.cpp)
@@ -25,7 +26,7 @@ target_compile_options(suptomo_tests PRIVATE -O0)  # the time is spent in the li
 target_link_options(suptomo_tests PRIVATE LINKER:--wrap=posix_memalign)
 add_dependencies(suptomo_tests suptomo_program)
 
-foreach(folder core projector phantom solvers tomography io experiments cli outside)
+foreach(folder core projector phantom solvers tomography io runs experiments cli outside)
   add_test(NAME ${folder} COMMAND suptomo_tests [${folder}])
 endforeach()
 set_tests_properties(outside PROPERTIES SKIP_REGULAR_EXPRESSION "assertions: - none -")

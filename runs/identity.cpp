@@ -1,0 +1,68 @@
+#include "runs/identity.hpp"
+
+#include "core/require.hpp"
+#include "runs/parameters.hpp"
+
+namespace suptomo {
+namespace {
+
+Json geometry_json(const ScanProblem& problem) {
+  const ScanGeometry& geometry = problem.geometry;
+  Json json = {{"angles", Json::array()},     {"rays", geometry.rays},
+               {"spacing", geometry.spacing}, {"center", geometry.axis()},
+               {"size", problem.grid.size},   {"pixel", problem.grid.pixel}};
+  for (const Degrees angle : geometry.angles) {
+    json["angles"].push_back(angle.value);
+  }
+  if (geometry.fan) {
+    json["source_distance"] = geometry.fan->source_distance;
+    json["detector_distance"] = geometry.fan->detector_distance;
+  }
+  if (problem.blob_step) {
+    json["blobs"] = *problem.blob_step;
+  }
+  return json;
+}
+
+}  // namespace
+
+Json run_identity(Json geometry, const Vector& data, const MethodOptions& options) {
+  return {{"geometry", std::move(geometry)},
+          {"input_checksum", checksum(data)},
+          {"parameters", parameters_json(options)}};
+}
+
+Grid blob_grid(const Grid& pixels, double step) {
+  require_within("blobs", step, pixels.pixel / 4, pixels.pixel * pixels.size);
+  return {static_cast<int>(std::ceil(pixels.size * pixels.pixel / step - 1e-9)), step};
+}
+
+Json run_identity(const ScanProblem& problem, const MethodOptions& options) {
+  return run_identity(geometry_json(problem), problem.sinogram, options);
+}
+
+std::optional<std::string> why_unfinished(const Path& folder, const Json& identity) {
+  Json record = read_object(folder / "run.json");
+  std::error_code ignored;
+  const auto has = [&](const char* file) {
+    return is_regular_file(folder / file, ignored) && !is_empty(folder / file, ignored);
+  };
+  if (record.empty() || !has("image.npy") || !has("history.csv")) {
+    return "is missing";
+  }
+  if (record["status"] == to_string(Status::interrupted)) {
+    return "was interrupted";
+  }
+  for (const auto& [key, value] : identity.items()) {
+    if (record[key] != value) {
+      return fmt::format("is stale: it was made {}",
+                         key == "input_checksum" ? "from other data" : "with other " + key);
+    }
+  }
+  if (record["image_checksum"] != checksum(read_file(folder / "image.npy"))) {
+    return "has a changed image";
+  }
+  return std::nullopt;
+}
+
+}  // namespace suptomo

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "runs/json.hpp"
+
+namespace suptomo {
+
+/// The version of run.json's format.
+inline constexpr int record_format = 1;
+
+/// What is done with a checkpoint that lies in the folder.
+enum class Resume {
+  never,
+  strictly,     ///< It is used, and one of another run is an error.
+  if_matching,  ///< It is used if this same code wrote it for this same run.
+};
+
+/// Where a run is written, and with what.
+struct Recording {
+  Path folder{};
+  /// Tells the runs of one command apart in messages.
+  std::string name{};
+  /// Where the data came from. It is recorded, but is no part of the run's identity.
+  Json source = Json::object();
+  /// The black and white of image.png. If not given, it is taken from the image.
+  std::optional<Window> window{};
+  bool tiff = false;
+  Resume resume = Resume::never;
+  /// Every iterate whose number is a multiple of this is kept in iterates/. With 0, none is.
+  int save_every = 0;
+  double checkpoint_seconds = 60;
+};
+
+}  // namespace suptomo

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "runs/checkpoint_file.hpp"
+#include "runs/recording.hpp"
+#include "runs/watcher.hpp"
+
+namespace suptomo {
+
+/// The files of one run.
+class RunFolder {
+ public:
+  /// `identity` is that of run_identity(). The recording must outlive this.
+  RunFolder(const Recording& recording, Json identity);
+
+  /// Reads the checkpoint to go on from, if the recording asks for one and there is one.
+  /// With Resume::strictly, it throws for one that is damaged or belongs to another run.
+  [[nodiscard]] std::optional<SavedRun> find_checkpoint(Watcher& watcher) const;
+  /// Stamps the run with its identity, and writes it as checkpoint.bin.
+  void write_checkpoint(SavedRun& run) const;
+  void write_iterate(int number, const Array& image) const;
+  /// Writes all results together, and adds the image's checksum to the record. The checkpoint is
+  /// written with them if `unfinished` is not null, and is removed otherwise.
+  void write_results(const Array& image, std::string_view history, Json& record,
+                     SavedRun* unfinished) const;
+
+ private:
+  [[nodiscard]] Path checkpoint_file() const { return recording_.folder / "checkpoint.bin"; }
+  [[nodiscard]] std::string stamped_bytes(SavedRun& run) const;
+  void require_same_run(Json found) const;
+
+  const Recording& recording_;
+  Json identity_;
+};
+
+}  // namespace suptomo

@@ -1,0 +1,72 @@
+#include "runs/recorded_run.hpp"
+
+#include <atomic>
+#include <thread>
+
+#include "runs/checkpoint_file.hpp"
+#include "tests/support/program.hpp"
+
+namespace suptomo {
+namespace {
+
+/// Asks for a stop at a chosen moment, and counts what it is shown.
+struct StoppingWatcher final : Watcher {
+  void note(std::string_view message) override {
+    stop = stop || (stop_after_choice && message.starts_with("chose"));
+  }
+  void show(const Preparation& preparation) override {
+    ++trial_passes;
+    stop = stop || preparation.pass == stop_at_trial_pass;
+  }
+  void show(const Progress& progress) override {
+    if (progress.iteration + 1 == stop_after_slow_iteration) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(250));
+    }
+    stop = stop || progress.iteration == stop_after_slow_iteration;
+  }
+  [[nodiscard]] bool stop_requested() const override { return stop; }
+
+  int stop_at_trial_pass = -1;
+  bool stop_after_choice = false;
+  int stop_after_slow_iteration = -1;
+  int trial_passes = 0;
+  std::atomic<bool> stop = false;
+};
+
+TEST_CASE("a stop acts in every phase of a run, and loses no chosen epsilon", "[runs]") {
+  const Scratch scratch;
+  const SmallProblem problem;
+  const auto run = [&](const char* folder, Watcher& watcher) {
+    return record_run({problem.projector.geometry(), problem.grid, problem.data}, {},
+                      {.folder = scratch / folder, .resume = Resume::strictly}, watcher);
+  };
+  StoppingWatcher first;
+  StoppingWatcher second;
+  SECTION("while epsilon is chosen") {
+    first.stop_at_trial_pass = 2;
+    CHECK_THROWS_AS(run("out", first), Interrupted);
+    CHECK(first.trial_passes == 3);
+    run("out", second);
+  }
+  SECTION("between that and the first iterate") {
+    first.stop_after_choice = true;
+    CHECK_THROWS_AS(run("out", first), Interrupted);
+    run("out", second);
+    CHECK(second.trial_passes == 0);
+  }
+  SECTION("within a slow iteration, which is given up") {
+    first.stop_after_slow_iteration = 6;
+    const Json record = run("out", first);
+    CHECK(record.at("status") == "interrupted");
+    CHECK(record.at("iterations") == 6);
+    CHECK(record.at("residual") == problem.residual(image_in(scratch / "out")));
+    CHECK(run("out", second).at("epsilon_reason") == record.at("epsilon_reason"));
+    CHECK(second.trial_passes == 0);
+  }
+  Watcher silent;
+  run("whole", silent);
+  CHECK(same_bits(image_in(scratch / "out"), image_in(scratch / "whole")));
+}
+
+}  // namespace
+}  // namespace suptomo
