@@ -69,9 +69,8 @@ MethodOptions RunFlags::options(Shape shape, CriterionKind criterion) const {
   if (command_->count("--criterion") == 0) {
     options.criterion = criterion;
   }
-  for_each_parameter(options, [&](const Parameter& parameter, const auto& /*field*/) {
-    require(parameter.scope.holds || command_->count(fmt::format("--{}", parameter.name)) == 0,
-            "--{} would have no effect: it needs {}", parameter.name, parameter.scope.needs);
+  require_effect(options, [&](std::string_view name) {
+    return command_->count(fmt::format("--{}", name)) > 0;
   });
   if (!weights_.empty()) {
     require(options.criterion == CriterionKind::squared_norm,

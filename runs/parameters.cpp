@@ -1,5 +1,7 @@
 #include "runs/parameters.hpp"
 
+#include "core/require.hpp"
+
 namespace suptomo {
 namespace {
 
@@ -64,6 +66,14 @@ Scopes::Scopes(const MethodOptions& options) {
   exact = {others, "--method exact", is(Method::exact)};
   map = {others, "--method map", is(Method::map)};
   fbp = {others, "--method fbp", is(Method::fbp)};
+}
+
+void require_effect(const MethodOptions& options,
+                    const std::function<bool(std::string_view name)>& was_given) {
+  for_each_parameter(options, [&](const Parameter& parameter, const auto& /*field*/) {
+    require(parameter.scope.holds || !was_given(parameter.name),
+            "--{} would have no effect: it needs {}", parameter.name, parameter.scope.needs);
+  });
 }
 
 Json parameters_json(const MethodOptions& options) {

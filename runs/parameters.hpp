@@ -119,7 +119,12 @@ void for_each_parameter(Options& options, const Visit& visit) {
   visit({"filter", in.fbp, "The filter of fbp"}, options.filter);
 }
 
-/// Those that have an effect, under their flags' names. What is left to a default is null.
+/// Throws if a parameter that the user gave would have no effect, and says what it needs.
+void require_effect(const MethodOptions& options,
+                    const std::function<bool(std::string_view name)>& was_given);
+
+/// Gives the parameters that have an effect, under their flags' names. What is left to a default is
+/// null.
 Json parameters_json(const MethodOptions& options);
 
 }  // namespace suptomo

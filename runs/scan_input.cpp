@@ -1,8 +1,9 @@
 #include "runs/scan_input.hpp"
 
+#include <numeric>
 #include <suptomo/methods.hpp>
 
-#include "cli/numbers.hpp"
+#include "runs/parse_flag.hpp"
 
 namespace suptomo {
 namespace {
@@ -19,65 +20,34 @@ std::pair<int, int> parse_index_range(const std::string& flag, const std::string
 
 }  // namespace
 
-void ScanFlags::define(CLI::App& command) {
-  for (CLI::Option* option : {
-           command
-               .add_option("--dataset", dataset, "The array to read from an HDF5 or MATLAB file")
-               ->type_name("NAME"),
-           command
-               .add_option("--slice", slice,
-                           "Of a stack: I, I:J without J, or all [the middle one]")
-               ->type_name("SLICES"),
-           add_number(command, "--slice-axis", slice_axis,
-                      "0 for a stack of sinograms, 1 for a stack of projections"),
-           command.add_flag("--transpose", transpose, "The views are columns"),
-           command
-               .add_option("--flat", flat, "Flat fields, or one number; the data are then counts")
-               ->type_name("FILE"),
-           command.add_option("--dark", dark, "Dark fields, or one number")->type_name("FILE"),
-           command
-               .add_option("--open-beam", open_beam, "Columns that see only air, as the flat field")
-               ->type_name("I:J")
-               ->excludes("--flat"),
-           command
-               .add_flag("--line-integrals", line_integrals,
-                         "The data are line integrals, however they look")
-               ->excludes("--flat", "--dark", "--open-beam"),
-           command.add_flag("--repair", repair, "Interpolate line integrals that are NaN or Inf"),
-       }) {
-    option->group("Data");
-  }
-  geometry.define(command);
-}
-
-ScanInput::ScanInput(const ScanFlags& flags, Console& console)
-    : flags_(flags), console_(console), file_(open_data_file(flags.file, flags.dataset)) {
+ScanInput::ScanInput(const ScanRequest& request, Watcher& watcher)
+    : request_(request), watcher_(watcher), file_(open_data_file(request.file, request.dataset)) {
   const std::vector<Index>& lengths = file_.chosen().shape();
   for (const std::string& note : file_.notes) {
-    console_.note(fmt::format("{}: {}", flags.file, note));
+    watcher_.note(fmt::format("{}: {}", request.file, note));
   }
   gather_settings();
   choose_slices();
   const Index rows = lengths.size() == 1 ? 1 : lengths[lengths.size() == 3 ? 1 - axis_ : 0];
   const Shape stored{static_cast<int>(rows), static_cast<int>(lengths.back())};
-  geometry_ = settings_.scan(flags.transpose ? Shape{stored.columns, stored.rows} : stored);
-  review_angles(geometry_, settings_, console_);
+  geometry_ = settings_.scan(request.transpose ? Shape{stored.columns, stored.rows} : stored);
+  review_angles(geometry_, settings_, watcher_);
   if (settings_.center && std::holds_alternative<FindCenter>(*settings_.center)) {
     // Once for a whole volume, so that its slices line up, and before views are left out.
     const Table middle = line_integrals(slices_[slices_.size() / 2]);
     geometry_.center = find_center(geometry_, to_array(middle).values);
-    console_.note(fmt::format("found the center at ray {:.2f}", geometry_.axis()));
+    watcher_.note(fmt::format("found the center at ray {:.2f}", geometry_.axis()));
   }
-  geometry_ = thinned(geometry_, flags.geometry.every());
+  geometry_ = request.geometry.thinned(geometry_);
 }
 
 void ScanInput::gather_settings() {
-  settings_ = flags_.geometry.settings();
+  settings_ = request_.geometry.settings();
   settings_.fill_from(file_.geometry);
   const Path beside = file_.path.parent_path() / "geometry.toml";
   std::error_code ignored;
-  if (!flags_.geometry.has_file() && exists(beside, ignored)) {
-    console_.note(fmt::format("the geometry that is not given comes from {}", beside.string()));
+  if (request_.geometry.file.empty() && exists(beside, ignored)) {
+    watcher_.note(fmt::format("the geometry that is not given comes from {}", beside.string()));
     settings_.fill_from(read_geometry_file(beside));
   }
 }
@@ -90,30 +60,31 @@ void ScanInput::choose_slices() {
     // Without a hint, a stack holds projections, unless it has far more of them than views.
     const bool of_sinograms =
         views && lengths[0] != lengths[1] ? *views == lengths[1] : lengths[1] >= 4 * lengths[0];
-    axis_ = flags_.slice_axis.value_or(file_.slice_axis.value_or(of_sinograms ? 0 : 1));
+    axis_ = request_.slice_axis.value_or(file_.slice_axis.value_or(of_sinograms ? 0 : 1));
     require_within("slice-axis", axis_, 0, 1);
     slice_count_ = static_cast<int>(lengths[axis_]);
-    if (!flags_.slice_axis && !file_.slice_axis) {
-      console_.note(
+    if (!request_.slice_axis && !file_.slice_axis) {
+      watcher_.note(
           fmt::format("reading {} as {} slices of {} views; --slice-axis {} reads it the other way",
-                      flags_.file, slice_count_, lengths[1 - axis_], 1 - axis_));
+                      request_.file, slice_count_, lengths[1 - axis_], 1 - axis_));
     }
   }
-  volume_ = flags_.slice == "all" || flags_.slice.find(':') != std::string::npos;
+  volume_ = request_.slice == "all" || request_.slice.find(':') != std::string::npos;
   if (!volume_) {
-    slices_ = {flags_.slice.empty() ? slice_count_ / 2 : parse_flag<int>("--slice", flags_.slice)};
+    slices_ = {request_.slice.empty() ? slice_count_ / 2
+                                      : parse_flag<int>("--slice", request_.slice)};
     require_within("slice", slices_.front(), 0, slice_count_ - 1);
     return;
   }
   const auto [first, end] =
-      parse_index_range("--slice", flags_.slice == "all" ? ":" : flags_.slice, slice_count_);
+      parse_index_range("--slice", request_.slice == "all" ? ":" : request_.slice, slice_count_);
   slices_.resize(end - first);
   std::iota(slices_.begin(), slices_.end(), first);
 }
 
 Table ScanInput::readings(int slice) {
   const Table table = naming(file_.path, [&] { return file_.chosen().read(axis_, slice); });
-  return flags_.transpose ? table.transpose() : table;
+  return request_.transpose ? table.transpose() : table;
 }
 
 DetectorRow ScanInput::field(const std::string& given, const DatasetPointer& own, int slice,
@@ -144,7 +115,7 @@ DetectorRow ScanInput::field(const std::string& given, const DatasetPointer& own
 }
 
 DetectorRow ScanInput::open_beam(const Table& counts) const {
-  const auto [first, end] = parse_index_range("--open-beam", flags_.open_beam, geometry_.rays);
+  const auto [first, end] = parse_index_range("--open-beam", request_.open_beam, geometry_.rays);
   const auto air = counts.middleCols(first, end - first);
   const auto alive = air > 0 && air.isFinite();
   return DetectorRow::Constant(geometry_.rays,
@@ -156,39 +127,40 @@ void ScanInput::review_appearance(const Table& sinogram) {
       "give --flat or --open-beam, or --line-integrals if they are that already";
   const Appearance look = appearance(sinogram);
   require(look != Appearance::intensities,
-          "{}: the data are brightest beside the object, as raw intensities are: {}", flags_.file,
+          "{}: the data are brightest beside the object, as raw intensities are: {}", request_.file,
           cure);
   if (look == Appearance::maybe_intensities) {
-    console_.warn(fmt::format(
+    watcher_.warn(fmt::format(
         "{}: the data do not fall to zero beside the object, and may be raw intensities: {}",
-        flags_.file, cure));
+        request_.file, cure));
   } else if (look == Appearance::transposed) {
-    console_.warn(fmt::format(
+    watcher_.warn(fmt::format(
         "{}: its {} rows look like rays and its {} columns like views: try {} --transpose",
-        flags_.file, sinogram.rows(), sinogram.cols(), flags_.transpose ? "without" : "with"));
+        request_.file, sinogram.rows(), sinogram.cols(), request_.transpose ? "without" : "with"));
   }
 }
 
 Table ScanInput::line_integrals(int slice) {
   const bool first_time = reviewed_.insert(slice).second;
-  const bool counts =
-      !flags_.line_integrals && (file_.flat || !flags_.flat.empty() || !flags_.open_beam.empty());
-  require(counts || flags_.dark.empty(),
+  const bool counts = !request_.line_integrals &&
+                      (file_.flat || !request_.flat.empty() || !request_.open_beam.empty());
+  require(counts || request_.dark.empty(),
           "--dark needs a flat field too: give --flat or --open-beam");
   Table table = readings(slice);
   if (counts) {
-    const DetectorRow flat =
-        flags_.open_beam.empty() ? field(flags_.flat, file_.flat, slice, "flat") : open_beam(table);
-    table = to_line_integrals(table, flat, field(flags_.dark, file_.dark, slice, "dark"));
-  } else if (!flags_.line_integrals && first_time) {
+    const DetectorRow flat = request_.open_beam.empty()
+                                 ? field(request_.flat, file_.flat, slice, "flat")
+                                 : open_beam(table);
+    table = to_line_integrals(table, flat, field(request_.dark, file_.dark, slice, "dark"));
+  } else if (!request_.line_integrals && first_time) {
     review_appearance(table);
   }
   naming(file_.path, [&] {
-    const Index repaired = counts || flags_.repair ? repair(table) : 0;
+    const Index repaired = counts || request_.repair ? repair(table) : 0;
     if (repaired > 0 && first_time) {
-      console_.warn(fmt::format(
+      watcher_.warn(fmt::format(
           "{}: {} of {} readings are dead, not positive or not finite, and are interpolated",
-          flags_.file, repaired, table.size()));
+          request_.file, repaired, table.size()));
     }
     to_array(table, "replace them, or add --repair to interpolate them");
   });
@@ -197,23 +169,23 @@ Table ScanInput::line_integrals(int slice) {
 
 Vector ScanInput::sinogram(int slice) {
   const std::scoped_lock lock(reading_);
-  return to_array(line_integrals(slice)(Eigen::seqN(0, geometry_.views(), flags_.geometry.every()),
+  return to_array(line_integrals(slice)(Eigen::seqN(0, geometry_.views(), request_.geometry.every),
                                         Eigen::all))
       .values;
 }
 
 Json ScanInput::description(int slice) const {
-  return {{"file", flags_.file},
+  return {{"file", request_.file},
           {"dataset", file_.chosen().name()},
           {"slice", slice},
           {"slice-axis", axis_},
-          {"transpose", flags_.transpose},
-          {"every", flags_.geometry.every()},
-          {"flat", flags_.flat},
-          {"dark", flags_.dark},
-          {"open-beam", flags_.open_beam},
-          {"line-integrals", flags_.line_integrals},
-          {"repair", flags_.repair}};
+          {"transpose", request_.transpose},
+          {"every", request_.geometry.every},
+          {"flat", request_.flat},
+          {"dark", request_.dark},
+          {"open-beam", request_.open_beam},
+          {"line-integrals", request_.line_integrals},
+          {"repair", request_.repair}};
 }
 
 }  // namespace suptomo

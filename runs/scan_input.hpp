@@ -1,45 +1,50 @@
 #pragma once
 
-// From a user's file and flags to line integrals with their geometry.
+// From a user's file and wishes to line integrals with their geometry.
 
 #include <mutex>
-#include <suptomo/phantom.hpp>
+#include <set>
 
-#include "cli/geometry_flags.hpp"
 #include "io/data_file.hpp"
+#include "runs/geometry_request.hpp"
 #include "runs/json.hpp"
 #include "tomography/counts.hpp"
 
 namespace suptomo {
 
-struct ScanFlags {
-  void define(CLI::App& command);
-
-  std::string file;
-  GeometryFlags geometry;
-  std::string dataset;
-  std::string slice;
-  std::optional<int> slice_axis;
+/// Which scan to read, and how. Each field is the flag of that name, and empty if not given.
+struct ScanRequest {
+  std::string file{};
+  GeometryRequest geometry{};
+  std::string dataset{};
+  std::string slice{};
+  std::optional<int> slice_axis{};
   bool transpose = false;
-  std::string flat;
-  std::string dark;
-  std::string open_beam;
+  std::string flat{};
+  std::string dark{};
+  std::string open_beam{};
   bool line_integrals = false;
   bool repair = false;
 };
 
+/// An opened scan, whose slices are read when they are asked for.
 class ScanInput {
  public:
-  ScanInput(const ScanFlags& flags, Console& console);
+  /// Opens the file, and settles the geometry and the slices. The watcher is told of every guess.
+  /// Both arguments must outlive this.
+  ScanInput(const ScanRequest& request, Watcher& watcher);
 
-  /// The slices that were asked for, and whether as a range.
+  /// Gives the numbers of the slices that were asked for.
   [[nodiscard]] const std::vector<int>& slices() const { return slices_; }
+  /// Says whether they were asked for as a range, even if that holds only one.
   [[nodiscard]] bool is_volume() const { return volume_; }
+  /// Gives what the request, the file and a geometry.toml beside it say together.
   [[nodiscard]] const GeometrySettings& settings() const { return settings_; }
+  /// Gives the geometry of sinogram(), with the center found and the unused views left out.
   [[nodiscard]] const ScanGeometry& geometry() const { return geometry_; }
+  /// Reads a slice as line integrals. Several threads may call this at once.
   [[nodiscard]] Vector sinogram(int slice);
-
-  /// For the run's record.
+  /// Says where a slice came from, for the run's record.
   [[nodiscard]] Json description(int slice) const;
 
  private:
@@ -47,22 +52,23 @@ class ScanInput {
   void choose_slices();
   Table readings(int slice);
   Table line_integrals(int slice);
+  /// Gives the flat or the dark field: `given` if that is a number or a file, else the file's own.
   DetectorRow field(const std::string& given, const DatasetPointer& own, int slice,
                     std::string_view flag);
-  DetectorRow open_beam(const Table& counts) const;
+  [[nodiscard]] DetectorRow open_beam(const Table& counts) const;
   void review_appearance(const Table& sinogram);
 
-  const ScanFlags& flags_;
-  Console& console_;
+  const ScanRequest& request_;
+  Watcher& watcher_;
   DataFile file_;
   GeometrySettings settings_;
-  int axis_ = 0;
+  int axis_ = 0;  ///< The axis of a stack along which its slices lie.
   int slice_count_ = 1;
   std::vector<int> slices_;
   bool volume_ = false;
   ScanGeometry geometry_;
   std::mutex reading_;
-  std::set<int> reviewed_;
+  std::set<int> reviewed_;  ///< The slices whose warnings have been given.
 };
 
 }  // namespace suptomo

@@ -5,6 +5,7 @@
 #include <fstream>
 
 #include "io/formats/formats.hpp"
+#include "io/picture.hpp"
 #include "runs/version.hpp"
 
 namespace suptomo {
@@ -50,8 +51,7 @@ Json volume_record(const Recording& recording, const std::vector<int>& slices) {
          {"status", "residual", "tv", "iterations", "seconds", "input_checksum"}) {
       entry[key] = record.at(key);
     }
-    const std::string status = whole.value("status", "");
-    if (status != to_string(Status::stalled) && status != to_string(Status::iteration_limit)) {
+    if (!fell_short(whole)) {
       whole["status"] = record.at("status");
     }
     for (const char* key : {"method", "parameters", "geometry", "input"}) {
@@ -70,9 +70,13 @@ Json volume_record(const Recording& recording, const std::vector<int>& slices) {
 
 }  // namespace
 
-ExitCode reconstruct_volume(ScanInput& input, const ProblemOfSinogram& problem,
-                            const MethodOptions& options, const Recording& recording,
-                            const ClusterFlags& cluster, Console& console) {
+bool fell_short(const Json& record) {
+  const std::string status = record.value("status", "");
+  return status == to_string(Status::stalled) || status == to_string(Status::iteration_limit);
+}
+
+std::vector<Job> slice_jobs(ScanInput& input, const ProblemOfSinogram& problem,
+                            const MethodOptions& options, const Recording& recording) {
   std::vector<Job> jobs;
   for (const int slice : input.slices()) {
     Recording own = recording;
@@ -93,35 +97,16 @@ ExitCode reconstruct_volume(ScanInput& input, const ProblemOfSinogram& problem,
     };
     jobs.push_back({own.name, check, perform});
   }
-  if (!cluster.dispatch(jobs, recording.folder, console)) {
-    return ExitCode::done;
-  }
-  if (const std::vector<std::string> missing = unfinished(jobs); !missing.empty()) {
-    return console.conclude(
-        missing, "the volume is not whole: give the command again, without --gather, to finish it");
-  }
-  const Json record = volume_record(recording, input.slices());
+  return jobs;
+}
+
+Json gather_volume(const std::vector<int>& slices, const Recording& recording) {
+  Json record = volume_record(recording, slices);
   FileSet files;
-  stack_images(files, recording, input.slices());
+  stack_images(files, recording, slices);
   files.add(recording.folder / "run.json", to_text(record));
   files.commit();
-  std::vector<Row> table;
-  int short_of_epsilon = 0;
-  for (const Json& entry : record.at("slices")) {
-    const std::string status = entry.at("status");
-    short_of_epsilon +=
-        status == to_string(Status::stalled) || status == to_string(Status::iteration_limit) ? 1
-                                                                                             : 0;
-    table.push_back({fmt::format("slice {}", entry.value("slice", 0)), status,
-                     fmt::format("Res {:.6g}", entry.value("residual", 0.0)),
-                     fmt::format("TV {:.6g}", entry.value("tv", 0.0))});
-  }
-  console.result(table);
-  if (short_of_epsilon > 0) {
-    console.warn(fmt::format(
-        "{} slices did not finish: give a larger --epsilon or --max-iterations", short_of_epsilon));
-  }
-  return short_of_epsilon > 0 ? ExitCode::epsilon_missed : ExitCode::done;
+  return record;
 }
 
 }  // namespace suptomo

@@ -1,7 +1,7 @@
 #include <suptomo/methods.hpp>
 
+#include "cli/scan_flags.hpp"
 #include "experiments/visibility.hpp"
-#include "runs/scan_input.hpp"
 #include "runs/square_image.hpp"
 
 namespace suptomo {
@@ -18,7 +18,7 @@ class EvaluateCommand final : public Command {
         ->required()
         ->type_name("FILE");
     command->add_option("--truth", truth_, "The true image, for the rms error")->type_name("FILE");
-    scan_.define(*command);
+    add_scan_flags(*command, scan_);
     return command;
   }
 
@@ -41,7 +41,7 @@ class EvaluateCommand final : public Command {
  private:
   std::string image_;
   std::string truth_;
-  ScanFlags scan_;
+  ScanRequest scan_;
 };
 
 }  // namespace

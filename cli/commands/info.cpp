@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
+#include "cli/scan_flags.hpp"
 #include "io/matrix_market.hpp"
-#include "runs/scan_input.hpp"
 
 namespace suptomo {
 namespace {
@@ -15,7 +15,7 @@ class InfoCommand final : public Command {
     command->add_option("FILE", scan_.file, "NumPy, TIFF, HDF5, MATLAB or text")
         ->required()
         ->type_name("");
-    scan_.define(*command);
+    add_scan_flags(*command, scan_);
     return command;
   }
 
@@ -78,7 +78,7 @@ class InfoCommand final : public Command {
                                  sinogram.mean())});
   }
 
-  ScanFlags scan_;
+  ScanRequest scan_;
 };
 
 }  // namespace

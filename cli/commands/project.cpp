@@ -1,7 +1,7 @@
 #include <suptomo/operators.hpp>
 
-#include "cli/geometry_flags.hpp"
 #include "cli/numbers.hpp"
+#include "cli/scan_flags.hpp"
 #include "runs/square_image.hpp"
 
 namespace suptomo {
@@ -19,7 +19,7 @@ class ProjectCommand final : public Command {
     add_number(*command, "--views", views_, "The number of views, unless the geometry gives it");
     add_number(*command, "--rays", rays_, "Rays in a view, unless the geometry gives it");
     command->add_option("--out", out_, "The sinogram: .npy or .tif")->required()->type_name("FILE");
-    geometry_.define(*command);
+    add_geometry_flags(*command, geometry_);
     return command;
   }
 
@@ -30,12 +30,9 @@ class ProjectCommand final : public Command {
     settings.rays = rays_ ? rays_ : settings.rays;
     require(settings.known_views() && settings.rays,
             "the sinogram's shape is not known: give --views and --rays");
-    require(!settings.center || std::holds_alternative<double>(*settings.center),
-            "--center auto needs a sinogram to look at: give a number");
-    const ScanGeometry all = settings.scan(
-        {views_.value_or(settings.known_views().value_or(0)), settings.rays.value_or(0)});
-    review_angles(all, settings, console);
-    const PixelProjector projector(thinned(all, geometry_.every()), settings.grid(all));
+    settings.views = views_ ? views_ : settings.known_views();
+    const ScanGeometry geometry = geometry_.planned_scan(settings, console);
+    const PixelProjector projector(geometry, settings.grid(geometry));
     write_array(out_, {projector.geometry().shape(), projector.forward(image)});
     return ExitCode::done;
   }
@@ -45,7 +42,7 @@ class ProjectCommand final : public Command {
   std::optional<int> views_;
   std::optional<int> rays_;
   std::string out_;
-  GeometryFlags geometry_;
+  GeometryRequest geometry_;
 };
 
 }  // namespace

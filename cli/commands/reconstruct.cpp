@@ -1,8 +1,27 @@
+#include "cli/cluster.hpp"
 #include "cli/numbers.hpp"
+#include "cli/run_flags.hpp"
+#include "cli/scan_flags.hpp"
 #include "runs/volume.hpp"
 
 namespace suptomo {
 namespace {
+
+ExitCode report_volume(const Json& record, Console& console) {
+  std::vector<Row> table;
+  for (const Json& entry : record.at("slices")) {
+    table.push_back({fmt::format("slice {}", entry.value("slice", 0)), entry.value("status", ""),
+                     fmt::format("Res {:.6g}", entry.value("residual", 0.0)),
+                     fmt::format("TV {:.6g}", entry.value("tv", 0.0))});
+  }
+  console.result(table);
+  const auto short_slices = std::ranges::count_if(record.at("slices"), fell_short);
+  if (short_slices > 0) {
+    console.warn(fmt::format(
+        "{} slices did not finish: give a larger --epsilon or --max-iterations", short_slices));
+  }
+  return short_slices > 0 ? ExitCode::epsilon_missed : ExitCode::done;
+}
 
 class ReconstructCommand final : public Command {
  public:
@@ -15,7 +34,7 @@ class ReconstructCommand final : public Command {
         ->required()
         ->type_name("");
     run_.define(*command);
-    scan_.define(*command);
+    add_scan_flags(*command, scan_);
     add_number(*command, "--blobs", blob_step_,
                "Solve for blobs this far apart, and show them on the pixels")
         ->group("Geometry");
@@ -28,11 +47,12 @@ class ReconstructCommand final : public Command {
     ScanInput input(scan_, console);
     const Grid grid = input.settings().grid(input.geometry());
     const MethodOptions options = run_.options(blob_step_ ? blob_grid(grid, *blob_step_) : grid);
-    const auto problem = [&](const Vector& sinogram) {
+    const ProblemOfSinogram problem = [&](const Vector& sinogram) {
       return ScanProblem{input.geometry(), grid, sinogram, blob_step_};
     };
     if (input.is_volume()) {
-      return reconstruct_volume(input, problem, options, recording, cluster_, console);
+      return run_volume(slice_jobs(input, problem, options, recording), input.slices(), recording,
+                        console);
     }
     require(!cluster_.any_given(),
             "--shard, --gather and --slurm share out the slices of a stack: add --slice all");
@@ -44,7 +64,20 @@ class ReconstructCommand final : public Command {
   }
 
  private:
-  ScanFlags scan_;
+  ExitCode run_volume(const std::vector<Job>& jobs, const std::vector<int>& slices,
+                      const Recording& recording, Console& console) const {
+    if (!cluster_.dispatch(jobs, recording.folder, console)) {
+      return ExitCode::done;
+    }
+    if (const std::vector<std::string> missing = unfinished(jobs); !missing.empty()) {
+      return console.conclude(
+          missing,
+          "the volume is not whole: give the command again, without --gather, to finish it");
+    }
+    return report_volume(gather_volume(slices, recording), console);
+  }
+
+  ScanRequest scan_;
   RunFlags run_;
   ClusterFlags cluster_;
   std::optional<double> blob_step_;

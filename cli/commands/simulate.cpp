@@ -1,5 +1,5 @@
-#include "cli/geometry_flags.hpp"
 #include "cli/numbers.hpp"
+#include "cli/scan_flags.hpp"
 #include "runs/simulation_files.hpp"
 
 namespace suptomo {
@@ -26,7 +26,7 @@ class SimulateCommand final : public Command {
         ->default_str(fmt::to_string(sparse.views()));
     add_number(*command, "--rays", rays_, "Rays in a view")
         ->default_str(fmt::to_string(sparse.rays));
-    geometry_.define(*command);
+    add_geometry_flags(*command, geometry_);
     command->get_option("--geometry")->description("A TOML file with these keys");
     command->get_option("--spacing")
         ->description("Detector pitch")
@@ -52,15 +52,12 @@ class SimulateCommand final : public Command {
     settings.size = settings.size.value_or(head_grid.size);
     settings.pixel = settings.pixel.value_or(
         head_grid.pixel * (static_cast<double>(head_grid.size) / settings.size.value_or(1)));
-    require(!settings.center || std::holds_alternative<double>(*settings.center),
-            "--center auto needs a sinogram to look at: give a number");
-    const ScanGeometry all = settings.scan({settings.views.value_or(0), settings.rays.value_or(0)});
-    review_angles(all, settings, console);
-    const Grid grid = settings.grid(all);
+    const ScanGeometry geometry = geometry_.planned_scan(settings, console);
+    const Grid grid = settings.grid(geometry);
     const bool head = phantom_ == "head";
     const Phantom phantom =
         head ? head_phantom({.seed = scanner_.seed, .grid = grid}) : chest_phantom(grid);
-    write_simulation(out_, phantom, simulate(phantom, thinned(all, geometry_.every()), scanner_),
+    write_simulation(out_, phantom, simulate(phantom, geometry, scanner_),
                      head ? std::optional(narrow_window) : std::nullopt);
     return ExitCode::done;
   }
@@ -71,7 +68,7 @@ class SimulateCommand final : public Command {
   ScannerOptions scanner_;
   std::optional<int> views_;
   std::optional<int> rays_;
-  GeometryFlags geometry_;
+  GeometryRequest geometry_;
 };
 
 }  // namespace

@@ -1,0 +1,51 @@
+#include "runs/geometry_request.hpp"
+
+#include "core/require.hpp"
+
+namespace suptomo {
+
+GeometrySettings GeometryRequest::settings() const {
+  GeometrySettings settings = given;
+  if (angles) {
+    settings.angles = parse_angles(*angles);
+  }
+  if (!file.empty()) {
+    settings.fill_from(read_geometry_file(file));
+  }
+  return settings;
+}
+
+ScanGeometry GeometryRequest::thinned(ScanGeometry geometry) const {
+  require_within("every", every, 1, max_views);
+  std::vector<Degrees> kept;
+  for (int view = 0; view < geometry.views(); view += every) {
+    kept.push_back(geometry.angles[view]);
+  }
+  geometry.angles = std::move(kept);
+  return geometry;
+}
+
+ScanGeometry GeometryRequest::planned_scan(const GeometrySettings& settings,
+                                           Watcher& watcher) const {
+  require(!settings.center || std::holds_alternative<double>(*settings.center),
+          "--center auto needs a sinogram to look at: give a number");
+  const ScanGeometry all = settings.scan({settings.views.value_or(0), settings.rays.value_or(0)});
+  review_angles(all, settings, watcher);
+  return thinned(all);
+}
+
+void review_angles(const ScanGeometry& geometry, const GeometrySettings& settings,
+                   Watcher& watcher) {
+  const auto [least, most] = std::ranges::minmax(geometry.angles, {}, &Degrees::value);
+  const double span = most.value - least.value;
+  const bool radians = settings.radians.value_or(false);
+  if (geometry.views() > 1 && span < 6.5 && !radians) {
+    watcher.warn(fmt::format(
+        "the angles span only {:.2g} degrees: if they are in radians, add --radians", span));
+  } else if (radians && span > 1500) {
+    watcher.warn(fmt::format(
+        "the angles span {:.0f} turns: if they are in degrees, leave out --radians", span / 360));
+  }
+}
+
+}  // namespace suptomo

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "io/geometry_settings.hpp"
+#include "runs/watcher.hpp"
+
+namespace suptomo {
+
+/// What a user has said of the geometry.
+struct GeometryRequest {
+  /// The settings that were given one by one.
+  GeometrySettings given{};
+  /// "START:STOP", or the name of a file of angles.
+  std::optional<std::string> angles{};
+  /// The name of a geometry file, or empty.
+  std::string file{};
+  /// Only views 0, every, 2 × every, … are used.
+  int every = 1;
+
+  /// Gives the single settings, and the file's for those that are left open.
+  [[nodiscard]] GeometrySettings settings() const;
+  /// Leaves out the views that are not to be used.
+  [[nodiscard]] ScanGeometry thinned(ScanGeometry geometry) const;
+  /// Gives the geometry of a sinogram that is yet to be made, from settings that hold its shape.
+  [[nodiscard]] ScanGeometry planned_scan(const GeometrySettings& settings, Watcher& watcher) const;
+};
+
+/// Warns of angles that seem to be in the wrong unit.
+void review_angles(const ScanGeometry& geometry, const GeometrySettings& settings,
+                   Watcher& watcher);
+
+}  // namespace suptomo
