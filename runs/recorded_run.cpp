@@ -61,7 +61,7 @@ class Recorder {
     saved_ = folder_.find_checkpoint(watcher_).value_or(SavedRun{});
     Checkpoint found = std::exchange(saved_.checkpoint, {});
     if (!found.numbers.empty()) {
-      earlier_seconds_ = last_checkpoint_ = last_iterate_ = found.numbers["seconds"];
+      earlier_seconds_ = last_checkpoint_ = found.numbers["seconds"];
       watcher_.note(fmt::format("resuming at iteration {}", found.numbers["iteration"]));
     }
     return found;
@@ -227,7 +227,7 @@ class Recorder {
   std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
   double earlier_seconds_ = 0;
   double last_checkpoint_ = 0;
-  double last_iterate_ = 0;
+  double last_iterate_ = -INFINITY;  ///< Nothing is known of the first iteration, so it is slow.
 };
 
 }  // namespace
