@@ -26,7 +26,7 @@ struct Region {
 
   [[nodiscard]] int rays_per_pixel() const { return static_cast<int>(footprint + 1e-3) + 1; }
   [[nodiscard]] double tile_span() const {
-    return (lanes - 1) * rays_per_column + (quad - 1) * rays_per_row;
+    return (lanes - 1) * rays_per_column + (batch_lines - 1) * rays_per_row;
   }
 };
 
@@ -71,16 +71,16 @@ class RayWindow<general> {
 /// Adds weight(row, ray) × value to the tile at `pixels`, for `rays` rays, through add(ray, tile).
 template <class Add>
 HWY_INLINE void update_tile(float* pixels, Index stride, int rays, const Add& add) {
-  std::array<Floats, quad> tile;
+  std::array<Floats, batch_lines> tile;
   HWY_UNROLL(4)
-  for (int row = 0; row < quad; ++row) {
+  for (int row = 0; row < batch_lines; ++row) {
     tile[row] = load(pixels + row * stride);
   }
   for (int ray = 0; ray < rays; ++ray) {
     add(ray, tile);
   }
   HWY_UNROLL(4)
-  for (int row = 0; row < quad; ++row) {
+  for (int row = 0; row < batch_lines; ++row) {
     store(tile[row], pixels + row * stride);
   }
 }
@@ -91,12 +91,12 @@ void back_parallel(const ViewPlan& plan, const float* values, const Region& regi
   const int rays = Rays == general ? region.rays_per_pixel() : Rays;
   const int count = plan.rays;
   const Affine lateral = plan.lateral;
-  const double lowest =
-      std::min(0.0, (lanes - 1) * lateral.per_column) + std::min(0.0, (quad - 1) * lateral.per_row);
+  const double lowest = std::min(0.0, (lanes - 1) * lateral.per_column) +
+                        std::min(0.0, (batch_lines - 1) * lateral.per_row);
   // Whole and fractional parts are kept apart where a tile spans more rays than a lane can count.
-  std::array<Ints, quad> offset;
-  std::array<Ints, quad> whole_offset;
-  for (int row = 0; row < quad; ++row) {
+  std::array<Ints, batch_lines> offset;
+  std::array<Ints, batch_lines> whole_offset;
+  for (int row = 0; row < batch_lines; ++row) {
     std::array<std::int32_t, lanes> wholes{};
     std::array<std::int32_t, lanes> rests{};
     for (int lane = 0; lane < lanes; ++lane) {
@@ -115,7 +115,7 @@ void back_parallel(const ViewPlan& plan, const float* values, const Region& regi
   const Index stride = image.stride();
   const Range columns = region.columns;
 
-  for (Index y = region.rows.begin; y < region.rows.end; y += quad) {
+  for (Index y = region.rows.begin; y < region.rows.end; y += batch_lines) {
     // The whole part of a pixel's position is the first of the rays nearest to it.
     Fixed start = to_fixed(lateral.at(static_cast<double>(y), static_cast<double>(columns.begin)) +
                            lowest + 1 - rays / 2.0);
@@ -123,26 +123,29 @@ void back_parallel(const ViewPlan& plan, const float* values, const Region& regi
     for (Index x = columns.begin; x < columns.end; x += lanes) {
       const Ints shift = fraction_in_lanes(start);
       const Index first = start >> 32;
-      update_tile(pixels + x, stride, rays, [&](int ray, std::array<Floats, quad>& tile) HWY_ATTR {
-        const RayWindow<Vectors> window(values, first + ray, count);
-        HWY_UNROLL(4)
-        for (int row = 0; row < quad; ++row) {
-          const Ints position = shift + offset[row];
-          if constexpr (Rays == 1) {
-            // Measured from the middle between two rays, the weight takes one operation less.
-            const Ints rotated = whole_part_last(position);
-            const Floats from_middle = abs_at_most(hn::ConvertTo(floats, rotated), top_from_middle);
-            const Floats weight = hn::MulAdd(from_middle, splat(1 / fixed_one), foot_from_middle);
-            tile[row] = hn::MulAdd(greater(weight, splat(0)), window[rotated], tile[row]);
-            continue;
-          }
-          const Ints index = hn::ShiftRight<lane_places>(position);
-          const Floats value = window[Vectors == general ? index + whole_offset[row] : index];
-          const Floats away = one_plus_fraction(position) - splat(2 + ray - rays / 2.0);
-          const Floats weight = greater(foot - abs_at_least(away, top), splat(0));
-          tile[row] = hn::MulAdd(weight, value, tile[row]);
-        }
-      });
+      update_tile(
+          pixels + x, stride, rays, [&](int ray, std::array<Floats, batch_lines>& tile) HWY_ATTR {
+            const RayWindow<Vectors> window(values, first + ray, count);
+            HWY_UNROLL(4)
+            for (int row = 0; row < batch_lines; ++row) {
+              const Ints position = shift + offset[row];
+              if constexpr (Rays == 1) {
+                // Measured from the middle between two rays, the weight takes one operation less.
+                const Ints rotated = whole_part_last(position);
+                const Floats from_middle =
+                    abs_at_most(hn::ConvertTo(floats, rotated), top_from_middle);
+                const Floats weight =
+                    hn::MulAdd(from_middle, splat(1 / fixed_one), foot_from_middle);
+                tile[row] = hn::MulAdd(greater(weight, splat(0)), window[rotated], tile[row]);
+                continue;
+              }
+              const Ints index = hn::ShiftRight<lane_places>(position);
+              const Floats value = window[Vectors == general ? index + whole_offset[row] : index];
+              const Floats away = one_plus_fraction(position) - splat(2 + ray - rays / 2.0);
+              const Floats weight = greater(foot - abs_at_least(away, top), splat(0));
+              tile[row] = hn::MulAdd(weight, value, tile[row]);
+            }
+          });
       start += step;
     }
   }
@@ -156,7 +159,7 @@ constexpr int region_columns = 128;
 /// single precision.
 struct FanTiles {
   static constexpr int across = region_columns / lanes;
-  static constexpr int count = across * region_rows / quad;
+  static constexpr int count = across * region_rows / batch_lines;
   std::array<int, count> first;
   std::array<float, count> lateral, lateral_per_column, lateral_per_row, depth;
 };
@@ -165,11 +168,11 @@ HWY_INLINE void locate_tiles(const ViewPlan& plan, const Region& region, FanTile
   const Affine lateral = plan.lateral;
   const Affine depth = plan.depth;
   const double lead = (region.tile_span() + region.rays_per_pixel() - 1) / 2 - 0.45;
-  const double top = static_cast<double>(region.rows.begin) + (quad - 1) / 2.0;
+  const double top = static_cast<double>(region.rows.begin) + (batch_lines - 1) / 2.0;
   const double left = static_cast<double>(region.columns.begin) + (lanes - 1) / 2.0;
 #pragma omp simd
   for (int tile = 0; tile < FanTiles::count; ++tile) {
-    const int down = tile / FanTiles::across * quad;
+    const int down = tile / FanTiles::across * batch_lines;
     const double y = top + down;
     const double x = left + tile % FanTiles::across * lanes;
     const double first = std::floor(lateral.at(y, x) / depth.at(y, x) - lead);
@@ -196,20 +199,20 @@ void back_fan(const ViewPlan& plan, const float* values, const Region& region, P
   FanTiles tiles;
   locate_tiles(plan, region, tiles);
 
-  for (Index y = region.rows.begin; y < region.rows.end; y += quad) {
+  for (Index y = region.rows.begin; y < region.rows.end; y += batch_lines) {
     float* pixels = image.row(y);
-    Index at = (y - region.rows.begin) / quad * FanTiles::across;
+    Index at = (y - region.rows.begin) / batch_lines * FanTiles::across;
     for (Index x = columns.begin; x < columns.end; x += lanes, ++at) {
       const Floats row_lateral = splat(tiles.lateral_per_row[at]);
       const Floats tile_lateral =
           hn::MulAdd(lane, splat(tiles.lateral_per_column[at]), splat(tiles.lateral[at]));
       const Floats tile_depth = depth_across + splat(tiles.depth[at]);
-      std::array<Floats, quad> deep;
-      std::array<Floats, quad> away;
-      std::array<Ints, quad> index;
+      std::array<Floats, batch_lines> deep;
+      std::array<Floats, batch_lines> away;
+      std::array<Ints, batch_lines> index;
       HWY_UNROLL(4)
-      for (int row = 0; row < quad; ++row) {
-        const Floats down = splat(row - (quad - 1) / 2.0);
+      for (int row = 0; row < batch_lines; ++row) {
+        const Floats down = splat(row - (batch_lines - 1) / 2.0);
         const Floats across = hn::MulAdd(down, row_lateral, tile_lateral);
         deep[row] = hn::MulAdd(down, depth_per_row, tile_depth);
         const Floats nearest = across / deep[row];
@@ -221,20 +224,21 @@ void back_fan(const ViewPlan& plan, const float* values, const Region& region, P
         }
         away[row] = hn::NegMulAdd(shifted - splat(rounder), deep[row], across);
       }
-      update_tile(pixels + x, stride, rays, [&](int ray, std::array<Floats, quad>& tile) HWY_ATTR {
-        const Index from = Index{tiles.first[at]} + ray;
-        const RayWindow<Vectors> value(values, from, count);
-        const RayWindow<Vectors> height(heights, from, count);
-        const RayWindow<Vectors> steepness(steepnesses, from, count);
-        HWY_UNROLL(4)
-        for (int row = 0; row < quad; ++row) {
-          const Floats ramp =
-              hn::NegMulAdd(steepness[index[row]], hn::Abs(away[row]), height[index[row]]);
-          tile[row] =
-              hn::MulAdd(lesser(greater(ramp, splat(0)), splat(1)), value[index[row]], tile[row]);
-          away[row] -= deep[row];
-        }
-      });
+      update_tile(
+          pixels + x, stride, rays, [&](int ray, std::array<Floats, batch_lines>& tile) HWY_ATTR {
+            const Index from = Index{tiles.first[at]} + ray;
+            const RayWindow<Vectors> value(values, from, count);
+            const RayWindow<Vectors> height(heights, from, count);
+            const RayWindow<Vectors> steepness(steepnesses, from, count);
+            HWY_UNROLL(4)
+            for (int row = 0; row < batch_lines; ++row) {
+              const Floats ramp =
+                  hn::NegMulAdd(steepness[index[row]], hn::Abs(away[row]), height[index[row]]);
+              tile[row] = hn::MulAdd(lesser(greater(ramp, splat(0)), splat(1)), value[index[row]],
+                                     tile[row]);
+              away[row] -= deep[row];
+            }
+          });
     }
   }
 }

@@ -2,7 +2,7 @@
 
 #include <suptomo/machine.hpp>
 
-#include "projector/kernels/delicate.hpp"
+#include "projector/kernels/traced_rays.hpp"
 
 namespace suptomo {
 namespace {
@@ -11,7 +11,7 @@ namespace {
 Index count_bands(int size) {
   constexpr Index cached_pixels = 200'000;  // fit into a core's second-level cache
   const Index rows =
-      std::clamp<Index>(cached_pixels / size / quad * quad, band_rows / 4, band_rows);
+      std::clamp<Index>(cached_pixels / size / batch_lines * batch_lines, band_rows / 4, band_rows);
   return size <= rows / 2 ? 1 : round_up(round_up(size, rows) / rows, 2);
 }
 
@@ -36,10 +36,11 @@ struct PassMemory {
 
   void prepare(int size, Index padded_rays) {
     const Index count = count_bands(size);
-    const Index quads = round_up(size, quad) / quad;
+    const Index batches = round_up(size, batch_lines) / batch_lines;
     bands.resize(count);
     for (Index band = 0; band < count; ++band) {
-      bands[band].reshape({quads * band / count * quad, quads * (band + 1) / count * quad}, size);
+      bands[band].reshape(
+          {batches * band / count * batch_lines, batches * (band + 1) / count * batch_lines}, size);
     }
     reserve(integrals, 2 * count * (padded_rays + guard_floats));
     of_thread.resize(std::min<Index>(count, threads()));
@@ -83,7 +84,7 @@ class BandWorker {
   /// Back-projects the values of one view, and projects the next into the bands' columns of
   /// `integrals`. Either may be null. A band gets both while it is in the cache.
   void advance(const ViewPlan* done, const ViewPlan* next, Eigen::Map<Eigen::MatrixXf>& integrals) {
-    const float* scaled = done != nullptr && !done->all_delicate ? scale_values(*done) : nullptr;
+    const float* scaled = done != nullptr && !done->all_traced ? scale_values(*done) : nullptr;
     // To and fro, since the last bands are the ones still in the cache.
     upward_ = !upward_;
     for (Index count = 0; count < share_.size(); ++count) {
@@ -117,17 +118,17 @@ class BandWorker {
  private:
   void project(const ViewPlan& plan, Index band) {
     own_.sums.head(plan.rays).setZero();
-    if (!plan.all_delicate) {
+    if (!plan.all_traced) {
       kernels_.forward_for(plan)(plan, bands_[band], own_.forward, own_.sums.data());
     }
-    project_delicate(plan, bands_[band], own_.sums.data());
+    project_traced(plan, bands_[band], own_.sums.data());
   }
 
   void back_project(const ViewPlan& plan, const float* scaled, Index band) {
-    if (!plan.all_delicate) {
+    if (!plan.all_traced) {
       kernels_.back_for(plan)(plan, scaled, bands_[band]);
     }
-    back_delicate(plan, own_.values.data(), bands_[band]);
+    back_traced(plan, own_.values.data(), bands_[band]);
   }
 
   template <class Visit>
@@ -150,7 +151,7 @@ class BandWorker {
     } else {
       scaled = own_.values.head(plan.rays) * plan.parallel_scale;
     }
-    for (const DelicateRay& each : plan.delicate) {
+    for (const TracedRay& each : plan.traced) {
       scaled[each.ray] = 0;
     }
     return scaled.data();

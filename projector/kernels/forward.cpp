@@ -16,7 +16,7 @@ namespace suptomo::HWY_NAMESPACE {
 
 #if HWY_TARGET == HWY_SCALAR
 
-// With one lane there are no groups: the plan makes every ray a delicate one.
+// With one lane there are no groups: the plan makes every ray a traced one.
 ForwardKernel make_forward_kernel() { return {lanes, nullptr}; }
 
 #else
@@ -43,20 +43,20 @@ HWY_INLINE Floats follow(const RayGroup& group, const GroupLanes& layout, const 
   const auto rounded_slope =
       static_cast<std::int32_t>((group.slope >> (31 - lane_places)) + 1) >> 1;
   const Ints slope = round_to_ints(drift) + hn::Set(ints, rounded_slope);
-  const Ints drift_per_quad = round_to_ints(drift * splat(quad));
+  const Ints drift_per_batch = round_to_ints(drift * splat(batch_lines));
   const Floats from_middle = hn::Set(floats, static_cast<float>(strip.first_line - middle_line));
   Ints offset = round_to_ints(hn::MulAdd(drift, from_middle, load(layout.offset.data()))) +
                 hn::ShiftLeft<lane_places>(upper_lane);
 
-  const Fixed step = group.slope * quad;
+  const Fixed step = group.slope * batch_lines;
   Fixed window = group.window + group.slope * strip.first_line - (strip.first_cell << 32);
   std::array<Floats, 2> sum = {sum_so_far, splat(0)};
   const float* line = strip.cells;
-  for (Index done = 0; done < strip.lines; done += quad) {
+  for (Index done = 0; done < strip.lines; done += batch_lines) {
     Ints position = offset + fraction_in_lanes(window);
     const float* cells = line + (window >> 32);
     HWY_UNROLL(4)
-    for (int within = 0; within < quad; ++within) {
+    for (int within = 0; within < batch_lines; ++within) {
       const Ints next = position + slope;
       const Floats value =
           pick<Vectors>(cells + within * strip.stride, hn::ShiftRight<lane_places>(position));
@@ -64,9 +64,9 @@ HWY_INLINE Floats follow(const RayGroup& group, const GroupLanes& layout, const 
       sum[within % 2] = hn::MulAdd(share, value, sum[within % 2]);
       position = next;
     }
-    offset += drift_per_quad;
+    offset += drift_per_batch;
     window += step;
-    line += quad * strip.stride;
+    line += batch_lines * strip.stride;
   }
   return sum[0] + sum[1];
 }
@@ -122,9 +122,9 @@ void transpose_columns(const PaddedImage& image, Range columns, PaddedImage& str
       const float* from = image.row(band.begin + top) + columns.begin + left;
       std::array<Floats, lanes> tile;
       HWY_UNROLL(4)
-      for (int row = 0; row < lanes; row += quad) {
+      for (int row = 0; row < lanes; row += batch_lines) {
         HWY_UNROLL(4)
-        for (int within = 0; within < quad; ++within) {
+        for (int within = 0; within < batch_lines; ++within) {
           tile[row + within] = load(from + (row + within) * stride);
           __builtin_prefetch(from + (row + within + lanes) * stride);
         }
@@ -132,25 +132,25 @@ void transpose_columns(const PaddedImage& image, Range columns, PaddedImage& str
       }
       float* to = strip.row(left) + top;
       HWY_UNROLL(4)
-      for (int within = 0; within < quad; ++within) {
+      for (int within = 0; within < batch_lines; ++within) {
         store_blocks_transposed(&tile[within], to + within * strip_stride, strip_stride);
       }
     }
   }
 }
 
-/// Those of the lines, in whole quads, in which the group's window overlaps the cells.
+/// Those of the lines, in whole batches, in which the group's window overlaps the cells.
 HWY_INLINE Range lines_meeting(const RayGroup& group, Range lines, Range cells) {
   const double start = static_cast<double>(group.window) / fixed_one;
   const double per_cell = fixed_one / static_cast<double>(group.slope | 1);
   const double one_end = (static_cast<double>(cells.begin) - group.width - start) * per_cell;
   const double other_end = (static_cast<double>(cells.end) - start) * per_cell;
-  const auto quad_from = [&](double line) {
+  const auto batch_from = [&](double line) {
     const double inside =
         std::clamp(line, static_cast<double>(lines.begin), static_cast<double>(lines.end));
-    return round_up(static_cast<Index>(std::ceil(inside)), quad);
+    return round_up(static_cast<Index>(std::ceil(inside)), batch_lines);
   };
-  return {quad_from(std::min(one_end, other_end)), quad_from(std::max(one_end, other_end))};
+  return {batch_from(std::min(one_end, other_end)), batch_from(std::max(one_end, other_end))};
 }
 
 HWY_INLINE void write_integrals(const ViewPlan& plan, const RayGroup& group, const float* sums,
@@ -179,7 +179,7 @@ void project_flat(const ViewPlan& plan, const PaddedImage& image, ForwardScratch
                   float* sums) {
   const int size = image.columns();
   const Range band = image.rows();
-  const Range all{0, round_up(size, quad)};
+  const Range all{0, round_up(size, batch_lines)};
   const Index used = round_up(band.size(), lanes);
   for (Index line = 0; line < strip_lines; ++line) {  // a taller band may have been here
     std::fill_n(scratch.strip.row(line) + used, band_rows - used, 0.0F);

@@ -1,6 +1,6 @@
 #pragma once
 
-// The vector kernels. Each works on a band of rows that begins at a multiple of `quad`.
+// The vector kernels. Each works on a band of rows that begins at a multiple of `batch_lines`.
 
 #include "projector/kernels/view_plan.hpp"
 

@@ -8,7 +8,7 @@
 namespace suptomo {
 
 /// The kernels take this many lines at a time.
-inline constexpr int quad = 4;
+inline constexpr int batch_lines = 4;
 /// The forward kernel follows a group of rays through this many lines before it takes the next.
 inline constexpr int strip_lines = 32;
 /// Floats in the widest vector.
@@ -40,7 +40,7 @@ class PaddedImage {
   }
 
   [[nodiscard]] Range rows() const { return rows_; }
-  /// Of a square image, without those that only fill up the last quad.
+  /// Of a square image, without those that only fill up the last batch.
   [[nodiscard]] Range image_rows() const {
     return {rows_.begin, std::min<Index>(rows_.end, columns_)};
   }

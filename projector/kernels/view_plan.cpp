@@ -20,7 +20,7 @@ struct NumberedTrack {
   bool ascending;  ///< the next ray has a higher position
 };
 
-bool is_delicate(const Track& track, int size) {
+bool needs_tracing(const Track& track, int size) {
   if (std::abs(track.slope) < near_axis_slope) {
     const double low = std::min(track.at(0), track.at(size)) - edge_clearance;
     const double high = std::max(track.at(0), track.at(size)) + edge_clearance;
@@ -32,7 +32,8 @@ bool is_delicate(const Track& track, int size) {
 
 /// Whole tiles reach past the grid, and the ray number has a pole at the source.
 bool tiles_clear_source(const ScanGeometry& geometry, const Grid& grid) {
-  const double reach = std::hypot(grid.size / 2.0 + max_lanes, grid.size / 2.0 + quad) * grid.pixel;
+  const double reach =
+      std::hypot(grid.size / 2.0 + max_lanes, grid.size / 2.0 + batch_lines) * grid.pixel;
   return !geometry.fan || geometry.fan->source_distance > 1.1 * reach;
 }
 
@@ -45,15 +46,17 @@ double upper_end(const Track& track, double line) {
 /// The range of `other`'s offset from `lowest`, wherever a kernel may follow the two.
 std::pair<double, double> offsets(const Track& lowest, const Track& other, int size) {
   constexpr double reach = PaddedImage::margin;
-  const auto last = static_cast<double>(round_up(size, quad));
+  const auto last = static_cast<double>(round_up(size, batch_lines));
   const auto [enter, leave] = lowest.stretch(-reach, size + reach, 0, last);
   const auto [other_enter, other_leave] = other.stretch(-1, size + 1, 0, last);
   const auto offset = [&](double line) { return upper_end(other, line) - upper_end(lowest, line); };
   return std::minmax({offset(std::min(enter, other_enter)), offset(std::max(leave, other_leave))});
 }
 
-/// How far the window starts below the lowest ray's lower cell: the quad's lines all share it.
-double window_lead(const Track& lowest) { return std::max(0.0, -lowest.slope * (quad - 1)) + 1e-3; }
+/// How far the window starts below the lowest ray's lower cell: the batch's lines all share it.
+double window_lead(const Track& lowest) {
+  return std::max(0.0, -lowest.slope * (batch_lines - 1)) + 1e-3;
+}
 
 GroupLanes group_lanes(std::span<const NumberedTrack> rays, int size) {
   GroupLanes lanes;
@@ -77,14 +80,14 @@ void add_groups(std::span<const NumberedTrack> rays, int size, int lanes, bool p
                 ViewPlan& plan) {
   for (bool first = true; !rays.empty(); first = false) {
     const Track& lowest = rays.front().track;
-    // Besides the offsets: the drift over a quad, the fraction of a cell, and the lower cell.
-    const double overhead = (quad - 1) * std::abs(lowest.slope) + 2.01;
+    // Besides the offsets: the drift over a batch, the fraction of a cell, and the lower cell.
+    const double overhead = (batch_lines - 1) * std::abs(lowest.slope) + 2.01;
     std::size_t count = 1;
     double width = overhead;
     for (; count < std::min<std::size_t>(rays.size(), lanes / 2); ++count) {
       const Track& next = rays[count].track;
       const auto [low, high] = offsets(lowest, next, size);
-      const double slack = quad * std::abs(next.slope - lowest.slope);
+      const double slack = batch_lines * std::abs(next.slope - lowest.slope);
       if (low <= slack || high + slack + overhead > 2 * lanes) {
         break;
       }
@@ -187,7 +190,7 @@ ViewPlan plan_view(const ScanGeometry& geometry, const Grid& grid, RaySet set, i
   ViewPlan plan;
   plan.set = set;
   plan.rays = (geometry.rays - set.first + set.stride - 1) / set.stride;
-  const bool vectorized = lanes >= quad && tiles_clear_source(geometry, grid) &&
+  const bool vectorized = lanes >= batch_lines && tiles_clear_source(geometry, grid) &&
                           geometry.spacing_at_axis() * set.stride <= widest_spacing * grid.pixel;
   std::vector<NumberedTrack> crossing;
   for (int ray = 0; ray < plan.rays; ++ray) {
@@ -199,19 +202,19 @@ ViewPlan plan_view(const ScanGeometry& geometry, const Grid& grid, RaySet set, i
       continue;
     }
     crossing.push_back({ray, track, track.steep ? line.cos > 0 : line.sin < 0});
-    if (!vectorized || is_delicate(track, grid.size)) {
-      plan.delicate.push_back({ray, track});
+    if (!vectorized || needs_tracing(track, grid.size)) {
+      plan.traced.push_back({ray, track});
     }
   }
-  plan.along_axis = !geometry.fan && !plan.delicate.empty() && crossing.front().track.slope == 0;
+  plan.along_axis = !geometry.fan && !plan.traced.empty() && crossing.front().track.slope == 0;
   if (plan.along_axis) {
-    plan.delicate.clear();
+    plan.traced.clear();
     for (const NumberedTrack& each : crossing) {
-      plan.delicate.push_back({each.ray, each.track});
+      plan.traced.push_back({each.ray, each.track});
     }
   }
-  plan.all_delicate = plan.delicate.size() == crossing.size();
-  if (!plan.all_delicate) {
+  plan.all_traced = plan.traced.size() == crossing.size();
+  if (!plan.all_traced) {
     plan_back(geometry, grid, plan);
     plan.shear = plan_shear(plan);
     if (!plan.is_sheared()) {

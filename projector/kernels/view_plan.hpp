@@ -74,7 +74,7 @@ inline Index clamp_to_margins(Index first, int rays) {
 
 /// A ray that single precision would get wrong: it runs almost along a pixel edge, or barely clips
 /// a corner of the grid. Such rays are few, and are followed in double precision.
-struct DelicateRay {
+struct TracedRay {
   int ray;
   Track track;
 };
@@ -91,9 +91,9 @@ struct Shear {
 struct ViewPlan {
   RaySet set;
   int rays = 0;
-  std::vector<DelicateRay> delicate;
-  bool all_delicate = false;
-  /// All are delicate, and run exactly along the rows or exactly along the columns.
+  std::vector<TracedRay> traced;
+  bool all_traced = false;
+  /// All are traced, and run exactly along the rows or exactly along the columns.
   bool along_axis = false;
 
   Shear shear;

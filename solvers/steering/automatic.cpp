@@ -17,7 +17,7 @@ constexpr double last_smoothing = 4e-5;
 constexpr double smoothing_bend = 2.5;
 constexpr double first_relaxation_limit = 0.8;
 constexpr double late_relaxation_limit = 0.05;
-constexpr double sluggish = 0.015;  // a gain in proximity per pass
+constexpr double least_progress = 0.015;  // a gain in proximity per pass
 constexpr double momentum = 0.87;
 constexpr double momentum_ramp = 7;
 // A controller sets the criterion's weight μ against the data, so that the proximity meets its aim.
@@ -107,7 +107,7 @@ class AutomaticSteering final : public Steering {
     error_ = error;
     // Long steps ring with momentum, and circle data that no image fits. Then the fit stays poor
     // although the weight is falling.
-    const double least_gain = relaxation_limit_ > late_relaxation_limit ? sluggish : 0;
+    const double least_gain = relaxation_limit_ > late_relaxation_limit ? least_progress : 0;
     const bool poor = proximity > epsilon_ && time_ >= momentum_ramp && change < least_gain;
     if (poor && scheduled_relaxation() == relaxation_limit_) {
       relaxation_limit_ = std::max(relaxation_limit_ * std::pow(fastest_fall, tick()), 1e-4);

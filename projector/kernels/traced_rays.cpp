@@ -1,4 +1,4 @@
-#include "projector/kernels/delicate.hpp"
+#include "projector/kernels/traced_rays.hpp"
 
 namespace suptomo {
 namespace {
@@ -17,7 +17,7 @@ auto pixels_of(Band& band) {
 template <class Visit>
 void walk_one_line(const ViewPlan& plan, const PaddedImage& band, const Visit& visit) {
   const Range rows = band.image_rows();
-  for (const DelicateRay& each : plan.delicate) {
+  for (const TracedRay& each : plan.traced) {
     const bool steep = each.track.steep;
     each.track.walk(steep ? Range{0, 1} : rows, {0, steep ? band.columns() : 1},
                     [&](Index row, Index column, double weight) {
@@ -29,10 +29,10 @@ void walk_one_line(const ViewPlan& plan, const PaddedImage& band, const Visit& v
 
 }  // namespace
 
-void project_delicate(const ViewPlan& plan, const PaddedImage& band, float* sums) {
+void project_traced(const ViewPlan& plan, const PaddedImage& band, float* sums) {
   if (plan.along_axis) {
     const auto pixels = pixels_of(band);
-    const bool steep = plan.delicate.front().track.steep;
+    const bool steep = plan.traced.front().track.steep;
     Vector cells = Vector::Zero(steep ? pixels.cols() : pixels.rows());
     for (Index row = 0; row < pixels.rows(); ++row) {
       if (steep) {
@@ -46,7 +46,7 @@ void project_delicate(const ViewPlan& plan, const PaddedImage& band, float* sums
                   [&](int ray, Index cell, float weight) { sums[ray] += weight * cells[cell]; });
     return;
   }
-  for (const auto& [ray, track] : plan.delicate) {
+  for (const auto& [ray, track] : plan.traced) {
     double sum = 0;
     track.walk(band.image_rows(), {0, band.columns()}, [&](Index row, Index column, double weight) {
       sum += weight * band.row(row)[column];
@@ -55,10 +55,10 @@ void project_delicate(const ViewPlan& plan, const PaddedImage& band, float* sums
   }
 }
 
-void back_delicate(const ViewPlan& plan, const float* values, PaddedImage& band) {
+void back_traced(const ViewPlan& plan, const float* values, PaddedImage& band) {
   if (plan.along_axis) {
     auto pixels = pixels_of(band);
-    const bool steep = plan.delicate.front().track.steep;
+    const bool steep = plan.traced.front().track.steep;
     Vector cells = Vector::Zero(steep ? pixels.cols() : pixels.rows());
     walk_one_line(plan, band,
                   [&](int ray, Index cell, float weight) { cells[cell] += weight * values[ray]; });
@@ -69,7 +69,7 @@ void back_delicate(const ViewPlan& plan, const float* values, PaddedImage& band)
     }
     return;
   }
-  for (const DelicateRay& each : plan.delicate) {
+  for (const TracedRay& each : plan.traced) {
     const double value = values[each.ray];
     each.track.walk(band.image_rows(), {0, band.columns()},
                     [&](Index row, Index column, double weight) {
