@@ -7,7 +7,7 @@
 
 namespace suptomo {
 
-/// A file could not be written. What was there before is still whole.
+/// Thrown when a file could not be written. What was there before is still whole.
 class OutputError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
@@ -19,10 +19,12 @@ struct Array {
   Vector values;
 };
 
-/// One array of finite numbers from NumPy, TIFF, HDF5, MATLAB or text. The contents tell which.
+/// Reads one array from a NumPy, TIFF, HDF5, MATLAB or text file; the contents tell which.
+/// `dataset` chooses among several arrays. Throws InputError if the file is unreadable or holds NaN
+/// or Inf.
 Array read_array(const std::filesystem::path& file, const std::string& dataset = {});
 
-/// As float32: TIFF if the name ends in .tif or .tiff, else NumPy.
+/// Writes float32 values: as TIFF if the name ends in .tif or .tiff, and else as NumPy.
 void write_array(const std::filesystem::path& file, const Array& array);
 
 /// The values that are shown black and white.
@@ -31,7 +33,8 @@ struct Window {
   double white = 1;
 };
 
-/// Without a window, all but the darkest and the brightest thousandth are in range.
+/// Writes an 8-bit gray picture. Without a window, all but the darkest and the brightest thousandth
+/// of the values are in range.
 void write_png(const std::filesystem::path& file, const Array& array,
                std::optional<Window> window = {});
 

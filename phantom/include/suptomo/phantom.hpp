@@ -6,7 +6,8 @@
 
 namespace suptomo {
 
-/// One object of a phantom. In its own frame (p, q), turned counter-clockwise about (x, y):
+/// One object of a phantom. Its own frame (p, q) has its origin at (x, y), and is turned
+/// counter-clockwise by `angle`. `kind` says which points of that frame have the `density`.
 struct Object {
   enum class Kind {
     ellipse,  ///< (p/u)² + (q/v)² ≤ 1
@@ -26,14 +27,15 @@ struct Object {
 struct Phantom {
   std::vector<Object> objects{};
   Grid grid{};
-  /// One value per pixel, or empty.
+  /// Is added to the objects. It has one value for each pixel of the grid, or is empty.
   Vector texture{};
 };
 
-/// Each pixel is the mean of samples × samples points, plus the texture.
+/// Draws the phantom on its grid. Each pixel is the mean of samples × samples points, plus the
+/// texture.
 Vector digitize(const Phantom& phantom, int samples = 11);
 
-/// The exact integral of the objects along a line.
+/// Computes the exact integral of the objects along a line.
 double line_integral(const std::vector<Object>& objects, const Line& line);
 
 /// Two mirrored sites, of which one holds a small tumor.
@@ -42,9 +44,10 @@ struct TumorPair {
   Object empty_site;
 };
 
-/// 485² pixels of 0.0376 cm.
+/// The paper's grid: 485² pixels of 0.0376 cm.
 inline constexpr Grid head_grid{485, 0.0376};
 
+/// The seed decides the texture, and which site of each pair holds a small tumor.
 struct HeadOptions {
   std::uint64_t seed = 1;
   Grid grid = head_grid;
@@ -53,41 +56,49 @@ struct HeadOptions {
   double inhomogeneity = 0.0025;
 };
 
-/// Herman's standard head, in cm and 1/cm.
+/// Gives Herman's standard head, in cm and 1/cm.
 Phantom head_phantom(const HeadOptions& options = {});
+/// Gives the head's large tumor.
 Object large_tumor();
+/// Gives the sites of the head's small tumors for this seed.
 std::vector<TumorPair> small_tumors(std::uint64_t seed);
-/// The objects that make up the head's cavities of cerebrospinal fluid.
+/// Gives the objects that make up the head's cavities of cerebrospinal fluid.
 std::vector<Object> ventricles();
 
-/// A chest-like phantom of high contrast, with thin bars and nested, off-center parts.
+/// Gives a chest-like phantom of high contrast, with thin bars and nested, off-center parts.
 Phantom chest_phantom(const Grid& grid = head_grid);
 
-/// 60 views of 345 rays, and 360 views of 693 rays.
+/// Gives the paper's sparse scan: 60 parallel views of 345 rays.
 ScanGeometry sparse_geometry();
+/// Gives the paper's dense scan: 360 parallel views of 693 rays.
 ScanGeometry dense_geometry();
 
+/// The physics of a simulated X-ray scanner.
 struct ScannerOptions {
-  /// Entering along each ray. With 0 there is no noise.
+  /// The mean number of photons that enter along each ray. With 0 there is no noise.
   double photons = 2e6;
   std::uint64_t seed = 1;
+  /// The transmission is averaged over this many lines across a detector's width.
   int sub_rays = 11;
   /// The fraction of a detector's photons that its two neighbors count instead.
   double scatter = 0.05;
 
+  /// Throws InputError for a value that is out of range.
   void validate() const;
 };
 
+/// A sinogram with its geometry.
 struct Scan {
   ScanGeometry geometry;
   Vector sinogram;
 };
 
-/// Line integrals as an X-ray scanner estimates them. A seed gives the same data everywhere.
+/// Computes line integrals as an X-ray scanner estimates them, as −ln(count / photons). A seed
+/// gives the same data on every machine.
 Scan simulate(const Phantom& phantom, const ScanGeometry& geometry,
               const ScannerOptions& options = {});
 
-/// Poisson counts whose means are `counts_per_unit` times the line integrals.
+/// Draws Poisson counts whose means are `counts_per_unit` times the line integrals.
 Scan simulate_emission(const Phantom& phantom, const ScanGeometry& geometry, double counts_per_unit,
                        std::uint64_t seed = 1);
 

@@ -8,41 +8,50 @@
 
 namespace suptomo {
 
-/// One nonzero of a row.
+/// One nonzero entry in a row of a matrix.
 struct Weight {
   int column;
   double value;
 };
 
-/// View after view, x += relaxation Σ gain_i (data_i − ⟨a_i, x⟩) a_i over the view's rows a_i.
+/// A run through some views that moves an image toward the data. For one view after another,
+///
+///     x += relaxation Σ gain_i (data_i − ⟨a_i, x⟩) a_i,
+///
+/// where the sum is over the rows a_i of the view. `data` and `gains` have one value for each row.
 struct Sweep {
   std::span<const int> views;
   const Vector& data;
   const Vector& gains;
   double relaxation = 1;
-  /// Each row sees what the rows before it did. The operator chooses their order within a view.
+  /// If set, each row sees what the rows before it did, as in ART. The operator chooses their order
+  /// within a view.
   bool row_by_row = false;
 };
 
 /// The system matrix A. Its rows come in consecutive groups, the views. A new operator needs only
-/// the four pure functions; the rest is there to be overridden for speed.
+/// the four pure functions; the rest is there to be overridden for speed. A function that is given
+/// a vector of the wrong size, or a view that does not exist, throws InputError.
 class LinearOperator {
  public:
   virtual ~LinearOperator() = default;
 
+  /// These three give the numbers of rows, of columns, and of groups of rows.
   [[nodiscard]] virtual Index rows() const = 0;
   [[nodiscard]] virtual Index columns() const = 0;
   [[nodiscard]] virtual int views() const = 0;
   /// Replaces `weights` by the nonzeros of a row. Several threads call this at once.
   virtual void row(Index index, std::vector<Weight>& weights) const = 0;
 
-  /// The geometry, if the rows are the rays of a scan.
+  /// Gives the geometry if the rows are the rays of a scan, and else null.
   [[nodiscard]] virtual const ScanGeometry* scan() const { return nullptr; }
-  /// Sets the rows of `data` that belong to `chosen` views to those of A x.
+  /// Sets the rows of `data` that belong to the chosen views to those of A x. It leaves the others.
   virtual void forward_views(std::span<const int> chosen, const Vector& image, Vector& data) const;
-  /// image = Aᵀ data, over the rows of `chosen` views.
+  /// Sets image = Aᵀ data, using only the rows of the chosen views.
   virtual void back_views(std::span<const int> chosen, const Vector& data, Vector& image) const;
+  /// Applies a Sweep to the image.
   virtual void sweep(const Sweep& update, Vector& image) const;
+  /// Computes ‖a_i‖² for each row.
   [[nodiscard]] virtual Vector squared_row_norms() const;
 
   /// Says that no weight is negative, which spares EM and SART a look at every row. By default that
@@ -58,16 +67,20 @@ class LinearOperator {
   /// scan, and the identity for anything else.
   [[nodiscard]] virtual std::shared_ptr<const DataFilter> data_preconditioner() const;
 
-  /// For view = views(), this is rows().
+  /// Gives the index of a view's first row. For view = views(), that is rows().
   [[nodiscard]] Index first_row(int view) const { return rows() * view / views(); }
+  /// Gives the numbers 0 to views() − 1.
   [[nodiscard]] std::vector<int> all_views() const;
+  /// Computes the projection A x.
   [[nodiscard]] Vector forward(const Vector& image) const;
+  /// Computes the back-projection Aᵀ data.
   [[nodiscard]] Vector back(const Vector& data) const;
 };
 
 /// A LinearOperator with one row per ray and one column per point of a grid.
 class Projector : public LinearOperator {
  public:
+  /// Throws InputError unless the geometry and the grid fit together.
   Projector(ScanGeometry geometry, Grid grid);
 
   [[nodiscard]] Index rows() const final { return geometry_.shape().size(); }
@@ -76,6 +89,7 @@ class Projector : public LinearOperator {
   [[nodiscard]] const ScanGeometry* scan() const final { return &geometry_; }
   [[nodiscard]] const ScanGeometry& geometry() const { return geometry_; }
   [[nodiscard]] const Grid& grid() const { return grid_; }
+  /// Gives the line of the ray that belongs to a row.
   [[nodiscard]] Line line(Index index) const;
 
  private:
@@ -83,8 +97,9 @@ class Projector : public LinearOperator {
   Grid grid_;
 };
 
-/// A weight is the length of a ray inside a pixel; a ray along an edge gives half to each side.
-/// This one follows each ray in double precision, and gives the same numbers on every machine.
+/// A projector for square pixels. A weight is the length of a ray inside a pixel, and a ray along
+/// an edge gives half to each side. This one follows each ray in double precision. It is slow, and
+/// gives the same numbers on every machine.
 class PlainProjector : public Projector {
  public:
   using Projector::Projector;
@@ -93,7 +108,8 @@ class PlainProjector : public Projector {
   [[nodiscard]] Vector squared_row_norms() const final;
 };
 
-/// The same weights, computed on the fly by vector kernels.
+/// The projector to use for pixels. It has the weights of PlainProjector, up to rounding, and
+/// computes them on the fly with vector kernels. No matrix is stored, and copies are cheap.
 class PixelProjector final : public PlainProjector {
  public:
   PixelProjector(ScanGeometry geometry, Grid grid);
@@ -107,15 +123,19 @@ class PixelProjector final : public PlainProjector {
   std::shared_ptr<Plans> plans_;
 };
 
-/// A Kaiser–Bessel blob of order 2.
+/// A Kaiser–Bessel blob of order 2: a smooth, round basis function that takes the place of a pixel.
 struct Blob {
-  double radius = 2;    ///< in grid steps
-  double taper = 10.4;  ///< α
+  /// The distance, in grid steps, from which on the blob is zero.
+  double radius = 2;
+  /// The parameter α. A larger one makes the blob narrower.
+  double taper = 10.4;
 
-  /// At `distance` grid steps from its middle; scaled so that its integral over the plane is 1.
+  /// Computes the value at `distance` grid steps from the middle. It is scaled so that its integral
+  /// over the plane is 1.
   [[nodiscard]] double value(double distance) const;
-  /// Along a line that passes at `distance`, in grid steps.
+  /// Computes the integral along a line that passes at `distance`, in grid steps.
   [[nodiscard]] double line_integral(double distance) const;
+  /// Throws InputError unless the radius is from 1 to 8 and the taper from 1 to 100.
   void validate() const;
 };
 
@@ -127,7 +147,7 @@ class BlobProjector final : public Projector {
 
   void row(Index index, std::vector<Weight>& weights) const override;
   void sweep(const Sweep& update, Vector& image) const override;
-  /// The sum of the blobs, at the centers of `pixels`.
+  /// Computes the sum of the blobs at the centers of `pixels`.
   [[nodiscard]] Vector render(const Vector& coefficients, const Grid& pixels) const;
 
  private:
@@ -135,12 +155,14 @@ class BlobProjector final : public Projector {
   std::vector<double> integrals_;
 };
 
+/// Eigen's sparse matrix, stored row by row.
 template <class Scalar>
 using SparseRows = Eigen::SparseMatrix<Scalar, Eigen::RowMajor>;
 
 /// A stored matrix, whose rows are cut into `views` nearly equal groups.
 class MatrixOperator final : public LinearOperator {
  public:
+  /// Throws InputError if the matrix is empty or not finite.
   explicit MatrixOperator(SparseRows<double> matrix, int views = 1);
 
   [[nodiscard]] Index rows() const override { return matrix_.rows(); }
@@ -153,6 +175,7 @@ class MatrixOperator final : public LinearOperator {
   int views_;
 };
 
+/// Stores the operator as a matrix. Throws InputError if it has 2³¹ nonzeros or more.
 SparseRows<double> to_sparse(const LinearOperator& system);
 
 }  // namespace suptomo

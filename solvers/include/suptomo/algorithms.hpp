@@ -1,7 +1,8 @@
 #pragma once
 
 // Basic algorithms and proximity functions for A x ≈ b. Each keeps a reference to the operator,
-// which must outlive it, and a copy of the data.
+// which must outlive it, and a copy of the data. Constructors throw InputError if the data are not
+// finite or do not fit the operator. A pass is one run through all the data.
 
 #include <limits>
 #include <suptomo/operators.hpp>
@@ -9,7 +10,7 @@
 
 namespace suptomo {
 
-/// Res(x) = ‖b − A x‖
+/// The paper's proximity function: Res(x) = ‖b − A x‖.
 class Residual final : public Proximity {
  public:
   Residual(const LinearOperator& system, Vector data);
@@ -17,7 +18,8 @@ class Residual final : public Proximity {
       : Residual(system, std::move(data)) {}
 
   double value(const Vector& x) override;
-  /// The part of the residual that lies along the last one measured: a single inner product.
+  /// Computes the part of the residual that lies along the last one measured, which takes a single
+  /// inner product.
   double lower_bound(const Vector& x) override;
 
  private:
@@ -29,7 +31,8 @@ class Residual final : public Proximity {
   double bound_offset_ = 0;
 };
 
-/// Σ b ln(b / A x) + A x − b, over the rows that are not zero. Negative data count as 0.
+/// The proximity function of EM: Σ b ln(b / A x) + A x − b, over the rows of A that are not zero.
+/// Negative data count as 0.
 class KullbackLeibler final : public Proximity {
  public:
   KullbackLeibler(const LinearOperator& system, const Vector& data);
@@ -45,26 +48,34 @@ class KullbackLeibler final : public Proximity {
   Vector projection_;
 };
 
+/// The order in which a pass takes the views: that of efficient_order(), or that of the data.
 enum class ViewOrder { efficient, sequential };
 
-/// Herman and Meyer's order: the digits of the position, reversed, in the mixed radix of the
-/// count's prime factors. A factor above 5 is itself walked in golden-section steps.
+/// Orders the numbers 0 to count − 1 so that each is far from the last few, which makes ART
+/// converge much sooner. This is Herman and Meyer's order: the digits of the position, reversed, in
+/// the mixed radix of the count's prime factors. A factor above 5 is itself walked in
+/// golden-section steps.
 std::vector<int> efficient_order(int count);
 
+/// What the basic algorithms have in common.
 struct AlgorithmOptions {
+  /// The factor on each step, above 0 and below 2. Smaller values converge more slowly, and come
+  /// closer to the best fit of noisy data.
   double relaxation = 1;
-  /// Blocks, subsets or strings; block w has the views w, w + blocks, …. Each algorithm says what
-  /// it takes if this is not given.
+  /// The number of blocks, strings or subsets. Block w has the views w, w + blocks, and so on. Each
+  /// algorithm says what it takes if this is not given.
   std::optional<int> blocks{};
   ViewOrder order = ViewOrder::efficient;
-  /// The box that pixels are clipped to after each pass: the paper's Q.
+  /// After each pass, pixels are clipped to this box. The default is the paper's Q.
   double lower = 0;
   double upper = std::numeric_limits<double>::infinity();
 
+  /// Throws InputError for a value that is out of range.
   void validate() const;
 };
 
-/// Goes through blocks of views in order, then clips. Derive from it to add an algorithm.
+/// An algorithm whose pass goes through blocks of views in order, and then clips the image to the
+/// box. To add one, derive from this and give update().
 class LinearAlgorithm : public Algorithm {
  public:
   LinearAlgorithm(const LinearOperator& system, Vector data, const AlgorithmOptions& options = {},
@@ -74,25 +85,30 @@ class LinearAlgorithm : public Algorithm {
                                             int default_blocks = 1)
       : LinearAlgorithm(system, std::move(data), options, default_blocks) {}
 
+  /// Gives the point of the box that is nearest to zero.
   [[nodiscard]] Vector start() const override;
   void apply(Vector& x) override;
   [[nodiscard]] int blocks() const override { return static_cast<int>(blocks_.size()); }
   void apply_block(Vector& x, int block) override;
 
-  /// How far a pass goes, as a fraction of an ART sweep with the same relaxation.
+  /// Gives the algorithm's pace: how far one of its passes moves the image, as a fraction of an ART
+  /// sweep with the same relaxation. Automatic steering gives a slower algorithm more passes.
   [[nodiscard]] virtual double pace() const;
+  /// Changes the relaxation of all later passes. Automatic steering and ASD-POCS do so as they go.
   void set_relaxation(double relaxation) { options_.relaxation = relaxation; }
   [[nodiscard]] double relaxation() const { return options_.relaxation; }
   [[nodiscard]] const LinearOperator& system() const { return system_; }
   [[nodiscard]] const Vector& data() const { return data_; }
 
  protected:
-  /// The step for one block.
+  /// Takes the step for the block that consists of these views.
   virtual void update(Vector& x, std::span<const int> views) = 0;
 
+  /// Moves each pixel into the box.
   void clip(Vector& x) const;
+  /// Gives the views of a block. Blocks are numbered in the order of a pass.
   [[nodiscard]] std::span<const int> views_of(int block) const { return blocks_.at(block); }
-  /// The views of all blocks, in the order of a pass.
+  /// Gives the views of all blocks, in the order of a pass.
   [[nodiscard]] std::span<const int> pass_order() const { return pass_order_; }
 
  private:
@@ -103,8 +119,8 @@ class LinearAlgorithm : public Algorithm {
   std::vector<int> pass_order_;
 };
 
-/// The paper's R: x += (1/L) Σ (b_i − ⟨a_i, x⟩) a_i / ‖a_i‖² over the L nonzero rows of a block.
-/// One block per view.
+/// The paper's algorithm R. For each block, x += (1/L) Σ (b_i − ⟨a_i, x⟩) a_i / ‖a_i‖², over the
+/// block's L nonzero rows. By default each view is a block.
 class BlockProjections final : public LinearAlgorithm {
  public:
   BlockProjections(const LinearOperator& system, Vector data, const AlgorithmOptions& options = {});
@@ -123,7 +139,8 @@ class BlockProjections final : public LinearAlgorithm {
   Vector change_;
 };
 
-/// Kaczmarz's projections on one row after another. One block per view.
+/// The algebraic reconstruction technique, or Kaczmarz's method. For one row after another, x +=
+/// (b_i − ⟨a_i, x⟩) a_i / ‖a_i‖². By default each view is a block.
 class Art : public LinearAlgorithm {
  public:
   /// A row whose ‖a‖² is below `damp_below` times the mean is divided by that instead, so that rays
@@ -144,7 +161,8 @@ class Art : public LinearAlgorithm {
   Vector gains_;
 };
 
-/// The mean of ART sweeps that start from the same point, each over one string. Four strings.
+/// A pass is the mean of several ART sweeps from the same point, each over one string of views. By
+/// default there are four strings.
 class StringAveraging final : public Art {
  public:
   StringAveraging(const LinearOperator& system, Vector data, AlgorithmOptions options = {},
@@ -163,8 +181,9 @@ class StringAveraging final : public Art {
   Vector change_;
 };
 
-/// For an operator without negative weights: x += C Aᵀ R (b − A x), where R and C divide by the
-/// block's row and column sums. One block per view; with one block in all it is SIRT.
+/// For each block, x += C Aᵀ R (b − A x), where R and C divide by the block's row and column sums.
+/// By default each view is a block, which is SART; a single block is SIRT. The operator must have
+/// no negative weights.
 class Sart final : public LinearAlgorithm {
  public:
   Sart(const LinearOperator& system, Vector data, const AlgorithmOptions& options = {});
@@ -181,7 +200,8 @@ class Sart final : public LinearAlgorithm {
   Vector change_;
 };
 
-/// x *= C Aᵀ (b / A x): ML-EM, or with several blocks ordered-subsets EM. Negative data count as 0.
+/// For each block, x is multiplied by C Aᵀ (b / A x), where C divides by the column sums. One
+/// block, the default, is ML-EM, and several are ordered-subsets EM. Negative data count as 0.
 /// Pixels are first lifted to a tiny positive value, since a zero would stay zero for ever.
 class ExpectationMaximization final : public LinearAlgorithm {
  public:
@@ -192,6 +212,7 @@ class ExpectationMaximization final : public LinearAlgorithm {
                                                     const AlgorithmOptions& options = {})
       : ExpectationMaximization(system, data, options) {}
 
+  /// Gives the constant image whose projections have the same sum as the data.
   [[nodiscard]] Vector start() const override;
 
  private:
@@ -226,7 +247,7 @@ class ConjugateGradients final : public LinearAlgorithm {
   Vector projected_descent_;
 };
 
-/// Superiorizes up to Res ≤ ε.
+/// Runs the paper's superiorization with Res as the proximity function.
 Result superiorize(LinearAlgorithm& algorithm, const Criterion& criterion,
                    const SuperiorizeOptions& options, const Monitor& monitor = {});
 

@@ -4,7 +4,7 @@
 
 namespace suptomo {
 
-/// A convex criterion on images of one shape.
+/// A convex criterion on images of one shape. An image of another size is an InputError.
 class ImageCriterion : public Criterion {
  public:
   explicit ImageCriterion(Shape shape);
@@ -16,13 +16,15 @@ class ImageCriterion : public Criterion {
   Shape shape_;
 };
 
-/// Σ √((x − right)² + (x − below)²), over the pixels that have both neighbors.
+/// The paper's criterion, TV: Σ √((x − right)² + (x − below)²), over the pixels that have both
+/// neighbors. It favors flat regions with sharp edges.
 class TotalVariation final : public ImageCriterion {
  public:
-  /// What a root below 1e-20 does to the gradient.
+  /// TV has no derivative where a root vanishes. This says what a root below 1e-20 does to the
+  /// gradient.
   enum class Direction {
-    nonascending,  ///< all three of its pixels get 0
-    subgradient    ///< only that term is dropped
+    nonascending,  ///< All three pixels of that term get 0, as in the paper.
+    subgradient    ///< Only that term is dropped.
   };
 
   explicit TotalVariation(Shape shape, Direction direction = Direction::nonascending);
@@ -36,7 +38,7 @@ class TotalVariation final : public ImageCriterion {
   Direction direction_;
 };
 
-/// Σ |x − right| + |x − below|, over the same pixels.
+/// Σ |x − right| + |x − below|, over the same pixels as TV. It favors edges along the axes.
 class AnisotropicVariation final : public ImageCriterion {
  public:
   using ImageCriterion::ImageCriterion;
@@ -46,9 +48,11 @@ class AnisotropicVariation final : public ImageCriterion {
   [[nodiscard]] std::unique_ptr<ProximalMap> proximal_map() const override;
 };
 
-/// Total variation with each root r replaced by r²/2δ below δ, and by r − δ/2 above.
+/// TV with each root r replaced by r²/2δ below δ, and by r − δ/2 above. It leaves gentle slopes
+/// smooth, where TV would make steps of them.
 class HuberVariation final : public ImageCriterion {
  public:
+  /// `delta` is δ, a difference between neighboring pixels in the image's unit.
   HuberVariation(Shape shape, double delta);
 
   [[nodiscard]] double value(const Vector& x) const override;
@@ -69,7 +73,7 @@ class HaarNorm final : public ImageCriterion {
   [[nodiscard]] std::unique_ptr<ProximalMap> proximal_map() const override;
 };
 
-/// Σ x ln x, on x ≥ 0.
+/// Σ x ln x, which is infinite if a pixel is negative.
 class NegativeEntropy final : public ImageCriterion {
  public:
   using ImageCriterion::ImageCriterion;
@@ -79,7 +83,7 @@ class NegativeEntropy final : public ImageCriterion {
   [[nodiscard]] std::unique_ptr<ProximalMap> proximal_map() const override;
 };
 
-/// Σ w x², with w = 1 if no weights are given.
+/// Σ w x², with one weight w ≥ 0 for each pixel, or with w = 1 if no weights are given.
 class SquaredNorm final : public ImageCriterion {
  public:
   explicit SquaredNorm(Shape shape, Vector weights = {});
