@@ -1,5 +1,7 @@
 #pragma once
 
+// Checks of a user's input. Each throws an InputError whose message names the cause and the cure.
+
 #include <fmt/format.h>
 
 #include <cmath>
@@ -30,13 +32,13 @@ inline void require_nonnegative(std::string_view name, double value) {
           value);
 }
 
-/// low ≤ value ≤ high.
+/// Requires low ≤ value ≤ high.
 inline void require_within(std::string_view name, double value, double low, double high) {
   require(value >= low && value <= high, "{} is {}: give a value from {} to {}", name, value, low,
           high);
 }
 
-/// low < value < high.
+/// Requires low < value < high.
 inline void require_between(std::string_view name, double value, double low, double high) {
   require(value > low && value < high, "{} is {}: give a value above {} and below {}", name, value,
           low, high);

@@ -1,3 +1,14 @@
+// The superiorization loop. The problem is to find an x whose proximity to the data is at most ε,
+// and whose criterion φ is low. From the basic algorithm's start x⁰,
+//
+//     x^{k+1} = P(x^k + β_k v^k),
+//
+// where P is the basic algorithm and β_k v^k is the steering's perturbation. If the v^k are bounded
+// and the β_k are summable, a perturbation-resilient P still reaches a compatible iterate.
+//
+// Source: G. T. Herman, E. Garduño, R. Davidi and Y. Censor, "Superiorization: An optimization
+// heuristic for medical physics", Medical Physics 39 (2012).
+
 #include <chrono>
 #include <suptomo/superiorize.hpp>
 
@@ -6,7 +17,7 @@
 namespace suptomo {
 namespace {
 
-/// Everything in a run but its mathematics: measuring, reporting, checkpoints and the stop.
+/// Does everything in a run but its mathematics: measuring, reporting, checkpoints and the stop.
 class Supervisor {
  public:
   Supervisor(Algorithm& algorithm, Steering& steering, Proximity& proximity,
@@ -53,7 +64,8 @@ class Supervisor {
   }
 
  private:
-  /// Often enough for a smooth curve, and too seldom to cost anything.
+  /// Says whether to measure the proximity even if its bound rules out a stop. That is done often
+  /// enough for a smooth curve, and too seldom to cost anything.
   [[nodiscard]] bool measure_anyway() const {
     const std::int64_t interval = next_ < 100 ? 1 : next_ < 1000 ? 10 : 50;
     return steering_.needs_proximity() || next_ % interval == 0;

@@ -1,3 +1,7 @@
+// Finding where the axis of rotation falls on the detector. Two facts serve. Parallel views that
+// face each other are mirror images about the center c. And the centroid of a view that shows the
+// whole object is c + u cos θ + v sin θ, where (u, v) is the object's own centroid.
+
 #include <Eigen/QR>
 #include <suptomo/methods.hpp>
 
@@ -8,7 +12,7 @@ namespace {
 
 using Rays = Eigen::ArrayXd;
 
-/// Pairs of views that face each other, to within `tolerance` degrees.
+/// Gives some pairs of views that face each other, to within `tolerance` degrees.
 std::vector<std::pair<int, int>> opposite_views(const ScanGeometry& geometry, double tolerance) {
   constexpr int most_pairs = 32;
   const int views = geometry.views();

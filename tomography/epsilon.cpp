@@ -1,3 +1,10 @@
+// Choosing the bound ε on Res from the data alone:
+//
+//     ε = max(the norm of the noise, 1.5 × the least Res of a trial fit, 0.0001 ‖b‖).
+//
+// The first term is the discrepancy principle: an image should fit the data no better than the
+// truth does. The second matters for data that no image fits.
+
 #include "tomography/epsilon.hpp"
 
 #include <fmt/format.h>
@@ -10,7 +17,7 @@ namespace {
 
 /// ε stays this many times above the least Res: closer, and the image is mostly noise.
 constexpr double floor_margin = 1.5;
-/// Of ‖b‖. Single precision cannot be asked for less.
+/// ε is at least this fraction of ‖b‖. Single precision cannot be asked for less.
 constexpr double least_epsilon = 1e-4;
 
 /// Differences miss noise that neighboring detectors share. A negative line integral is all noise,
@@ -23,8 +30,8 @@ double correlation_factor(const Vector& data, const Vector& deviations) {
   return enough ? std::clamp(seen / expected, 1.0, 2.0) : 1;
 }
 
-/// Third differences along the detector remove a smooth signal, and their local median ignores
-/// edges.
+/// Estimates the norm of the noise. Third differences along the detector remove a smooth signal,
+/// and their local median ignores edges.
 double noise_norm(Shape shape, const Vector& data) {
   constexpr Index reach = 10;
   // White noise of deviation 1 has third differences of deviation √20, and this median size.
@@ -51,7 +58,8 @@ double noise_norm(Shape shape, const Vector& data) {
   return norm(deviations) * correlation_factor(data, deviations);
 }
 
-/// The Res that an automatic run gets down to in a few passes. Stops early below `enough`.
+/// Gives the least Res that an automatic run reaches in a few passes. It stops early below
+/// `enough`.
 double residual_floor(const LinearOperator& system, const Vector& data, const AlgorithmOptions& box,
                       double enough, const std::function<void(int)>& on_pass) {
   const auto* projector = dynamic_cast<const Projector*>(&system);
@@ -93,6 +101,7 @@ EpsilonChoice choose_in_box(const LinearOperator& system, const Vector& data,
           fmt::format("{} times the norm of the data, which show no noise", least_epsilon)};
 }
 
+/// Gives the bounds on the pixels that a method really applies.
 AlgorithmOptions applied_box(const MethodOptions& options) {
   if (options.method == Method::exact || options.method == Method::map) {
     return {};  // These always solve over x ≥ 0.

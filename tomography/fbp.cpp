@@ -1,3 +1,15 @@
+// Filtered back-projection, the direct inverse of the Radon transform. For parallel rays,
+//
+//     x(r) = ∫ (b_θ ∗ h)(r · (cos θ, sin θ)) dθ   over half a turn,
+//
+// where h is the ramp filter, whose spectrum is |frequency|. For a flat fan, each ray is first
+// weighted by the cosine of its angle to the middle ray, and the back-projection by the inverse
+// square of the pixel's depth. A line that was measured twice shares its weight smoothly between
+// the two rays.
+//
+// Source: A. C. Kak and M. Slaney, "Principles of Computerized Tomographic Imaging" (1988), chapter
+// 3.
+
 #include <suptomo/methods.hpp>
 
 #include "core/parallel.hpp"
@@ -38,10 +50,10 @@ class Coverage {
     }
   }
 
-  /// The angle that a view stands for, in radians.
+  /// Gives the angle that a view stands for, in radians.
   [[nodiscard]] double share(int view) const { return shares_[view]; }
 
-  /// 1 within the covered arc, falling smoothly to 0 at its ends.
+  /// Gives 1 within the covered arc, and falls smoothly to 0 at its ends.
   [[nodiscard]] double density(double angle) const {
     constexpr double taper = 20;
     const double along = wrap(angle - arc_start_);
@@ -60,7 +72,7 @@ class Coverage {
   std::vector<double> shares_;
 };
 
-/// Each line gets the weight of its angle once, however often it was measured.
+/// Weights the rays, so that each line counts once, however often it was measured.
 Vector weigh(const ScanGeometry& geometry, const Vector& sinogram) {
   const Coverage coverage(geometry.angles, geometry.fan ? 360 : 180);
   Vector weighted(sinogram.size());
@@ -81,7 +93,8 @@ Vector weigh(const ScanGeometry& geometry, const Vector& sinogram) {
   return weighted;
 }
 
-/// The transform of the band-limited ramp's samples. A sampled ramp would shift the image's mean.
+/// Computes the filter's spectrum from the band-limited ramp's samples in space. Sampling the ramp
+/// in frequency instead would shift the image's mean.
 Eigen::ArrayXf frequency_response(int length, double spacing, Filter filter) {
   Vector kernel = Vector::Zero(length);
   kernel[0] = 0.25F;
@@ -99,7 +112,8 @@ Eigen::ArrayXf frequency_response(int length, double spacing, Filter filter) {
   return response;
 }
 
-/// With linear interpolation between rays: line lengths would leave a pattern on fine pixels.
+/// Back-projects with linear interpolation between rays. Line lengths would leave a pattern on fine
+/// pixels.
 Vector smear(const ScanGeometry& geometry, const Grid& grid, const Vector& filtered) {
   const double per_depth = geometry.fan ? 1 / geometry.fan->source_distance : 0;
   const double per_ray = 1 / geometry.spacing_at_axis();

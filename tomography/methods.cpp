@@ -1,3 +1,6 @@
+// From MethodOptions to a run: this file checks the options, makes the parts that they name, and
+// starts the method.
+
 #include <chrono>
 
 #include "core/require.hpp"

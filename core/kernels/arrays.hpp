@@ -7,16 +7,17 @@
 namespace suptomo {
 
 struct ArrayKernels {
-  /// Sums in double precision, in an order that is the same on every instruction set.
+  /// Computes an inner product in double precision, in the same order on every instruction set.
   double (*dot)(const float* left, const float* right, Index count);
-  /// to = factor × from
+  /// Sets to = factor × from.
   void (*scale)(const float* from, float factor, float* to, Index count);
-  /// to = base + factor × from
+  /// Sets to = base + factor × from.
   void (*add_scaled)(const float* base, float factor, const float* from, float* to, Index count);
+  /// Moves each value into [lower, upper].
   void (*clamp)(float* values, float lower, float upper, Index count);
 };
 
-/// For instruction_set().
+/// Gives the kernels for instruction_set().
 ArrayKernels array_kernels();
 
 }  // namespace suptomo

@@ -1,3 +1,10 @@
+// What the basic algorithms for A x ≈ b share. A pass is P = Q B_W … B_1, where B_w is the step for
+// the w-th block of views, and Q clips the image to a box.
+//
+// The order of the views is that of G. T. Herman and L. B. Meyer, "Algebraic reconstruction
+// techniques can be made computationally efficient", IEEE Transactions on Medical Imaging 12
+// (1993).
+
 #include <numbers>
 #include <suptomo/algorithms.hpp>
 

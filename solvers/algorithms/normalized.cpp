@@ -1,4 +1,13 @@
-// Algorithms that divide a block's back-projection by its column sums.
+// Algorithms for A x ≈ b with A ≥ 0, which divide a block's back-projection by its column sums.
+// With C and R the inverses of the block's column and row sums, and the relaxation λ:
+//
+//     SART and SIRT:  x += λ C Aᵀ R (b − A x)
+//     EM:             x += λ x C Aᵀ (b / A x − 1)
+//
+// The first lowers a weighted ‖b − A x‖, and the second the Kullback–Leibler distance.
+//
+// Sources: Andersen and Kak (1984) for SART; Shepp and Vardi (1982) for EM; Hudson and Larkin
+// (1994) for its ordered subsets.
 
 #include <suptomo/algorithms.hpp>
 
@@ -10,7 +19,8 @@
 namespace suptomo {
 namespace {
 
-/// Keeps the blocks' sums in `cache` while that stays small; one per view can fill any memory.
+/// Gives C for a block. It is kept in `cache` while that stays small, since an image for each view
+/// could fill any memory. Later blocks share one entry, and are computed each time.
 const Vector& inverse_column_sums(const LinearOperator& system, std::span<const int> views,
                                   std::map<int, Vector>& cache) {
   constexpr Index most_values = Index{1} << 25;

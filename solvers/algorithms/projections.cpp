@@ -1,4 +1,12 @@
-// Algorithms made of projections on the hyperplanes ⟨a_i, x⟩ = b_i.
+// Algorithms that solve A x = b by projections on the hyperplanes ⟨a_i, x⟩ = b_i. With the
+// relaxation λ, and the way p_i(x) = (b_i − ⟨a_i, x⟩) a_i / ‖a_i‖² from x to the i-th hyperplane:
+//
+//     ART:      x += λ p_i(x), for one row after another
+//     R:        x += λ × the mean of p_i(x) over a block, for one block after another
+//     strings:  x = the mean of ART's results from x, each over one string of views
+//
+// Sources: Gordon, Bender and Herman (1970) for ART; Herman, Garduño, Davidi and Censor (2012) for
+// R; Censor, Elfving and Herman (2001) for string averaging.
 
 #include <suptomo/algorithms.hpp>
 

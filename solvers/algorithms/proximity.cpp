@@ -1,3 +1,10 @@
+// The proximity functions for A x ≈ b:
+//
+//     Res(x) = ‖b − A x‖
+//     KL(x)  = Σ b_i ln(b_i / ⟨a_i, x⟩) + ⟨a_i, x⟩ − b_i
+//
+// Res is that of Herman, Garduño, Davidi and Censor (2012). KL is what EM minimizes.
+
 #include <suptomo/algorithms.hpp>
 
 #include "core/vector_math.hpp"
@@ -25,11 +32,12 @@ double Residual::lower_bound(const Vector& x) {
     }
     Vector& unit = residual_ /= static_cast<float>(length);
     system_.back_views(system_.all_views(), unit, back_projected_);
+    // The bound is lowered by what single precision could get wrong.
     constexpr double rounding = 3e-6;
     bound_offset_ = dot(unit, data_) - rounding * (norm(data_) + length);
     bound_is_ready_ = true;
   }
-  // ‖b − A x‖ ≥ ⟨u, b⟩ − ⟨Aᵀ u, x⟩ for any unit vector u
+  // For any unit vector u, ‖b − A x‖ ≥ ⟨u, b⟩ − ⟨Aᵀ u, x⟩.
   return bound_offset_ - dot(back_projected_, x);
 }
 

@@ -26,7 +26,8 @@ auto reciprocals(const Values& values) {
   return (values.array() > 1e-30F).select(values.cwiseInverse(), 0.0F);
 }
 
-/// Of Aᵀ F A, where `filter` applies F in place; a little too large rather than too small.
+/// Estimates the largest eigenvalue of Aᵀ F A by the power method, and errs on the high side.
+/// `filter` applies F in place; without it, F is the identity.
 double largest_eigenvalue(const LinearOperator& system,
                           const std::function<void(Vector&)>& filter = {});
 

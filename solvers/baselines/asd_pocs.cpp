@@ -1,3 +1,15 @@
+// ASD-POCS, which looks for a low TV subject to Res ≤ ε and x ≥ 0. From λ = 1, each iteration is
+//
+//     x = Q ART_λ(y)                  the iterate; dp = ‖x − y‖
+//     y = x after n steps of length α against TV's normalized subgradient; dg = ‖y − x‖
+//     if dg > r dp and Res(x) > ε, α shrinks
+//     λ shrinks
+//
+// The first α is a fraction of the first dp. AsdPocsOptions has the constants and the stop.
+//
+// Source: E. Y. Sidky and X. Pan, "Image reconstruction in circular cone-beam computed tomography
+// by constrained, total-variation minimization", Physics in Medicine and Biology 53 (2008).
+
 #include "core/require.hpp"
 #include "core/vector_math.hpp"
 #include "solvers/baselines/baselines.hpp"
@@ -38,6 +50,7 @@ class AdaptiveSteepestDescent final : public Steering {
     }
     relaxation_ *= options_.relaxation_decay;
 
+    // With so small a relaxation, ART can no longer move the image.
     constexpr double spent_relaxation = 1e-6;
     if (relaxation_ < spent_relaxation && iteration.proximity > epsilon_) {
       return Verdict::stalled;

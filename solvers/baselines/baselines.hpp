@@ -4,7 +4,7 @@
 
 namespace suptomo {
 
-/// What solve() hands to a method.
+/// A problem, as solve() hands it to a method.
 struct Task {
   const LinearOperator& system;
   const Vector& data;
@@ -13,6 +13,7 @@ struct Task {
   const Monitor& monitor;
 };
 
+/// Each of these runs one method. The file of the same name describes it.
 Result run_asd_pocs(const Task& task, const AlgorithmOptions& basic, const AsdPocsOptions& options);
 Result run_exact(const Task& task, const ExactOptions& options);
 Result run_map(const Task& task, const MapOptions& options);

@@ -1,4 +1,16 @@
-// min TV(x) subject to ‖A x − b‖ ≤ ε and x ≥ 0, by Chambolle and Pock's primal-dual method.
+// The exact method: min TV(x) subject to ‖A x − b‖ ≤ ε and x ≥ 0. Let D take an image to its
+// differences, so that TV(x) = max ⟨p, D x⟩ over the fields p with |p| ≤ 1 at each pixel. With a
+// second dual variable y for the data, and x̄ = 2 x − x_previous, each iteration is
+//
+//     y = the proximal map of σ_A ε ‖·‖ at y + σ_A F (A x̄ − b)
+//     p = p + σ_D D x̄, projected on |p| ≤ 1
+//     x = max(0, x − τ (Dᵀ p + Aᵀ y))
+//
+// F is the operator's preconditioner. The dual variables also certify a lower bound on TV, which
+// says when to stop.
+//
+// Source: A. Chambolle and T. Pock, "A first-order primal-dual algorithm for convex problems with
+// applications to imaging", Journal of Mathematical Imaging and Vision 40 (2011).
 
 #include "core/require.hpp"
 #include "core/vector_math.hpp"
@@ -11,9 +23,10 @@
 namespace suptomo {
 namespace {
 
-/// Of a typical pixel. A shorter step finds the minimum sooner, and a longer one its certificate.
+/// The primal step τ, in typical pixels. A shorter step finds the minimum sooner, and a longer one
+/// its certificate.
 constexpr double relative_step = 0.025;
-/// The two dual steps share the budget τ (σ_D ‖D‖² + σ_A ‖Aᵀ F A‖) ≤ 1.
+/// The two dual steps share the budget τ (σ_D ‖D‖² + σ_A ‖Aᵀ F A‖) ≤ 1. This is the share of σ_D.
 constexpr double field_share = 0.75;
 /// The certificate averages over about the last eighth of the run.
 constexpr double forgetting = 8;
@@ -96,8 +109,10 @@ class PrimalDual final : public SelfContained {
   }
 
  private:
-  /// For |p| ≤ 1, any y, and any compatible x with pixels from 0 to U, with g = Dᵀ p + Aᵀ y:
-  /// TV(x) ≥ ⟨p, D x⟩ = ⟨g, x⟩ − ⟨y, A x⟩ ≥ U Σ min(g, 0) − ⟨y, b⟩ − ε ‖y‖.
+  /// Renews the lower bound. Take |p| ≤ 1, any y, and g = Dᵀ p + Aᵀ y. Then every compatible x with
+  /// pixels from 0 to U has
+  ///
+  ///     TV(x) ≥ ⟨p, D x⟩ = ⟨g, x⟩ − ⟨y, A x⟩ ≥ U Σ min(g, 0) − ⟨y, b⟩ − ε ‖y‖.
   void certify(const Vector& x, const Vector& dual) {
     // A mean of dual points is one too, and their oscillation cancels in it.
     const auto share = static_cast<float>(std::min(1.0, forgetting / (passes_ + 1)));
@@ -124,7 +139,8 @@ class PrimalDual final : public SelfContained {
   Vector dual_;      ///< y
   Vector gradient_;  ///< Dᵀ p + Aᵀ y
   Vector mean_gradient_ = Vector::Zero(task_.shape.size());
-  double mean_support_ = 0;  ///< at least ⟨y, b⟩ + ε ‖y‖, of the mean y
+  /// The mean of ⟨y, b⟩ + ε ‖y‖, which by convexity is at least its value at the mean y.
+  double mean_support_ = 0;
   double passes_ = 0;
   double lower_bound_ = 0;
   double pixel_bound_ = 0;

@@ -1,4 +1,14 @@
-// min ½ ‖A x − b‖² + weight TV(x) over x ≥ 0, by Bioucas-Dias and Figueiredo's TwIST.
+// The maximum a posteriori method: min ½ ‖A x − b‖² + w TV(x) over x ≥ 0. With L the largest
+// eigenvalue of AᵀA, each iteration is
+//
+//     u = the proximal map of (w / L) TV at x + Aᵀ (b − A x) / L
+//     x = max(0, (1 − α) x_previous + (α − β) x + β u),  or x = u if that raises the objective
+//
+// α and β follow from a guess at the condition of AᵀA. If no w is given, it is lowered each time
+// the objective settles, until Res ≤ ε.
+//
+// Sources: Bioucas-Dias and Figueiredo (2007) for this two-step iteration, TwIST; Goldstein and
+// Osher (2009) for split Bregman, which computes the proximal map.
 
 #include "core/require.hpp"
 #include "core/vector_math.hpp"

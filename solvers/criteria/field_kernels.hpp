@@ -16,22 +16,24 @@ struct Field {
   Vector down;
 };
 
-/// p = the projection of shrink × (p + step × D x) on the unit disc, or the unit square.
+/// One step on the dual problem: at each pixel, p becomes shrink × (p + step × D x), projected on
+/// the unit disc, or on the unit square.
 struct DualStep {
   float step = 0;
   float shrink = 1;
   bool square = false;
 };
 
-/// Each works on some of the rows.
+/// Each of these works on some of the rows.
 struct FieldKernels {
+  /// Applies a DualStep to the field.
   void (*dual_step)(const float* image, const DualStep& step, Range rows, Field& field);
-  /// result = base + factor × Dᵀ p
+  /// Sets result = base + factor × Dᵀ p.
   void (*add_adjoint)(const float* base, float factor, const Field& field, Range rows,
                       float* result);
 };
 
-/// For instruction_set().
+/// Gives the kernels for instruction_set().
 FieldKernels field_kernels();
 
 /// Calls work(rows, wait) on each thread, where wait() waits for all the others.

@@ -1,3 +1,7 @@
+// The criterion φ(x) = ‖H x‖₁, where H is the orthonormal Haar wavelet transform. Its gradient is
+// Hᵀ sign(H x), and its proximal map is Hᵀ applied to H x, with each coefficient moved toward 0 by
+// the weight.
+
 #include <bit>
 #include <numbers>
 #include <suptomo/criteria.hpp>

@@ -1,4 +1,5 @@
-// Criteria that are sums over single pixels.
+// Criteria that are sums over single pixels: the negative entropy Σ x ln x, and the weighted
+// squared norm Σ w x². Their proximal maps treat each pixel by itself.
 
 #include <limits>
 #include <suptomo/criteria.hpp>

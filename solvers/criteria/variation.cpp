@@ -1,3 +1,14 @@
+// Total variation and its kin. Let D take each pixel that has both neighbors to the pair (x −
+// right, x − below). The criteria are sums over those pairs d:
+//
+//     TV: |d|      anisotropic: |d₁| + |d₂|      Huber: |d|²/2δ below δ, and |d| − δ/2 above
+//
+// The proximal map of w TV at x is x − w Dᵀ p, where the field p minimizes ‖x − w Dᵀ p‖ subject to
+// |p| ≤ 1. For the anisotropic form, each component of p is bounded by itself.
+//
+// Source of that dual problem: A. Chambolle, "An algorithm for total variation minimization and
+// applications", Journal of Mathematical Imaging and Vision 20 (2004).
+
 #include <suptomo/criteria.hpp>
 
 #include "core/require.hpp"
@@ -22,7 +33,7 @@ class VariationProx final : public ProximalMap {
     if (weight < 1e-30) {
       return;
     }
-    const double step = 0.248 / weight;  // below 2 / ‖D‖²
+    const double step = 0.248 / weight;  // The method converges below 2 / ‖D‖² = 0.25.
     const DualStep dual{static_cast<float>(step),
                         static_cast<float>(1 / (1 + step * form_.huber_delta)), form_.anisotropic};
     const auto factor = static_cast<float>(-weight);
@@ -44,6 +55,7 @@ class VariationProx final : public ProximalMap {
   }
 
  private:
+  /// Few steps are enough, because the image changes little from one call to the next.
   static constexpr int dual_steps = 10;
 
   FieldKernels kernels_ = field_kernels();
@@ -52,7 +64,7 @@ class VariationProx final : public ProximalMap {
   Vector smoothed_;
 };
 
-/// Σ term(x − right, x − below)
+/// Computes Σ term(x − right, x − below). `term` is given a whole row of differences at once.
 template <class Term>
 double sum_terms(const Vector& x, Shape shape, const Term& term) {
   require_size("the image", x, shape.size());
@@ -68,7 +80,8 @@ double sum_terms(const Vector& x, Shape shape, const Term& term) {
   return std::accumulate(sums.begin(), sums.end(), 0.0);
 }
 
-/// Dᵀ derivative(D x). A derivative that is NaN gives 0 at both of its pixels.
+/// Computes the gradient Dᵀ derivative(D x). A derivative that is NaN gives 0 at both of its
+/// pixels.
 template <class Derivative>
 void chain_rule(const Vector& x, Shape shape, const Derivative& derivative, Vector& result) {
   require_size("the image", x, shape.size());

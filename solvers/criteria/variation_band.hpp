@@ -26,14 +26,15 @@ class AlignedRows {
 
 /// Some rows of an image, with the row above and the row below where there are such.
 struct VariationBand {
-  /// The square of the smallest root that counts would underflow.
+  /// Pixels are stored times this factor, because the square of the smallest root that counts would
+  /// otherwise underflow.
   static constexpr float magnification = 1024;
-  /// Spares the kernel a product.
+  /// The gradient is stored times this factor, which spares the kernel a product.
   static constexpr float gradient_factor = 2;
 
   VariationBand(Shape whole, Range own) : shape(whole), rows(own) {}
 
-  /// With the neighbors' rows.
+  /// Gives the band's own rows together with the neighboring ones.
   [[nodiscard]] Range held_rows() const {
     return {std::max<Index>(rows.begin - 1, 0), std::min<Index>(rows.end + 1, shape.rows)};
   }
@@ -48,11 +49,12 @@ struct VariationBand {
   AlignedRows tried{{0, 2}, shape.columns};
 };
 
+/// What one pass of the kernel does. It always computes TV.
 struct VariationPass {
   enum class Goal {
-    gradient,  ///< also renews the gradient, in the band's own rows
-    value,     ///< the last of a descent, after which only the band's own pixels are of use
-    trial      ///< changes nothing
+    gradient,  ///< It also renews the gradient, in the band's own rows.
+    value,     ///< It is the last of a descent, and only the band's own pixels stay valid.
+    trial      ///< It changes nothing, so the step is only tried.
   };
 
   Goal goal = Goal::gradient;
@@ -61,7 +63,7 @@ struct VariationPass {
   bool subgradient = false;
 };
 
-/// Over a band's own rows.
+/// TV and the gradient's squared norm, over a band's own rows.
 struct VariationSums {
   double variation = 0;
   double squared_gradient = 0;
@@ -69,7 +71,7 @@ struct VariationSums {
 
 using VariationKernel = VariationSums (*)(const VariationPass& pass, VariationBand& band);
 
-/// For instruction_set().
+/// Gives the kernel for instruction_set().
 VariationKernel variation_kernel();
 
 }  // namespace suptomo

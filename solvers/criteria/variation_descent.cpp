@@ -8,7 +8,9 @@
 namespace suptomo {
 namespace {
 
-/// A band, and what it tells the others after a pass: in turn for even and for odd passes.
+/// A band of rows, and what it tells the other bands after a pass: its sums, and the gradient in
+/// its outer rows. There is one copy of these for even passes and one for odd ones, so that a
+/// thread can write the next while another still reads the last.
 struct SharedBand {
   struct alignas(64) Report {
     VariationSums sums;
@@ -24,8 +26,9 @@ struct SharedBand {
   AlignedRows edges;
 };
 
-/// The bands depend on the shape alone, so the sums do not depend on the number of threads.
-/// They are kept from call to call: fresh pages would cost more than a pass.
+/// Gives the calling thread's bands for this shape. They depend on the shape alone, so the sums do
+/// not depend on the number of threads. They are kept from call to call, because fresh pages would
+/// cost more than a pass.
 std::span<SharedBand> callers_bands(Shape shape) {
   thread_local std::vector<SharedBand> bands;
   if (bands.empty() || bands.front().band.shape != shape) {
@@ -54,8 +57,9 @@ class DescentWorker {
         share_(worker.share(std::ssize(bands))),
         columns_(bands.front().band.shape.columns) {}
 
-  /// These two give the TV.
+  /// Makes the first pass, at x, and gives its TV.
   double begin_at(const Vector& x, Goal goal) { return run({goal, 0, subgradient_}, &x); }
+  /// Takes a step of this length against the gradient, and gives the TV after it.
   double step(double length, Goal goal) {
     return run({goal, slope_ > 0 ? length / slope_ : 0, subgradient_}, nullptr);
   }
@@ -72,7 +76,7 @@ class DescentWorker {
     check_interruption();
     ++passes_;
     for (Index done = 0; done < share_.size(); ++done) {
-      // To and fro, since the last bands are the ones still in the cache.
+      // The direction alternates, because the last bands are the ones still in the cache.
       const Index index = passes_ % 2 == 0 ? share_.begin + done : share_.end - 1 - done;
       if (start != nullptr) {
         read(*start, bands_[index].band);

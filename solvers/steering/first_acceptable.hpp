@@ -5,9 +5,9 @@
 
 namespace suptomo {
 
-/// The least n ≥ 0 with acceptable(n), which is also the last n that this finds acceptable.
-/// A convex criterion accepts all steps below some length, so doubling and bisection find the trial
-/// that counting up would.
+/// Gives the least n ≥ 0 with acceptable(n). The last call that returns true is the one for that n,
+/// so the caller can keep its trial. A convex criterion accepts all steps below some length, so
+/// there doubling and bisection find the same trial as counting up.
 template <class Acceptable>
 std::int64_t first_acceptable(bool convex, const Acceptable& acceptable) {
   std::int64_t rejected = -1;

@@ -8,7 +8,8 @@ namespace suptomo {
 /// Notices when the proximity has stopped falling.
 class StallWatch final : public Stateful {
  public:
-  /// Stalled means no gain of a hundredth in `patience`, nor in the last third of the run.
+  /// A run has stalled if its proximity has not fallen by a hundredth for `patience` units of time,
+  /// nor in the last third of the run.
   explicit StallWatch(double patience) : patience_(patience) {}
 
   bool stalled(double time, double proximity) {

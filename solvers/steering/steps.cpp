@@ -1,4 +1,12 @@
-// Steering by the summable step sizes γ_ℓ.
+// The paper's steering, which lowers φ by steps whose sizes γ_ℓ = γ_0 a^ℓ are summable. One counter
+// ℓ runs through the whole job. Before each application of the algorithm to x^k, N times:
+//
+//     v = −∇φ(x) / ‖∇φ(x)‖
+//     try z = x + γ_ℓ v for the next unused ℓ, until φ(z) ≤ φ(x^k)
+//     x = z
+//
+// Source: the pseudocode of the superiorized version of an algorithm, in Herman, Garduño, Davidi
+// and Censor (2012). Restarts of ℓ and proximal steps are variations on it.
 
 #include <suptomo/superiorize.hpp>
 
@@ -57,7 +65,7 @@ class CountedSteering : public Steering {
             .accepted_count = options_.counting == StepCounting::every_step};
   }
 
-  /// Of a whole perturbation.
+  /// Advances the counters after a whole perturbation with this many rejected trials.
   void count_trials(std::int64_t rejected) {
     const StepSizes sizes = step_sizes();
     unused_ += rejected + (sizes.accepted_count ? sizes.steps : 0);
@@ -114,12 +122,12 @@ class NonascendingSteps final : public CountedSteering {
       };
       rejected += first_acceptable(criterion().convex(), acceptable);
       x.swap(accepted_);
-      trial_.swap(accepted_);  // the next trial goes where the cache is warm
+      trial_.swap(accepted_);  // The next trial goes where the cache is warm.
     }
     return rejected;
   }
 
-  /// Gives its norm.
+  /// Computes the gradient at x, and gives its norm.
   double find_gradient(const Vector& x) {
     gradient_.resize(x.size());
     criterion().gradient(x, gradient_);
@@ -134,6 +142,8 @@ class NonascendingSteps final : public CountedSteering {
   Vector accepted_;
 };
 
+/// Each step is the criterion's proximal map, cut to the length γ_ℓ. A step that would raise φ
+/// above φ(x^k) is dropped.
 class ProximalSteps final : public CountedSteering {
  public:
   ProximalSteps(const Criterion& criterion, const SuperiorizeOptions& options)
