@@ -33,7 +33,7 @@ inline CLI::App* add_command(CLI::App& program, const std::string& name, const s
       ->footer("Example:\n  suptomo " + name + " " + example);
 }
 
-/// Made from the flags themselves.
+/// These two are made from the flags themselves.
 std::string manual_page(const CLI::App& program);
 std::string bash_completion(const CLI::App& program);
 

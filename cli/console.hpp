@@ -26,7 +26,7 @@ class Console final : public Watcher {
   [[nodiscard]] bool stop_requested() const override;
 
   void result(std::string_view text);
-  /// With aligned columns.
+  /// Prints a table with aligned columns.
   void result(const std::vector<Row>& table);
   /// Says each failure, then the cure.
   ExitCode conclude(const std::vector<std::string>& failures, std::string_view cure);
@@ -47,7 +47,8 @@ class Console final : public Watcher {
   std::chrono::steady_clock::time_point next_progress_ = first_progress();
 };
 
-/// If the proximity keeps falling as it has lately, and at most until the iteration limit.
+/// Estimates the time to ε if the proximity keeps falling as it has lately, but no more than the
+/// time to the iteration limit.
 double seconds_left(const Progress& progress);
 
 }  // namespace suptomo

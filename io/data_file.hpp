@@ -24,16 +24,17 @@ class Dataset {
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] const std::vector<Index>& shape() const { return shape_; }
   [[nodiscard]] bool is_stack() const { return shape_.size() == 3; }
-  /// Such as "exchange/data: 181 x 2 x 640 float32".
+  /// Gives a line such as "exchange/data: 181 x 2 x 640 float32".
   [[nodiscard]] std::string description() const;
   /// Throws unless it has one to three axes, and planes within the limits.
   void check_shape() const;
 
-  /// Of a stack, the plane at `index` along axis 0 or 1. Else all of it; a list becomes one row.
+  /// Reads the plane of a stack at `index` along axis 0 or 1. Any other array is read whole, and a
+  /// list becomes one row.
   Table read(int axis = 0, Index index = 0);
 
  private:
-  /// With the last axis running fastest.
+  /// Reads the values with the last axis running fastest.
   virtual void read_slab(const Slab& slab, double* values) = 0;
 
   std::string name_;
@@ -43,11 +44,12 @@ class Dataset {
 
 using DatasetPointer = std::shared_ptr<Dataset>;
 
+/// An opened file: the arrays in it, and what its layout says about them.
 struct DataFile {
   Path path{};
   std::string format{};
   std::vector<DatasetPointer> datasets{};
-  /// Null if the file holds several and none was chosen.
+  /// The array to use. It is null if the file holds several and none was chosen.
   DatasetPointer data{};
   /// What the file's layout says about `data`.
   DatasetPointer flat{};
@@ -57,7 +59,7 @@ struct DataFile {
   /// What was passed over in reading it.
   std::vector<std::string> notes{};
 
-  /// Null if there is none of that name.
+  /// Gives the array of that name, or null.
   [[nodiscard]] DatasetPointer find(std::string_view name) const;
   /// Sets `data` to the one named, or to the only plausible one.
   void choose(const std::string& name);
@@ -71,10 +73,11 @@ enum class Expect { table, list };
 DataFile open_data_file(const Path& file, const std::string& dataset = {},
                         Expect expect = Expect::table);
 
-/// A row or a column of finite numbers, from any kind of file.
+/// Reads a row or a column of finite numbers from any kind of file.
 std::vector<double> read_list(const Path& file);
 
-/// Throws at NaN, Inf or a value too large for single precision, and says where the first one is.
+/// Converts to single precision. Throws at NaN, Inf or too large a value, and says where the first
+/// one is.
 Array to_array(const Table& table, std::string_view cure = "replace those values");
 
 }  // namespace suptomo

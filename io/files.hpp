@@ -52,7 +52,7 @@ void prepare_folder(const Path& folder);
 /// Throws the OutputError for errno.
 [[noreturn]] void cannot_write(const Path& file);
 
-/// XXH3, as 16 hexadecimal digits.
+/// Computes XXH3, as 16 hexadecimal digits.
 std::string checksum(std::string_view bytes);
 std::string checksum(const Vector& values);
 

@@ -35,12 +35,12 @@ struct GeometrySettings {
   /// Takes what is still open from a source of lower rank.
   void fill_from(const GeometrySettings& lower);
   [[nodiscard]] std::optional<int> known_views() const;
-  /// For a sinogram of this shape. A center that is to be found is left open.
+  /// Gives the geometry of a sinogram of this shape. A center that is yet to be found is left open.
   [[nodiscard]] ScanGeometry scan(Shape shape) const;
   [[nodiscard]] Grid grid(const ScanGeometry& geometry) const;
 };
 
-/// "START:STOP", or the name of a file, which may be relative to `folder`.
+/// Reads "START:STOP", or else the file of that name, which may be relative to `folder`.
 Angles parse_angles(const std::string& text, const Path& folder = {});
 Center parse_center(const std::string& text);
 

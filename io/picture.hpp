@@ -11,7 +11,7 @@ using Picture = Eigen::Array<std::uint8_t, Eigen::Dynamic, Eigen::Dynamic, Eigen
 
 Window automatic_window(const Vector& values);
 Picture to_picture(const Array& array, Window window);
-/// With white gaps between them.
+/// Joins the pictures in a row, with white gaps between them.
 Picture side_by_side(const std::vector<Picture>& pictures);
 std::string png_bytes(const Picture& picture);
 

@@ -27,7 +27,7 @@ struct Plot {
   std::vector<Series> series{};
 };
 
-/// Labels are only ever text in it, and it names no file.
+/// Gives the script that draws the plot. Labels are only ever text in it, and it names no file.
 std::string gnuplot_script(const Plot& plot);
 /// Runs gnuplot.
 std::string png_bytes(const Plot& plot);

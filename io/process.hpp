@@ -15,7 +15,7 @@ struct ProcessResult {
 /// Runs a program from the PATH with these arguments, through no shell.
 ProcessResult run_process(std::vector<std::string> command, std::string_view input = {});
 
-/// As one word for a POSIX shell.
+/// Quotes the text as one word for a POSIX shell.
 std::string shell_word(std::string_view text);
 
 }  // namespace suptomo

@@ -9,26 +9,27 @@
 
 namespace suptomo {
 
-/// To UTF-8 without a byte-order mark, with "\n" between lines, and plain spaces and minus signs.
+/// Converts to UTF-8 without a byte-order mark, with "\n" between lines, and with plain spaces and
+/// minus signs.
 std::string decode_text(std::string_view bytes);
 
 std::string_view trim(std::string_view text);
 std::vector<std::string_view> split(std::string_view text, char separator);
 std::vector<std::string_view> split_words(std::string_view text);
 
-/// Empty unless all of the text is one number.
+/// Gives the number, or nothing unless all of the text is one number.
 std::optional<double> parse_number(std::string_view text);
 
-/// "A:B". Empty unless it is two finite numbers.
+/// Reads "A:B". Gives nothing unless that is two finite numbers.
 std::optional<std::pair<double, double>> parse_interval(std::string_view text);
 
-/// With each `letter` written twice, which is how several formats escape it.
+/// Writes each `letter` twice, which is how several formats escape it.
 std::string doubling(char letter, std::string_view text);
 
-/// A short, printable piece of a file for a message.
+/// Gives a short, printable piece of a file for a message.
 std::string excerpt(std::string_view text);
 
-/// The candidate with the least edit distance.
+/// Gives the candidate with the least edit distance from the name.
 std::string_view nearest_name(std::string_view name,
                               const std::vector<std::string_view>& candidates);
 

@@ -8,10 +8,12 @@
 
 namespace suptomo {
 
+/// Gives the rows that belong to a view.
 inline Range rows_of(const LinearOperator& system, int view) {
   return {system.first_row(view), system.first_row(view + 1)};
 }
 
+/// Computes ⟨row, image⟩.
 inline double dot(const std::vector<Weight>& row, const Vector& image) {
   double sum = 0;
   for (const Weight& weight : row) {
@@ -20,6 +22,7 @@ inline double dot(const std::vector<Weight>& row, const Vector& image) {
   return sum;
 }
 
+/// Adds factor × row to the image.
 template <class Values>
 void add_row(const std::vector<Weight>& row, double factor, Values& image) {
   for (const Weight& weight : row) {
@@ -27,12 +30,13 @@ void add_row(const std::vector<Weight>& row, double factor, Values& image) {
   }
 }
 
-/// The multiple of row `index` that a Sweep adds.
+/// Gives the multiple of row `index` that a Sweep adds, where `projection` is ⟨row, x⟩.
 inline double correction(const Sweep& update, Index index, double projection) {
   return update.relaxation * update.gains[index] * (update.data[index] - projection);
 }
 
-/// Rays of a view that are this many apart never meet the same thing of this width on the grid.
+/// Gives a stride such that rays of a view which are that many apart never meet the same pixel, or
+/// other thing of this width, on the grid.
 int independent_stride(const ScanGeometry& geometry, const Grid& grid, double width);
 
 /// Throws unless the sizes and the views fit the operator.

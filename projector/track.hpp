@@ -14,9 +14,12 @@ namespace suptomo {
 /// pixels of a line its *cells*. It meets at most two cells of a line.
 struct Track {
   bool steep = true;
-  double start = 0;   ///< position along the cells where line 0 begins
-  double slope = 0;   ///< cells per line, from −1 to 1
-  double length = 0;  ///< of the ray within one line
+  /// The position along the cells at which the ray enters line 0.
+  double start = 0;
+  /// How many cells it moves sideways in one line, from −1 to 1.
+  double slope = 0;
+  /// The length of the ray within one line.
+  double length = 0;
 
   /// Rounding cannot tell lengths below this fraction of a pixel from none.
   static constexpr double negligible = 1e-9;
@@ -31,8 +34,8 @@ struct Track {
 
   [[nodiscard]] double at(double line) const { return start + slope * line; }
 
-  /// Where within [first, last] the ray's position is within [low, high]; may be reversed if
-  /// nowhere.
+  /// Gives the lines, within [first, last], at which the ray enters and leaves the positions from
+  /// `low` to `high`. If it never gets there, the first is above the second.
   [[nodiscard]] std::pair<double, double> stretch(double low, double high, double first,
                                                   double last) const {
     if (slope == 0) {

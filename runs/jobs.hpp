@@ -12,12 +12,12 @@ namespace suptomo {
 /// Independent work that writes files of its own.
 struct Job {
   std::string name;
-  /// Nothing, once it is finished.
+  /// Says why the work is not done yet, or gives nothing once it is.
   std::function<std::optional<std::string>()> why_unfinished;
   std::function<void(Watcher&)> perform;
 };
 
-/// Share `index`, from 0, of `count`.
+/// One of `count` shares of the jobs. `index` counts from 0.
 struct Shard {
   int index = 0;
   int count = 1;
@@ -26,7 +26,7 @@ struct Shard {
 /// Performs the shard's unfinished jobs, several at once if there are many cores.
 void perform_jobs(const std::vector<Job>& jobs, Shard shard, Watcher& watcher);
 
-/// One line for each unfinished job.
+/// Gives one line of explanation for each unfinished job.
 std::vector<std::string> unfinished(const std::vector<Job>& jobs);
 
 }  // namespace suptomo

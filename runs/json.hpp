@@ -8,12 +8,12 @@ namespace suptomo {
 
 using Json = nlohmann::json;
 
-/// A file name need not be UTF-8, and JSON must.
+/// Writes JSON as text. Bytes that are not UTF-8, as a file name may have, are replaced.
 inline std::string to_text(const Json& json) {
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 
-/// An empty object if the file is missing or is not a JSON object.
+/// Reads a JSON object. Gives an empty one if the file is missing or holds anything else.
 inline Json read_object(const Path& file) {
   try {
     Json json = Json::parse(read_file(file), nullptr, false);

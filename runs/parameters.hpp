@@ -35,13 +35,17 @@ std::string name_of(Enumeration value) {
   return names_of(value).at(static_cast<std::size_t>(value));
 }
 
-/// When a parameter has an effect.
+/// The condition under which a parameter has an effect.
 struct Scope {
-  std::string_view group;  ///< its heading in the help
-  std::string_view needs;  ///< what the user must choose for it to have one
+  /// The parameter's heading in the help.
+  std::string_view group;
+  /// What the user must choose for the parameter to have an effect.
+  std::string_view needs;
+  /// Whether the options at hand meet the condition.
   bool holds;
 };
 
+/// All the conditions, judged for one set of options.
 struct Scopes {
   explicit Scopes(const MethodOptions& options);
 
@@ -49,13 +53,14 @@ struct Scopes {
       tv_direction, huber, steps, restarts, interleavable, asd_pocs, exact, map, fbp;
 };
 
+/// A row of the table. The name is that of the flag, without its dashes.
 struct Parameter {
   std::string_view name;
   const Scope& scope;
   std::string_view help;
 };
 
-/// Calls visit(Parameter, field) for each. `Options` is MethodOptions, const or not.
+/// Calls visit(Parameter, field) for each parameter. `Options` is MethodOptions, const or not.
 template <class Options, class Visit>
 void for_each_parameter(Options& options, const Visit& visit) {
   const Scopes in(options);

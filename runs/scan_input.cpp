@@ -8,7 +8,7 @@
 namespace suptomo {
 namespace {
 
-/// "A:B" as A, A + 1, …, B − 1, within [0, count).
+/// Reads "A:B", which stands for A, A + 1, …, B − 1, within [0, count).
 std::pair<int, int> parse_index_range(const std::string& flag, const std::string& text, int count) {
   const std::vector<std::string_view> ends = split(text, ':');
   const int first = ends.front().empty() ? 0 : parse_flag<int>(flag, ends.front());

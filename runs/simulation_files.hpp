@@ -10,7 +10,7 @@ namespace suptomo {
 inline constexpr Window narrow_window{0.204, 0.21675};
 inline constexpr Window wide_window{0.1176, 0.2944};
 
-/// phantom.npy, sinogram.npy, geometry.toml, phantom.png and sinogram.png.
+/// Writes phantom.npy, sinogram.npy, geometry.toml, phantom.png and sinogram.png.
 void write_simulation(const Path& folder, const Phantom& phantom, const Scan& scan,
                       std::optional<Window> window);
 

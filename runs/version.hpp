@@ -6,9 +6,13 @@ namespace suptomo {
 
 extern const std::string_view version;
 
-/// Checksums of the source code, taken by the build. A result made by other code is stale.
-extern const std::string_view solver_code;  ///< phantom, projector and solvers
-extern const std::string_view study_code;   ///< those, and the studies
-extern const std::string_view report_code;  ///< those, and all that draws or judges
+// The build takes these checksums of the source code. A result made by other code is stale.
+
+/// Covers core, projector, phantom, solvers and tomography.
+extern const std::string_view solver_code;
+/// Covers those, and the studies.
+extern const std::string_view study_code;
+/// Covers those, and all that draws or judges.
+extern const std::string_view report_code;
 
 }  // namespace suptomo

@@ -15,7 +15,8 @@ Path slice_folder(const Recording& recording, int slice) {
   return recording.folder / "slices" / fmt::format("{:05}", slice);
 }
 
-/// One slice at a time, since a volume need not fit in memory.
+/// Adds the volume's image files. It reads one slice at a time, since a volume need not fit in
+/// memory.
 void stack_images(FileSet& files, const Recording& recording, const std::vector<int>& slices) {
   const auto page = [&](Index index) {
     return read_array(slice_folder(recording, slices[index]) / "image.npy");
@@ -39,8 +40,8 @@ void stack_images(FileSet& files, const Recording& recording, const std::vector<
       png_bytes(to_picture(middle, recording.window.value_or(automatic_window(middle.values)))));
 }
 
-/// Res is that of all slices together, TV and time their sums, and the status that of the first to
-/// fall short.
+/// Makes the volume's record. Its Res is that of all slices together, TV and the time are their
+/// sums, and the status is that of the first slice to fall short.
 Json volume_record(const Recording& recording, const std::vector<int>& slices) {
   Json whole = {{"format", record_format}, {"version", version}, {"slices", Json::array()}};
   double squared_residual = 0;

@@ -9,16 +9,18 @@ namespace suptomo {
 /// One value for each column of the detector.
 using DetectorRow = Eigen::Array<double, 1, Eigen::Dynamic>;
 
-/// −ln((counts − dark) / (flat − dark)); NaN where either difference is not positive.
+/// Computes −ln((counts − dark) / (flat − dark)). That is NaN where either difference is not
+/// positive.
 Table to_line_integrals(const Table& counts, const DetectorRow& flat, const DetectorRow& dark);
 
 /// Interpolates what is not finite along the detector, or between views if a whole view is lost.
 /// Returns how many values that was.
 Index repair(Table& sinogram);
 
-/// The mean of the finite values in each column.
+/// Computes the mean of the finite values in each column.
 DetectorRow column_means(const Table& table);
 
+/// What a table seems to hold.
 enum class Appearance { line_integrals, transposed, maybe_intensities, intensities };
 
 /// Judges by the air beside the object: dark in line integrals, and bright in intensities.

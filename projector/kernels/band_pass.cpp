@@ -9,7 +9,7 @@ namespace {
 
 /// The bands depend on the grid alone, so the sums do not depend on the number of threads.
 Index count_bands(int size) {
-  constexpr Index cached_pixels = 200'000;  // fit into a core's second-level cache
+  constexpr Index cached_pixels = 200'000;  // These fit into a core's second-level cache.
   const Index rows =
       std::clamp<Index>(cached_pixels / size / batch_lines * batch_lines, band_rows / 4, band_rows);
   return size <= rows / 2 ? 1 : round_up(round_up(size, rows) / rows, 2);
@@ -22,10 +22,12 @@ void reserve(Vector& values, Index size) {
   }
 }
 
-/// Kept from call to call: fresh pages would cost as much as a view.
+/// The working memory of a pass. It is kept from call to call, because fresh pages would cost as
+/// much as a view.
 struct PassMemory {
   std::vector<PaddedImage> bands;
-  Vector integrals;  ///< of each band, for this view and the next
+  /// Each band's share of the line integrals, for this view and for the next.
+  Vector integrals;
   struct alignas(64) OfThread {
     ForwardScratch forward;
     Vector sums;
@@ -85,7 +87,7 @@ class BandWorker {
   /// `integrals`. Either may be null. A band gets both while it is in the cache.
   void advance(const ViewPlan* done, const ViewPlan* next, Eigen::Map<Eigen::MatrixXf>& integrals) {
     const float* scaled = done != nullptr && !done->all_traced ? scale_values(*done) : nullptr;
-    // To and fro, since the last bands are the ones still in the cache.
+    // The direction alternates, because the last bands are the ones still in the cache.
     upward_ = !upward_;
     for (Index count = 0; count < share_.size(); ++count) {
       const Index band = upward_ ? share_.end - 1 - count : share_.begin + count;

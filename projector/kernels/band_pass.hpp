@@ -7,6 +7,7 @@
 
 namespace suptomo {
 
+/// The kernels of one instruction set, and which of them suits a view.
 struct Kernels {
   ForwardKernel forward = forward_kernel();
   BackKernel back = back_kernel();
@@ -15,7 +16,8 @@ struct Kernels {
   [[nodiscard]] auto forward_for(const ViewPlan& plan) const {
     return plan.is_sheared() ? sheared.forward : forward.run;
   }
-  /// The widest vectors straddle two cache lines at every shift, and such stores are slow.
+  /// The sheared kernel is not used with the widest vectors. Those straddle two cache lines at
+  /// every shift, and such stores are slow.
   [[nodiscard]] BackKernel back_for(const ViewPlan& plan) const {
     return plan.is_sheared() && forward.lanes < max_lanes ? sheared.back : back;
   }
@@ -29,11 +31,13 @@ struct BandPass {
   const Vector* input = nullptr;
   /// If given, each view is back-projected. May be the input.
   Vector* output = nullptr;
-  /// Gets a view's integrals, and leaves the values to back-project in their place. With an output
-  /// every thread calls it, and without, only one.
+  /// Is given a view's line integrals, and leaves the values to back-project in their place. If
+  /// there is an output, every thread calls it on a copy of its own. Otherwise only one thread
+  /// does.
   std::function<void(const ViewPlan& plan, float* values)> exchange;
 };
 
+/// Makes the pass. No plan may have more rays than `most_rays`.
 void run_band_pass(const BandPass& pass, const Kernels& kernels, const Grid& grid, int most_rays);
 
 }  // namespace suptomo

@@ -1,19 +1,23 @@
 #pragma once
 
-// The vector kernels. Each works on a band of rows that begins at a multiple of `batch_lines`.
+// The vector kernels. Each works on a band: some consecutive rows of the image, which begin at a
+// multiple of `batch_lines` and are few enough to stay in one core's cache.
 
 #include "projector/kernels/view_plan.hpp"
 
 namespace suptomo {
 
-/// The tallest band.
+/// The most rows in a band.
 inline constexpr int band_rows = 128;
 
 /// One thread's working memory for the forward kernel.
 struct ForwardScratch {
-  PaddedImage strip;         ///< columns of a band, transposed
-  Vector sums;               ///< partial, of the rays or of their groups
-  std::vector<Range> lines;  ///< in which each group meets the band
+  /// Some columns of a band, transposed.
+  PaddedImage strip;
+  /// Partial sums of the rays, or of their groups.
+  Vector sums;
+  /// For each group, the lines in which it meets the band.
+  std::vector<Range> lines;
 };
 
 struct ForwardKernel {
@@ -25,13 +29,13 @@ struct ForwardKernel {
 /// Adds the rays' `values`, already scaled as the plan says, to the band. `values` has margins.
 using BackKernel = void (*)(const ViewPlan& plan, const float* values, PaddedImage& band);
 
-/// Both of the above, for plans with a shear.
+/// A forward and a back kernel for the plans that have a Shear.
 struct ShearedKernels {
   decltype(ForwardKernel::run) forward;
   BackKernel back;
 };
 
-/// These choose by instruction_set().
+/// These give the kernels for instruction_set().
 ForwardKernel forward_kernel();
 BackKernel back_kernel();
 ShearedKernels sheared_kernels();

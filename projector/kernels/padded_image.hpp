@@ -7,11 +7,11 @@
 
 namespace suptomo {
 
-/// The kernels take this many lines at a time.
+/// The kernels take this many lines of pixels at a time, which is called a batch.
 inline constexpr int batch_lines = 4;
 /// The forward kernel follows a group of rays through this many lines before it takes the next.
 inline constexpr int strip_lines = 32;
-/// Floats in the widest vector.
+/// The number of floats in the widest vector.
 inline constexpr int max_lanes = 16;
 
 constexpr Index round_up(Index value, Index multiple) {
@@ -21,7 +21,8 @@ constexpr Index round_up(Index value, Index multiple) {
 /// Aligned rows between margins of zeros, so that the kernels need no test at the image's edge.
 class PaddedImage {
  public:
-  /// A group drifts by a cell a line, and its window is two vectors wide.
+  /// The zeros beside a row. A group of rays drifts by at most a cell in each line of a strip, and
+  /// reads a window of two vectors.
   static constexpr Index margin = strip_lines + 3 * max_lanes;
 
   /// Holds these rows of an image. Keeps the memory, and its contents, if nothing changes.
@@ -40,7 +41,7 @@ class PaddedImage {
   }
 
   [[nodiscard]] Range rows() const { return rows_; }
-  /// Of a square image, without those that only fill up the last batch.
+  /// Gives the rows without those that only fill up the last batch. The image is square.
   [[nodiscard]] Range image_rows() const {
     return {rows_.begin, std::min<Index>(rows_.end, columns_)};
   }
@@ -50,8 +51,8 @@ class PaddedImage {
   [[nodiscard]] const float* row(Index index) const { return values_.data() + offset(index); }
 
  private:
-  /// Zeros above and below. The processor prefetches down a column, and would otherwise take
-  /// another thread's rows out of that thread's cache.
+  /// Rows of zeros above and below. The processor reads ahead down a column, and would otherwise
+  /// take another thread's rows out of that thread's cache.
   static constexpr Index spare_rows = 32;
 
   [[nodiscard]] Index offset(Index index) const {

@@ -1,6 +1,6 @@
 #pragma once
 
-// The rays that the vector kernels leave out.
+// Projection and back-projection of the rays that the vector kernels leave out; see TracedRay.
 
 #include "projector/kernels/view_plan.hpp"
 

@@ -8,10 +8,14 @@ namespace {
 
 /// A narrower ramp would divide by almost nothing. No ray that needs one reaches the kernels.
 constexpr double narrowest_ramp = 1.0 / 2048;
+/// A ray with a smaller slope than this is traced if it comes within `edge_clearance` pixels of an
+/// edge along which it runs.
 constexpr double near_axis_slope = 1.0 / 512;
 constexpr double edge_clearance = 2e-3;
+/// A ray that passes through less than this many lines of the grid is traced.
 constexpr double shortest_passage = 0.05;
-/// In pixels. Positions are kept in ray spacings, and would be too coarse beyond it.
+/// Rays that are more than this many pixels apart are traced. The kernels keep positions in ray
+/// spacings, which would be too coarse.
 constexpr double widest_spacing = 32;
 
 struct NumberedTrack {
@@ -30,7 +34,8 @@ bool needs_tracing(const Track& track, int size) {
   return leave - enter < shortest_passage;
 }
 
-/// Whole tiles reach past the grid, and the ray number has a pole at the source.
+/// Says whether the back kernel's tiles, which reach past the grid, stay clear of a fan's source.
+/// The ray number has a pole there.
 bool tiles_clear_source(const ScanGeometry& geometry, const Grid& grid) {
   const double reach =
       std::hypot(grid.size / 2.0 + max_lanes, grid.size / 2.0 + batch_lines) * grid.pixel;
@@ -53,7 +58,8 @@ std::pair<double, double> offsets(const Track& lowest, const Track& other, int s
   return std::minmax({offset(std::min(enter, other_enter)), offset(std::max(leave, other_leave))});
 }
 
-/// How far the window starts below the lowest ray's lower cell: the batch's lines all share it.
+/// Gives how far the window starts below the lowest ray's lower cell. All lines of a batch share
+/// one window.
 double window_lead(const Track& lowest) {
   return std::max(0.0, -lowest.slope * (batch_lines - 1)) + 1e-3;
 }
@@ -165,8 +171,8 @@ void plan_back(const ScanGeometry& geometry, const Grid& grid, ViewPlan& plan) {
   }
 }
 
-/// The fewest phases that give a column the fewest rays. None where shearing does not pay,
-/// or where rays are so dense that a row's pixels skip some.
+/// Chooses the fewest phases that give a column the fewest rays. It chooses none where shearing
+/// does not pay, or where rays are so dense that a row's pixels skip some.
 Shear plan_shear(const ViewPlan& plan) {
   constexpr double widest_shift = 24;  // from row to row; beyond it few rows share a column
   const double per_column = std::abs(plan.lateral.per_column);

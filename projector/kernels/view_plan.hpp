@@ -1,6 +1,8 @@
 #pragma once
 
-// What the kernels need to know of one view, worked out once.
+// What the kernels need to know of one view, worked out once. The words line, cell, steep and flat
+// are those of Track. A lane is one element of a vector register, and a window is a run of
+// consecutive values that is loaded into one or two registers.
 
 #include <array>
 #include <cstdint>
@@ -11,14 +13,14 @@
 
 namespace suptomo {
 
-/// Rays first, first + stride, … of a view.
+/// The rays first, first + stride, … of a view.
 struct RaySet {
   int view = 0;
   int first = 0;
   int stride = 1;
 };
 
-/// A position with 32 binary places.
+/// A position in fixed point, with 32 binary places.
 using Fixed = std::int64_t;
 inline constexpr double fixed_one = 4294967296.0;
 inline Fixed to_fixed(double value) { return static_cast<Fixed>(value * fixed_one); }
@@ -36,18 +38,24 @@ struct alignas(64) GroupLanes {
   std::array<float, max_lanes / 2> scale{};  ///< turns the kernel's sums into line integrals
 };
 
-/// Neighboring rays, whose cells in four lines fit into a window of one or two vectors.
+/// Neighboring rays, whose cells in a batch of lines fit into one window.
 struct RayGroup {
-  Fixed window = 0;  ///< where it starts in line 0
-  Fixed slope = 0;   ///< of the lowest ray, which the window follows
-  float width = 0;   ///< of the window's part that is in use
-  int lanes = 0;     ///< index of its GroupLanes; parallel rays share one
-  int first = 0;     ///< the lowest ray
+  /// Where the window starts in line 0.
+  Fixed window = 0;
+  /// The slope of the lowest ray, which the window follows.
+  Fixed slope = 0;
+  /// How many cells of the window are in use.
+  float width = 0;
+  /// The index of its GroupLanes. Parallel rays share one.
+  int lanes = 0;
+  /// The number of the lowest ray.
+  int first = 0;
   std::int16_t count = 0;
-  std::int16_t step = 1;  ///< from one ray to the next higher
+  /// What is added to the number of a ray to get the next higher one.
+  std::int16_t step = 1;
 };
 
-/// origin + per_column × column + per_row × row.
+/// The function origin + per_column × column + per_row × row.
 struct Affine {
   double origin = 0;
   double per_column = 0;
@@ -67,13 +75,15 @@ struct Trapezoid {
 /// Arrays over the rays have this many zeros at both ends.
 inline constexpr int ray_margin = 64;
 
-/// Where a window of rays from `first` on is kept: in a margin, if it misses the detector.
+/// Gives the place from which to load a window of rays that begins at `first`. A window that misses
+/// the detector is loaded from a margin, and so holds zeros.
 inline Index clamp_to_margins(Index first, int rays) {
   return std::clamp<Index>(first, -ray_margin, rays);
 }
 
-/// A ray that single precision would get wrong: it runs almost along a pixel edge, or barely clips
-/// a corner of the grid. Such rays are few, and are followed in double precision.
+/// A ray that is traced pixel by pixel in double precision, because the vector kernels would get it
+/// wrong: it runs almost along a pixel edge, or barely clips a corner of the grid. Such rays are
+/// few.
 struct TracedRay {
   int ray;
   Track track;
@@ -82,9 +92,10 @@ struct TracedRay {
 /// How parallel rays are followed down the columns of a sheared image.
 struct Shear {
   static constexpr int most_phases = 3;
-  /// Rows are shifted by whole pixels, and grouped by the fraction that is left over.
+  /// Rows are shifted by whole pixels, and sorted into this many groups, the phases, by the
+  /// fraction of a pixel that is left over. With 0 there is no shear.
   int phases = 0;
-  /// That a sheared column can meet within one phase.
+  /// The most rays that a sheared column can meet within one phase.
   int rays = 0;
 };
 
@@ -93,17 +104,17 @@ struct ViewPlan {
   int rays = 0;
   std::vector<TracedRay> traced;
   bool all_traced = false;
-  /// All are traced, and run exactly along the rows or exactly along the columns.
+  /// Whether all rays are traced, and run exactly along the rows or exactly along the columns.
   bool along_axis = false;
 
   Shear shear;
 
-  // Forward, by ray, if there is no shear.
+  // Without a shear, the forward kernel follows these groups of rays.
   std::vector<RayGroup> steep;
   std::vector<RayGroup> flat;
   std::vector<GroupLanes> lanes;
 
-  // Back, by pixel: the center of a pixel falls on ray number lateral / depth.
+  // The back kernel goes by pixel. The center of a pixel falls on ray number lateral / depth.
   Affine lateral;
   Affine depth{.origin = 1};
   Trapezoid footprint;       ///< parallel rays
@@ -115,7 +126,7 @@ struct ViewPlan {
   [[nodiscard]] bool is_fan() const { return !lengths.empty(); }
 };
 
-/// For vectors of `lanes` floats.
+/// Plans a set of rays for vectors of `lanes` floats.
 ViewPlan plan_view(const ScanGeometry& geometry, const Grid& grid, RaySet set, int lanes);
 
 }  // namespace suptomo
