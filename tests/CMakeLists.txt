@@ -9,7 +9,7 @@ add_executable(suptomo_tests
   projector/blob_projector_test.cpp projector/pixel_projector_test.cpp
   runs/recorded_run_test.cpp
   solvers/algorithms_test.cpp solvers/criteria_test.cpp
-  solvers/superiorize_test.cpp
+  solvers/field_kernels_test.cpp solvers/pseudocode_test.cpp solvers/superiorize_test.cpp
   tomography/memory_test.cpp tomography/methods_test.cpp)
 suptomo_link_layers(suptomo_tests runs experiments)
 if(Catch2_VERSION VERSION_GREATER_EQUAL 3)

@@ -3,17 +3,6 @@
 namespace suptomo {
 namespace {
 
-/// Hides a criterion's convexity, so that ℓ is counted up one by one.
-class Counted final : public Criterion {
- public:
-  explicit Counted(const Criterion& inner) : inner_(inner) {}
-  [[nodiscard]] double value(const Vector& x) const override { return inner_.value(x); }
-  void gradient(const Vector& x, Vector& result) const override { inner_.gradient(x, result); }
-
- private:
-  const Criterion& inner_;
-};
-
 /// Shows each perturbation to a check.
 class Observed final : public Steering {
  public:
@@ -33,37 +22,6 @@ class Observed final : public Steering {
   std::unique_ptr<Steering> inner_;
   Check check_;
 };
-
-TEST_CASE("the loop is the paper's pseudocode, with or without bisection", "[solvers]") {
-  const SmallProblem problem;
-  const TotalVariation tv(problem.grid);
-  BlockProjections algorithm(problem.projector, problem.data);
-  Vector x = algorithm.start();
-  std::int64_t l = -1;
-  for (int k = 0; k < 3; ++k) {
-    const double limit = tv.value(x);
-    for (int n = 0; n < 3; ++n) {
-      Vector v(x.size());
-      tv.gradient(x, v);
-      Vector z;
-      do {
-        z = x - static_cast<float>(std::pow(0.97, ++l)) * v.normalized();
-      } while (tv.value(z) > limit);
-      x = z;
-    }
-    algorithm.apply(x);
-  }
-  REQUIRE(l > 30);
-
-  const Counted counted(tv);
-  for (const Criterion* criterion : std::array<const Criterion*, 2>{&tv, &counted}) {
-    const auto [image, summary] = superiorize(
-        algorithm, *criterion, {.steering_steps = 3, .max_iterations = 3, .step_decay = 0.97});
-    CHECK(summary.trials == l + 1);
-    CHECK(summary.status == Status::iteration_limit);
-    CHECK(relative_error(image, x) < 1e-3);
-  }
-}
 
 TEST_CASE("the output is the first compatible iterate, although Res is seldom measured",
           "[solvers]") {

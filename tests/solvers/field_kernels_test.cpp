@@ -1,0 +1,73 @@
+#include "solvers/criteria/field_kernels.hpp"
+
+#include "tests/support/testing.hpp"
+
+namespace suptomo {
+namespace {
+
+/// Calls visit(index) for each pixel that has both neighbors.
+template <class Visit>
+void for_inner_pixels(Shape shape, const Visit& visit) {
+  for (Index at = 0; at + shape.columns < shape.size(); ++at) {
+    if (at % shape.columns + 1 < shape.columns) {
+      visit(at);
+    }
+  }
+}
+
+void plain_dual_step(const Vector& x, const DualStep& dual, Field& field) {
+  for_inner_pixels(field.shape, [&](Index at) {
+    const Eigen::Array2d differences(x[at] - x[at + 1], x[at] - x[at + field.shape.columns]);
+    Eigen::Array2d p =
+        dual.shrink * (Eigen::Array2d(field.across[at], field.down[at]) + dual.step * differences);
+    p /= dual.square ? p.abs().max(1.0).eval()
+                     : Eigen::Array2d::Constant(std::max(1.0, p.matrix().norm())).eval();
+    field.across[at] = static_cast<float>(p[0]);
+    field.down[at] = static_cast<float>(p[1]);
+  });
+}
+
+Vector plain_adjoint(const Field& field) {
+  Vector result = Vector::Zero(field.shape.size());
+  for_inner_pixels(field.shape, [&](Index at) {
+    result[at] += field.across[at] + field.down[at];
+    result[at + 1] -= field.across[at];
+    result[at + field.shape.columns] -= field.down[at];
+  });
+  return result;
+}
+
+TEST_CASE("the field kernels agree with their plain twins on every instruction set", "[solvers]") {
+  const MachineGuard guard;
+  for (const std::string& name : instruction_sets()) {
+    cap_instruction_set(name);
+    const FieldKernels kernels = field_kernels();
+    Dice dice(5);
+    for (int columns = 1; columns <= 50; ++columns) {
+      CAPTURE(name, columns);
+      const Shape shape{1 + dice.below(6), columns};
+      const Index cut = dice.below(shape.rows + 1);
+      const std::array<Range, 2> shares = {Range{cut, shape.rows}, Range{0, cut}};
+      const DualStep dual{0.7F, columns % 3 == 0 ? 0.8F : 1, columns % 2 == 0};
+      Field fast(shape);
+      Field plain(shape);
+      for (int step = 0; step < 3; ++step) {
+        const Vector x = dice.vector(shape.size());
+        plain_dual_step(x, dual, plain);
+        for (const Range rows : shares) {
+          kernels.dual_step(x.data(), dual, rows, fast);
+        }
+        Vector result(x.size());
+        for (const Range rows : shares) {
+          kernels.add_adjoint(x.data(), -0.3F, fast, rows, result.data());
+        }
+        CHECK(relative_error(fast.across, plain.across) < 1e-5);
+        CHECK(relative_error(fast.down, plain.down) < 1e-5);
+        CHECK(relative_error(result, x - 0.3F * plain_adjoint(plain)) < 1e-5);
+      }
+    }
+  }
+}
+
+}  // namespace
+}  // namespace suptomo
