@@ -7,7 +7,7 @@ add_executable(suptomo_tests
   io/binary_formats_test.cpp io/text_formats_test.cpp
   phantom/phantom_test.cpp
   projector/blob_projector_test.cpp projector/pixel_projector_test.cpp
-  runs/recorded_run_test.cpp
+  runs/recorded_run_test.cpp runs/stored_files_test.cpp
   solvers/algorithms_test.cpp solvers/criteria_test.cpp
   solvers/field_kernels_test.cpp solvers/pseudocode_test.cpp solvers/superiorize_test.cpp
   tomography/memory_test.cpp tomography/methods_test.cpp)
@@ -21,7 +21,8 @@ else()
   target_link_libraries(suptomo_tests PRIVATE Catch2::Catch2)
 endif()
 target_precompile_headers(suptomo_tests PRIVATE support/testing.hpp)
-target_compile_definitions(suptomo_tests PRIVATE "SUPTOMO_PROGRAM=\"$<TARGET_FILE:suptomo_program>\"")
+target_compile_definitions(suptomo_tests PRIVATE "SUPTOMO_PROGRAM=\"$<TARGET_FILE:suptomo_program>\""
+                           "SUPTOMO_TESTS_FOLDER=\"${CMAKE_CURRENT_SOURCE_DIR}\"")
 target_compile_options(suptomo_tests PRIVATE -O0)  # the time is spent in the library
 target_link_options(suptomo_tests PRIVATE LINKER:--wrap=posix_memalign)
 add_dependencies(suptomo_tests suptomo_program)
