@@ -30,7 +30,8 @@ Json run_lap(MethodOptions options, const Setup& setup, const Monitor& monitor) 
   lap.update({{"history", history},
               {"method", name_of(options.method)},
               {"parameters", parameters_json(options)},
-              {"lower_bound", result.summary.lower_bound.value_or(0)}});
+              {"lower_bound", result.summary.lower_bound.value_or(0)},
+              {"pixel_bound", result.summary.pixel_bound.value_or(0)}});
   return lap;
 }
 
@@ -68,10 +69,11 @@ void write_race(Page& page, const StudyResults& results) {
 
   page.heading("The methods against the certified minimum");
   page.paragraph(fmt::format(
-      "On the sparse data with ε = {}. No compatible image has a TV below {:.1f}, by the exact "
+      "On the sparse data with ε = {}. No compatible image with pixels from 0 to {:.2f} has a TV "
+      "below {:.1f}, by the exact "
       "method's certificate. The last two columns show when a method first has Res ≤ ε and a TV "
       "as low as the paper's method ends with. An iterate below the line is not compatible yet.",
-      paper_epsilon, bound));
+      paper_epsilon, laps.at(rivals - 1).value("pixel_bound", 0.0), bound));
   const Axis height{"TV", false, 0.5 * goal, 1.5 * goal};
   Plot by_time{"TV against time", {"seconds", true, 0.01}, height};
   Plot by_passes{"TV against passes through the data", {"passes", true}, height};
