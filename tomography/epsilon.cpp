@@ -21,18 +21,21 @@ constexpr double floor_margin = 1.5;
 constexpr double least_epsilon = 1e-4;
 
 /// Differences miss noise that neighboring detectors share. A negative line integral is all noise,
-/// so where there are enough of those they tell by how much.
-double correlation_factor(const Vector& data, const Vector& deviations) {
+/// so where there are enough of those they tell by how much. If pixels may be negative, values far
+/// below the noise are the object's own, and tell nothing.
+double correlation_factor(const Vector& data, const Vector& deviations, bool may_be_negative) {
+  constexpr double most = 2;
   const auto negative = data.array() < 0;
   const double seen = norm(negative.select(data, 0.0F));
   const double expected = norm(negative.select(deviations, 0.0F));
   const bool enough = negative.count() >= std::max<Index>(100, data.size() / 100) && expected > 0;
-  return enough ? std::clamp(seen / expected, 1.0, 2.0) : 1;
+  const bool is_signal = may_be_negative && seen > most * expected;
+  return enough && !is_signal ? std::clamp(seen / expected, 1.0, most) : 1;
 }
 
 /// Estimates the norm of the noise. Third differences along the detector remove a smooth signal,
 /// and their local median ignores edges.
-double noise_norm(Shape shape, const Vector& data) {
+double noise_norm(Shape shape, const Vector& data, bool may_be_negative) {
   constexpr Index reach = 10;
   // White noise of deviation 1 has third differences of deviation √20, and this median size.
   const double unit_median = 0.6745 * std::sqrt(20.0);
@@ -55,7 +58,7 @@ double noise_norm(Shape shape, const Vector& data) {
       deviations[view * shape.columns + ray] = static_cast<float>(*median / unit_median);
     }
   });
-  return norm(deviations) * correlation_factor(data, deviations);
+  return norm(deviations) * correlation_factor(data, deviations, may_be_negative);
 }
 
 /// Gives the least Res that an automatic run reaches in a few passes. It stops early below
@@ -84,7 +87,8 @@ double residual_floor(const LinearOperator& system, const Vector& data, const Al
 EpsilonChoice choose_in_box(const LinearOperator& system, const Vector& data,
                             const AlgorithmOptions& box, const std::function<void(int)>& on_pass) {
   check_data(system, data);
-  const double noise = system.scan() != nullptr ? noise_norm(system.scan()->shape(), data) : 0;
+  const double noise =
+      system.scan() != nullptr ? noise_norm(system.scan()->shape(), data, box.lower < 0) : 0;
   const double least = least_epsilon * norm(data);
   const double floor =
       residual_floor(system, data, box, std::max(noise, least) / floor_margin, on_pass);

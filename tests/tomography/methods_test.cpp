@@ -139,7 +139,8 @@ TEST_CASE("epsilon is chosen without a box for an algorithm that has none", "[to
   const Result negative = reconstruct(problem.projector, -problem.data, options);
   CHECK(negative.summary.status == Status::compatible);
   CHECK(relative_error(-negative.image, problem.truth) < 0.5);
-  CHECK(negative.summary.epsilon < 0.1 * problem.data.norm());
+  CHECK(negative.summary.epsilon.value_or(0) ==
+        Approx(problem.run(options).summary.epsilon.value_or(-1)));
 }
 
 TEST_CASE("a chosen epsilon is taken from the checkpoint", "[tomography]") {
