@@ -16,3 +16,5 @@ suptomo_layer(runs
   PRECOMPILE <nlohmann/json.hpp>)
 add_dependencies(suptomo_runs suptomo_fingerprint)
 set_source_files_properties(${version_file} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# Little time is spent in this folder, and it compiles twice as fast this way.
+target_compile_options(suptomo_runs PRIVATE $<$<CONFIG:Release>:-O1>)
