@@ -108,7 +108,8 @@ void Console::draw_progress(std::string_view name, std::string_view text, double
 
 void Console::show(const Progress& progress) {
   const std::scoped_lock lock(mutex_);
-  if (progress.history.empty() || !progress_is_due()) {
+  // The time that is left cannot be estimated before the first iteration.
+  if (progress.iteration == 0 || progress.history.empty() || !progress_is_due()) {
     return;
   }
   const Sample& last = progress.history.back();

@@ -39,16 +39,27 @@ std::string checkpoint_bytes(const SavedRun& run) {
                    {"arrays", Json::object()},
                    {"history", Json::array()},
                    {"decided", run.decided}};
+  std::size_t array_bytes = 0;
   for (const auto& [name, values] : run.checkpoint.arrays) {
     const std::string_view bytes = bytes_of(values);
-    contents["arrays"][name] = Json::binary(std::vector<std::uint8_t>(bytes.begin(), bytes.end()));
+    const auto* first = reinterpret_cast<const std::uint8_t*>(bytes.data());
+    contents["arrays"][name] = Json::binary(std::vector<std::uint8_t>(first, first + bytes.size()));
+    array_bytes += bytes.size();
   }
   for (const Sample& sample : run.history) {
     contents["history"].push_back({sample.iteration, sample.seconds, sample.proximity, sample.tv});
   }
-  std::string body;
-  Json::to_cbor(contents, body);
-  return fmt::format("suptomo checkpoint {} {}\n{}", checkpoint_format, checksum(body), body);
+  // The arrays are large, so the body is written in its place, and the first line is filled in
+  // last.
+  const auto first_line = [](std::string_view body) {
+    return fmt::format("suptomo checkpoint {} {}\n", checkpoint_format, checksum(body));
+  };
+  std::string file = first_line({});
+  const std::size_t body_start = file.size();
+  file.reserve(array_bytes + array_bytes / 8);
+  Json::to_cbor(contents, file);
+  file.replace(0, body_start, first_line(std::string_view(file).substr(body_start)));
+  return file;
 }
 
 SavedRun parse_checkpoint(std::string_view bytes) {

@@ -176,6 +176,9 @@ class Recorder {
 
   void write(const Result& result) {
     const Summary& summary = result.summary;
+    if (summary.status == Status::interrupted) {
+      watcher_.note("stopped: writing the last image and a checkpoint");
+    }
     const Array image = to_pixels(result.image);
     const double proximity = proximity_of(result);
     add_sample(summary.iterations, proximity, result.image);
