@@ -108,6 +108,8 @@ class Program {
     // More threads than cores would only wait for each other.
     set_threads(std::min(threads(), available_cores()));
     instruction_set();  // This refuses a bad SUPTOMO_ISA before any work is done.
+    const StopRequest stop = [this] { return console_.stop_requested(); };
+    const InterruptionScope scope(&stop);
     const auto chosen =
         std::ranges::find_if(commands_, [](const auto& each) { return each.first->parsed(); });
     return chosen->second->run(console_);

@@ -13,19 +13,21 @@ constexpr int threads_per_job = 4;
 }  // namespace
 
 void perform_jobs(const std::vector<Job>& jobs, Shard shard, Watcher& watcher) {
+  const StopRequest stop = [&] { return watcher.stop_requested(); };
+  const InterruptionScope while_looking(&stop);
   std::vector<const Job*> open;
   for (std::size_t index = shard.index; index < jobs.size(); index += shard.count) {
+    check_interruption();
     if (jobs[index].why_unfinished()) {
       open.push_back(&jobs[index]);
     }
   }
   std::atomic<std::size_t> next = 0;
   const auto work = [&] {
+    const InterruptionScope on_this_thread(&stop);
     try {
       for (std::size_t index = next++; index < open.size(); index = next++) {
-        if (watcher.stop_requested()) {
-          throw Interrupted();
-        }
+        check_interruption();
         open[index]->perform(watcher);
       }
     } catch (...) {
@@ -53,6 +55,7 @@ void perform_jobs(const std::vector<Job>& jobs, Shard shard, Watcher& watcher) {
 std::vector<std::string> unfinished(const std::vector<Job>& jobs) {
   std::vector<std::string> lines;
   for (const Job& job : jobs) {
+    check_interruption();
     if (const std::optional<std::string> reason = job.why_unfinished()) {
       lines.push_back(job.name + " " + *reason);
     }

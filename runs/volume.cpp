@@ -19,6 +19,7 @@ Path slice_folder(const Recording& recording, int slice) {
 /// memory.
 void stack_images(FileSet& files, const Recording& recording, const std::vector<int>& slices) {
   const auto page = [&](Index index) {
+    check_interruption();
     return read_array(slice_folder(recording, slices[index]) / "image.npy");
   };
   const Array middle = page(std::ssize(slices) / 2);

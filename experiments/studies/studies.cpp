@@ -27,8 +27,6 @@ Job trial_job(const Workspace& workspace, const Study& study, const Trial& trial
   };
   const auto perform = [=](Watcher& watcher) {
     watcher.note(name);
-    const StopRequest stop = [&] { return watcher.stop_requested(); };
-    const InterruptionScope scope(&stop);
     const Json result =
         trial.compute(setup, {[&](const Iteration& /*iteration*/) {
                         return watcher.stop_requested() ? throw Interrupted() : true;

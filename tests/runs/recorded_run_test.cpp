@@ -3,7 +3,7 @@
 #include <atomic>
 #include <thread>
 
-#include "runs/checkpoint_file.hpp"
+#include "runs/jobs.hpp"
 #include "tests/support/program.hpp"
 
 namespace suptomo {
@@ -66,6 +66,18 @@ TEST_CASE("a stop acts in every phase of a run, and loses no chosen epsilon", "[
   Watcher silent;
   run("whole", silent);
   CHECK(same_bits(image_in(scratch / "out"), image_in(scratch / "whole")));
+}
+
+TEST_CASE("a stop acts while finished jobs are looked over", "[runs]") {
+  StoppingWatcher watcher;
+  int looks = 0;
+  const auto look = [&]() -> std::optional<std::string> {
+    watcher.stop = ++looks == 2;
+    return std::nullopt;
+  };
+  CHECK_THROWS_AS(perform_jobs(std::vector(5, Job{"finished", look, {}}), {}, watcher),
+                  Interrupted);
+  CHECK(looks == 2);
 }
 
 }  // namespace
