@@ -12,6 +12,7 @@ enum class Resume {
   never,
   strictly,     ///< It is used, and one of another run is an error.
   if_matching,  ///< It is used if this same code wrote it for this same run.
+  if_same_run,  ///< It is used if it belongs to this run, whichever release wrote it.
 };
 
 /// Where a run is written, and with what.

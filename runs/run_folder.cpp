@@ -43,7 +43,7 @@ void RunFolder::require_same_run(Json found) const {
   const Json differences = Json::diff(found, identity_);
   const std::string where =
       differences.empty() ? "/code" : differences.front().at("path").get<std::string>();
-  require(differences.empty() && (same_code || recording_.resume == Resume::strictly),
+  require(differences.empty() && (same_code || recording_.resume != Resume::if_matching),
           "is of other {}: give the data and flags of that run, or leave out --resume",
           where == "/input_checksum" ? "data" : "settings (" + where.substr(1) + " differs)");
 }

@@ -85,7 +85,7 @@ std::vector<Job> slice_jobs(ScanInput& input, const ProblemOfSinogram& problem,
     own.folder = slice_folder(recording, slice);
     own.name = fmt::format("slice {}", slice);
     own.source = input.description(slice);
-    own.resume = Resume::if_matching;
+    own.resume = recording.resume == Resume::never ? Resume::if_matching : Resume::if_same_run;
     own.tiff = false;
     const auto check = [&, own, slice] {
       return why_unfinished(own.folder, run_identity(problem(input.sinogram(slice)), options));

@@ -35,5 +35,16 @@ TEST_CASE("a checkpoint of release 1.0 goes on to that release's image", "[runs]
   }
 }
 
+TEST_CASE("a volume goes on from a slice's checkpoint of release 1.0", "[runs]") {
+  const Scratch scratch;
+  const Path slice = scratch / "out/slices/00000";
+  write_file(slice / "checkpoint.bin", read_file(format1 / "stopped/checkpoint.bin"));
+  CHECK_THAT(expect_exit(0, "reconstruct --slice all --resume --out",
+                         {scratch / "out", format1 / "sinogram.npy"})
+                 .errors,
+             Says("resuming at iteration 2"));
+  CHECK(relative_error(image_in(slice), image_in(format1 / "finished")) < 1e-3);
+}
+
 }  // namespace
 }  // namespace suptomo
