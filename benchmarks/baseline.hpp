@@ -16,7 +16,7 @@ struct Problem {
   std::span<const double> weights;
   std::span<const float> data;
   std::span<const int> view_order;
-  int size = 0;  ///< pixels a side
+  int size = 0;  ///< The number of pixels along a side.
 };
 
 struct Outcome {

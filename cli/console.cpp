@@ -22,7 +22,7 @@ std::atomic<bool> signalled = false;
 
 extern "C" void request_stop(int /*signal*/) { signalled = true; }
 
-/// In characters, not bytes.
+/// Counts characters, not bytes.
 std::size_t width_of(std::string_view text) {
   return std::ranges::count_if(text, [](char byte) { return (byte & 0xC0) != 0x80; });
 }
@@ -72,7 +72,7 @@ double seconds_left(const Progress& progress) {
         std::log(before.proximity / now.proximity) / (now.iteration - before.iteration);
     iterations = std::clamp(std::log(now.proximity / progress.epsilon) / rate, 0.0,
                             std::max(iterations, 0.0));
-  } else if (now.proximity < 1.1 * progress.epsilon) {  // only polishing is left
+  } else if (now.proximity < 1.1 * progress.epsilon) {  // Only polishing is left.
     iterations = std::min(iterations, now.iteration);
   }
   return iterations * now.seconds / std::max(now.iteration, 1.0);

@@ -36,7 +36,7 @@ std::string usage_message(const CLI::App& program, const CLI::ParseError& error)
   for (const CLI::App* each : command->get_subcommands({})) {
     words.push_back(each->get_name());
   }
-  std::erase(words, "");  // hidden flags
+  std::erase(words, "");  // Hidden flags have no name.
   return fmt::format("{} is not known here: did you mean '{}'? Or {}", excerpt(unknown.front()),
                      nearest_name(unknown.front(), {words.begin(), words.end()}), help);
 }
@@ -126,6 +126,6 @@ class Program {
 }  // namespace suptomo
 
 int main(int count, char** arguments) {
-  std::signal(SIGXFSZ, SIG_IGN);  // a limit on file size is then an error like a full disk
+  std::signal(SIGXFSZ, SIG_IGN);  // A limit on file size is then an error, like a full disk.
   return static_cast<int>(suptomo::Program().run(count, arguments));
 }

@@ -14,7 +14,7 @@ constexpr Index most_rows_or_columns = Index{1} << 27;
 struct Banner {
   bool dense = false;
   bool pattern = false;
-  int mirror_sign = 0;  ///< of the entry across the diagonal; 0 if the matrix is general
+  int mirror_sign = 0;  ///< The sign of the entry across the diagonal; 0 in a general matrix.
 };
 
 Banner parse_banner(std::string_view line) {
@@ -66,7 +66,7 @@ class NumberLines {
     return numbers;
   }
 
-  /// Of the line that was read last.
+  /// Requires a whole number in this range. The message names the line that was read last.
   [[nodiscard]] Index whole(double value, Index low, Index high, std::string_view what) const {
     require(value == std::floor(value) && value >= static_cast<double>(low) &&
                 value <= static_cast<double>(high),

@@ -28,7 +28,8 @@ std::string to_utf8(std::string_view bytes, const char* encoding) {
   return output;
 }
 
-/// Null for UTF-8 and its kin. Without a mark, the zeros of ASCII letters give UTF-16 away.
+/// Names an encoding of several bytes a letter, or gives null for UTF-8 and its kin. Without a
+/// mark, the zeros of ASCII letters give UTF-16 away.
 const char* wide_encoding(std::string_view bytes) {
   using namespace std::string_view_literals;
   if (bytes.starts_with("\xFF\xFE\0\0"sv) || bytes.starts_with("\0\0\xFE\xFF"sv)) {

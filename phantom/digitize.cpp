@@ -22,7 +22,7 @@ Vector digitize(const Phantom& phantom, int samples) {
     for (int sample = 0; sample < samples; ++sample) {
       const double y = grid.y(static_cast<double>(row)) + (sample - (samples - 1) / 2.0) * step;
       for (const PlacedObject& object : objects) {
-        const PlacedObject::Chord chord = object.chord({0, -1, -y});  // runs toward +x
+        const PlacedObject::Chord chord = object.chord({0, -1, -y});  // It runs toward +x.
         const int first = points_before(chord.enter);
         const int end = points_before(chord.leave);
         for (int column = first / samples; first < end && column * samples < end; ++column) {

@@ -8,7 +8,7 @@ namespace {
 using Chord = PlacedObject::Chord;
 using Point = Eigen::Vector2d;
 
-/// Of point + t × direction with the unit disc.
+/// Gives the range of t in which point + t × direction lies in the unit disc.
 Chord unit_disc_chord(const Point& point, const Point& direction) {
   const double speed = direction.squaredNorm();
   const double middle = -point.dot(direction) / speed;

@@ -26,14 +26,14 @@ double Random::normal() {
 }
 
 double Random::poisson(double mean) {
-  if (mean < 10) {  // count arrivals
+  if (mean < 10) {  // Count the arrivals of a Poisson process.
     int count = 0;
     for (double time = -std::log(uniform()); time < mean; ++count) {
       time -= std::log(uniform());
     }
     return count;
   }
-  if (mean > 1e9) {  // the test below loses its digits, and the skew is gone
+  if (mean > 1e9) {  // The test below would lose its digits, and the skew is negligible.
     return std::round(mean + std::sqrt(mean) * normal());
   }
   // Hörmann's transformed rejection with squeeze (1993), in his symbols.
@@ -49,7 +49,7 @@ double Random::poisson(double mean) {
     if (edge >= 0.07 && v <= squeeze) {
       return count;
     }
-    int sign = 0;  // std::lgamma writes a global
+    int sign = 0;  // std::lgamma writes to a global, so threads cannot use it.
     if (count >= 0 && std::log(v * hat / (a / (edge * edge) + b)) <=
                           count * std::log(mean) - mean - lgamma_r(count + 1, &sign)) {
       return count;

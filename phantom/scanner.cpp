@@ -8,7 +8,7 @@
 namespace suptomo {
 namespace {
 
-/// For each detector, the mean of respond(line integral) over its sub-rays.
+/// Computes, for each detector, the mean of respond(line integral) over its sub-rays.
 template <class Respond>
 Eigen::VectorXd detector_means(const Phantom& phantom, const ScanGeometry& geometry, int sub_rays,
                                const Respond& respond) {

@@ -65,7 +65,8 @@ struct Track {
     const Index end = std::min(lines.end, static_cast<Index>(std::ceil(leave)));
     for (auto line = static_cast<Index>(enter); line < end; ++line) {
       const double position = far_end + slope * static_cast<double>(line);
-      const Index cell = static_cast<Index>(position + 4) - 4;  // a cheap floor: position > −4
+      // This is a cheap floor, which works because the position is above −4.
+      const Index cell = static_cast<Index>(position + 4) - 4;
       const double share = std::min((position - static_cast<double>(cell)) * per_cell, 1.0);
       meet(line, cell - 1, 1 - share);
       meet(line, cell, share);

@@ -53,7 +53,7 @@ double center_by_mirroring(const std::vector<std::pair<int, int>>& pairs, int ra
   Index best = 0;
   cost.minCoeff(&best);
   double between = 0;
-  if (best > 0 && best + 1 < cost.size()) {  // the vertex of a parabola through three costs
+  if (best > 0 && best + 1 < cost.size()) {  // Take the vertex of a parabola through three costs.
     const double curvature = cost[best - 1] - 2 * cost[best] + cost[best + 1];
     between = curvature > 0 ? (cost[best - 1] - cost[best + 1]) / (2 * curvature) : 0;
   }
@@ -63,10 +63,10 @@ double center_by_mirroring(const std::vector<std::pair<int, int>>& pairs, int ra
 /// A view's centroid is the shadow of the object's, which circles the axis.
 struct Orbit {
   double center = NAN;
-  Eigen::Vector2d centroid = {0, 0};  ///< in rays
+  Eigen::Vector2d centroid = {0, 0};  ///< The object's centroid, in rays.
 };
 
-/// Has no center if the object is not seen whole.
+/// Fits the orbit to the views. The result has no center if the object is not seen whole.
 template <class View>
 Orbit fit_orbit(const ScanGeometry& geometry, const View& view) {
   const int rays = geometry.rays;

@@ -5,7 +5,7 @@
 namespace suptomo {
 namespace {
 
-/// Such as "1-5" or "1,3,7-9".
+/// Reads a list of seeds, such as "1-5" or "1,3,7-9".
 std::vector<std::uint64_t> parse_seeds(const std::string& text) {
   constexpr std::uint64_t most_seeds = 10'000;
   std::set<std::uint64_t> seeds;

@@ -1,4 +1,5 @@
-// What Highway 1.0 lacks. Included once per instruction set, hence the toggling guard.
+// Vector operations that Highway 1.0 lacks. Highway includes this file once for each instruction
+// set, which is why its guard toggles.
 #if defined(SUPTOMO_VECTORS_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef SUPTOMO_VECTORS_INL
 #undef SUPTOMO_VECTORS_INL
@@ -41,7 +42,7 @@ HWY_INLINE Floats zero_if_nan(Floats value) {
 #endif
 }
 
-/// sum + left × right where the mask is set. Elsewhere `left` must be finite.
+/// Computes sum + left × right where the mask is set. Elsewhere `left` must be finite.
 HWY_INLINE Floats add_product_where(hn::Mask<decltype(floats)> mask, Floats left, Floats right,
                                     Floats sum) {
 #if HWY_TARGET == HWY_AVX3
@@ -51,7 +52,7 @@ HWY_INLINE Floats add_product_where(hn::Mask<decltype(floats)> mask, Floats left
 #endif
 }
 
-/// table[index mod lanes]
+/// Gives table[index mod lanes] in each lane.
 HWY_INLINE Floats pick(Floats table, Ints index) {
 #if HWY_TARGET == HWY_AVX3
   return Floats{_mm512_permutexvar_ps(index.raw, table.raw)};
@@ -62,7 +63,7 @@ HWY_INLINE Floats pick(Floats table, Ints index) {
 #endif
 }
 
-/// The same, from two vectors end to end.
+/// Does the same with two vectors end to end.
 HWY_INLINE Floats pick(Floats low, Floats high, Ints index) {
 #if HWY_TARGET == HWY_AVX3
   return Floats{_mm512_permutex2var_ps(low.raw, index.raw, high.raw)};
@@ -112,7 +113,7 @@ HWY_INLINE Floats abs_at_most(Floats value, Floats ceiling) {
 #endif
 }
 
-/// The last lane of `before`, then all but the last of `value`.
+/// Gives the last lane of `before`, then all but the last of `value`.
 HWY_INLINE Floats shift_in_before(Floats before, [[maybe_unused]] Floats value) {
 #if HWY_TARGET == HWY_AVX3
   const Ints joined{
@@ -127,11 +128,12 @@ HWY_INLINE Floats shift_in_before(Floats before, [[maybe_unused]] Floats value) 
 #endif
 }
 
-/// 2 / √value to single precision, for value > 0.
+/// Computes 2 / √value to single precision, for value > 0.
 HWY_INLINE Floats two_over_root(Floats value) {
 #if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_SSE4
   const Floats guess = hn::ApproximateReciprocalSqrt(value);
-  return guess * hn::NegMulAdd(value * guess, guess, splat(3));  // one step of Newton's method
+  return guess *
+         hn::NegMulAdd(value * guess, guess, splat(3));  // This is one step of Newton's method.
 #else
   return splat(2) / hn::Sqrt(value);
 #endif

@@ -31,7 +31,7 @@ Run blob_run() {
                       .basic = {.relaxation = 0.05, .lower = -INFINITY},
                       .criterion = CriterionKind::none},
           .data = DataSet::dense,
-          .blob_step = 1.5};  // see the study of blob steps
+          .blob_step = 1.5};  // The study of blob steps chose this.
 }
 
 Vector blob_image(const Scan& scan, const Grid& grid, double step, const Monitor& monitor) {

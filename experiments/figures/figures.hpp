@@ -20,7 +20,7 @@ Figure subgradients();
 Figure no_steering();
 Figure windows();
 
-/// In the order of the report.
+/// Lists the figures in the order of the report.
 std::vector<Figure> all_figures();
 std::vector<Run> all_runs();
 Run run_named(std::string_view name);

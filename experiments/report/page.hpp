@@ -20,7 +20,7 @@ class Page {
   void table(const Row& header, const std::vector<Row>& rows);
   void picture(const std::string& name, std::string_view description, const Picture& levels);
   void plot(const std::string& name, const Plot& curves);
-  /// Side by side, under their captions.
+  /// Shows pictures side by side, under their captions.
   void gallery(const std::vector<std::pair<std::string, std::string>>& names_and_captions);
   void attach(const Path& file, std::string bytes) { files_[file] = std::move(bytes); }
 

@@ -9,7 +9,8 @@
 namespace suptomo {
 namespace {
 
-/// A run on the sparse data, with its history as rows of iteration, seconds, Res and TV.
+/// Makes one lap of the race: a run on the sparse data, with its history as rows of iteration,
+/// seconds, Res and TV.
 Json run_lap(MethodOptions options, const Setup& setup, const Monitor& monitor) {
   const Scan scan = setup.scan(DataSet::sparse);
   const PixelProjector projector(scan.geometry, setup.grid());
@@ -58,7 +59,8 @@ std::string unless_never(double value, int decimals) {
 }
 
 void write_race(Page& page, const StudyResults& results) {
-  constexpr Index rivals = 4;  // paper, auto, asd-pocs and exact; the rest are settings of map
+  // The first laps are paper, auto, asd-pocs and exact. All others are settings of map.
+  constexpr Index rivals = 4;
   const std::vector<Json>& laps = results.trials;
   const double goal = laps.front().at("tv");
   const auto time_of = [&](const Json& lap) { return first_as_good(lap, goal).seconds; };

@@ -16,9 +16,9 @@ struct Trial {
 };
 
 struct StudyResults {
-  /// One for each seed of the spread.
+  /// There is one for each seed of the spread.
   std::deque<Workspace>& workspaces;
-  /// In the order of the study's trials.
+  /// The results, in the order of the study's trials.
   std::vector<Json> trials;
 };
 
@@ -38,7 +38,7 @@ Study automatic_study();
 Study combination_study();
 Study detectability_study();
 
-/// In the order of the page.
+/// Lists the studies in the order of the page.
 std::vector<Study> all_studies();
 
 std::vector<Job> study_jobs(const Study& study, std::deque<Workspace>& workspaces);

@@ -26,7 +26,7 @@ struct Element {
   enum class Kind { unsigned_integer, signed_integer, floating };
   Kind kind = Kind::floating;
   int bytes = 4;
-  bool swapped = false;  ///< in the other byte order than this machine's
+  bool swapped = false;  ///< Whether the byte order differs from this machine's.
 
   [[nodiscard]] bool supported() const;
   [[nodiscard]] std::string name() const;

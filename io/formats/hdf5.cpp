@@ -47,7 +47,7 @@ class Hdf5Dataset final : public Dataset {
   Handle dataset_;
 };
 
-/// Null unless the link leads to an array of numbers that has been written.
+/// Gives null unless the link leads to an array of numbers that has been written.
 DatasetPointer open_dataset(hid_t file, const std::string& name) {
   const hid_t id = H5Dopen2(file, name.c_str(), H5P_DEFAULT);
   if (id < 0) {

@@ -144,7 +144,8 @@ DataFile open_matlab(const Path& file, const std::string& dataset) {
   }
   DataFile opened{.format = version5 ? "MATLAB" : "MATLAB 7.3", .datasets = list_arrays(mat)};
   if (!version5 && opened.datasets.empty()) {
-    open_hdf5(file, {});  // throws if the container is damaged, of which matio says nothing
+    // This throws if the container is damaged, of which matio says nothing.
+    open_hdf5(file, {});
   }
   opened.choose(dataset);
   if (opened.data && opened.data->name().ends_with(".sinogram")) {

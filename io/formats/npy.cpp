@@ -16,7 +16,7 @@ struct NpyLayout {
   Element element;
   bool fortran_order = false;
   std::vector<Index> shape;
-  Index start = 0;  ///< of the data
+  Index start = 0;  ///< Where the data begin in the file.
 };
 
 /// What follows a key of the header's dictionary.
@@ -133,7 +133,7 @@ DataFile open_npy(const Path& file) {
 }
 
 std::string npy_header(const std::vector<Index>& shape) {
-  constexpr int length = 128 - 10;  // so that the data are aligned
+  constexpr int length = 128 - 10;  // This length keeps the data aligned.
   const std::string dictionary =
       fmt::format("{{'descr': '{}f4', 'fortran_order': False, 'shape': ({},), }}", native_order,
                   fmt::join(shape, ", "));

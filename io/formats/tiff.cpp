@@ -143,7 +143,7 @@ DataFile open_tiff(const Path& file) {
   for (bool more = true; more; more = TIFFReadDirectory(tiff->get()) != 0) {
     if (!pages.empty() &&
         (tiff->tag<std::uint32_t>(TIFFTAG_SUBFILETYPE) & FILETYPE_REDUCEDIMAGE) != 0) {
-      continue;  // a thumbnail
+      continue;  // This page is a thumbnail.
     }
     pages.push_back(describe_page(*tiff, static_cast<double>(file_size(file))));
     require(

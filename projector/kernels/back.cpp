@@ -13,7 +13,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace suptomo::HWY_NAMESPACE {
 
-/// As a template argument: no window is wide enough, or the number of rays is not known.
+/// As a template argument, this selects the slower code that works in every case: where no window
+/// is wide enough, or where the number of rays is not known at compile time.
 constexpr int general = 0;
 
 /// A rectangle of pixels, with bounds on how fast the ray number changes within it.
@@ -22,7 +23,7 @@ struct Region {
   Range columns;
   double rays_per_column;
   double rays_per_row;
-  double footprint;  ///< the width of a pixel's shadow, in rays
+  double footprint;  ///< The width of a pixel's shadow, in rays.
 
   [[nodiscard]] int rays_per_pixel() const { return static_cast<int>(footprint + 1e-3) + 1; }
   [[nodiscard]] double tile_span() const {
@@ -218,7 +219,7 @@ void back_fan(const ViewPlan& plan, const float* values, const Region& region, P
         const Floats nearest = across / deep[row];
         const Floats shifted =
             (Rays == 1 ? nearest : nearest - splat((rays - 1) / 2.0)) + splat(rounder);
-        index[row] = hn::BitCast(ints, shifted);  // a permute reads only the low bits
+        index[row] = hn::BitCast(ints, shifted);  // A permute reads only the low bits.
         if constexpr (Vectors == general) {
           index[row] -= hn::BitCast(ints, splat(rounder));
         }

@@ -139,7 +139,7 @@ void transpose_columns(const PaddedImage& image, Range columns, PaddedImage& str
   }
 }
 
-/// Those of the lines, in whole batches, in which the group's window overlaps the cells.
+/// Gives those of the lines, in whole batches, in which the group's window overlaps the cells.
 HWY_INLINE Range lines_meeting(const RayGroup& group, Range lines, Range cells) {
   const double start = static_cast<double>(group.window) / fixed_one;
   const double per_cell = fixed_one / static_cast<double>(group.slope | 1);
@@ -181,7 +181,7 @@ void project_flat(const ViewPlan& plan, const PaddedImage& image, ForwardScratch
   const Range band = image.rows();
   const Range all{0, round_up(size, batch_lines)};
   const Index used = round_up(band.size(), lanes);
-  for (Index line = 0; line < strip_lines; ++line) {  // a taller band may have been here
+  for (Index line = 0; line < strip_lines; ++line) {  // A taller band may have been here.
     std::fill_n(scratch.strip.row(line) + used, band_rows - used, 0.0F);
   }
   const Index groups = std::ssize(plan.flat);

@@ -24,9 +24,9 @@ using Block = std::array<Floats, abreast>;
 
 /// One of the rays of each sheared column of a block.
 struct BlockRays {
-  Block distance;  ///< in ray spacings
+  Block distance;  ///< From the column to its ray, in ray spacings.
   std::array<Index, abreast> first;
-  std::array<Ints, abreast> index;  ///< from `first`, which is the lowest
+  std::array<Ints, abreast> index;  ///< The ray's number, counted from `first`.
 };
 
 class Weigher {

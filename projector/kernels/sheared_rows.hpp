@@ -9,8 +9,10 @@ namespace suptomo {
 /// Pixel x of the row lies in sheared column x + shift.
 struct ShearedRow {
   std::int32_t shift;
-  std::int32_t offset;  ///< of sheared column 0, from the band's first pixel
-  float leftover;       ///< from the middle of the row's phase, which is fixed_one wide
+  std::int32_t offset;  ///< Where sheared column 0 lies, counted from the band's first pixel.
+  /// What the shift leaves over, measured from the middle of the row's phase. A phase is fixed_one
+  /// wide.
+  float leftover;
 };
 
 /// The rows of a band, sorted into phases by what their shift leaves over, and then by the shift.

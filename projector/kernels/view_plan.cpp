@@ -21,7 +21,7 @@ constexpr double widest_spacing = 32;
 struct NumberedTrack {
   int ray;
   Track track;
-  bool ascending;  ///< the next ray has a higher position
+  bool ascending;  ///< Whether the next ray has a higher position.
 };
 
 bool needs_tracing(const Track& track, int size) {
@@ -174,7 +174,8 @@ void plan_back(const ScanGeometry& geometry, const Grid& grid, ViewPlan& plan) {
 /// Chooses the fewest phases that give a column the fewest rays. It chooses none where shearing
 /// does not pay, or where rays are so dense that a row's pixels skip some.
 Shear plan_shear(const ViewPlan& plan) {
-  constexpr double widest_shift = 24;  // from row to row; beyond it few rows share a column
+  // If rows shift by more pixels than this from one to the next, few of them share a column.
+  constexpr double widest_shift = 24;
   const double per_column = std::abs(plan.lateral.per_column);
   Shear best{0, std::numeric_limits<int>::max()};
   if (plan.is_fan() || std::abs(plan.lateral.per_row) > widest_shift * per_column ||

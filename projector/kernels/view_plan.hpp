@@ -32,10 +32,11 @@ inline constexpr double lane_one = 1 << lane_places;
 /// Each ray of a group has two lanes: for the lower and the upper of the two cells that it may meet
 /// in a line. Its position is the upper end of its passage through the line.
 struct alignas(64) GroupLanes {
-  /// From the start of the window in the middle line, and its change per line, times lane_one.
+  /// The position in the middle line, measured from the start of the window, and its change per
+  /// line. Both are times lane_one.
   std::array<float, max_lanes> offset{}, drift{};
   std::array<float, max_lanes> ramp{};       ///< 1 + the width of the passage, in cells
-  std::array<float, max_lanes / 2> scale{};  ///< turns the kernel's sums into line integrals
+  std::array<float, max_lanes / 2> scale{};  ///< Turns the kernel's sums into line integrals.
 };
 
 /// Neighboring rays, whose cells in a batch of lines fit into one window.
@@ -117,8 +118,9 @@ struct ViewPlan {
   // The back kernel goes by pixel. The center of a pixel falls on ray number lateral / depth.
   Affine lateral;
   Affine depth{.origin = 1};
-  Trapezoid footprint;       ///< parallel rays
-  float parallel_scale = 0;  ///< parallel rays: weight = scale × (foot − d) on the ramp
+  /// For parallel rays, a weight on the ramp of the footprint is parallel_scale × (foot − d).
+  Trapezoid footprint;
+  float parallel_scale = 0;
   /// A fan: weight = length × clamp(height − steepness × |lateral − ray × depth|, 0, 1).
   std::vector<float> lengths, heights, steepnesses;
 

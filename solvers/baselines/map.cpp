@@ -110,7 +110,7 @@ class Twist final : public SelfContained {
     });
     x.swap(previous_);
     measure(x);
-    if (objective() > before) {  // the monotone version falls back on the plain step
+    if (objective() > before) {  // Monotone TwIST falls back on the plain step.
       copy(shrunk, x);
       measure(x);
     }

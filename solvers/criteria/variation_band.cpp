@@ -156,7 +156,7 @@ class VariationWalk {
   Floats factor_;
   Floats at_kink_;
   VariationBand& band_;
-  Index last_;  ///< where a row's last vector begins
+  Index last_;  ///< Where a row's last vector begins.
 };
 
 template <VariationPass::Goal Goal>

@@ -39,10 +39,10 @@ struct VariationBand {
     return {std::max<Index>(rows.begin - 1, 0), std::min<Index>(rows.end + 1, shape.rows)};
   }
 
-  Shape shape;  ///< of the whole image
+  Shape shape;  ///< The shape of the whole image.
   Range rows;
-  AlignedRows pixels{held_rows(), shape.columns};    ///< times `magnification`
-  AlignedRows gradient{held_rows(), shape.columns};  ///< times `gradient_factor`
+  AlignedRows pixels{held_rows(), shape.columns};
+  AlignedRows gradient{held_rows(), shape.columns};
   /// What the terms of a row add to the gradient of the next.
   AlignedRows carried{{0, 1}, shape.columns};
   /// The last two rows of a trial.

@@ -163,7 +163,7 @@ class DescentWorker {
   int columns_;
   Index passes_ = 0;
   bool edges_are_new_ = false;
-  double slope_ = 0;  ///< the norm of the gradient
+  double slope_ = 0;  ///< The norm of the gradient.
 };
 
 /// Runs work(DescentWorker&) on each thread, and gives what it returns.
