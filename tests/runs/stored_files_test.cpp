@@ -15,7 +15,7 @@ TEST_CASE("a geometry file and a record of release 1.0 describe the run that the
   CHECK(geometry == ScanGeometry{even_angles(8), 14, 1.5});
   CHECK(settings.grid(geometry) == Grid{12, 1.5});
   const Json identity = run_identity({geometry, settings.grid(geometry), sinogram.values}, {});
-  CHECK(why_unfinished(format1 / "finished", identity).value_or("") == "");
+  CHECK(why_unfinished(format1 / "finished", identity).value_or("is whole") == "is whole");
 }
 
 TEST_CASE("a checkpoint of release 1.0 goes on to that release's image", "[runs]") {
