@@ -1,7 +1,7 @@
 #include <suptomo/phantom.hpp>
 
+#include "core/random.hpp"
 #include "core/require.hpp"
-#include "phantom/random.hpp"
 
 namespace suptomo {
 namespace {

@@ -1,9 +1,9 @@
 #include <suptomo/operators.hpp>
 
 #include "core/parallel.hpp"
+#include "core/random.hpp"
 #include "core/require.hpp"
 #include "phantom/placed_object.hpp"
-#include "phantom/random.hpp"
 
 namespace suptomo {
 namespace {

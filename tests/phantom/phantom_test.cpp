@@ -1,4 +1,4 @@
-#include "phantom/random.hpp"
+#include "core/random.hpp"
 #include "tests/support/testing.hpp"
 
 namespace suptomo {
