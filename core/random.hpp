@@ -8,7 +8,7 @@ namespace suptomo {
 /// Every pixel and ray has a stream of its own, so threads and order do not matter.
 class Random {
  public:
-  enum class Purpose : std::uint64_t { tumors = 1, texture, counts };
+  enum class Purpose : std::uint64_t { tumors = 1, texture, counts, held_out };
 
   Random(std::uint64_t seed, Purpose purpose, std::uint64_t item);
 

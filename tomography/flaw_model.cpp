@@ -1,0 +1,183 @@
+#include "tomography/flaw_model.hpp"
+
+#include "core/parallel.hpp"
+#include "tomography/sinogram_statistics.hpp"
+
+namespace suptomo {
+namespace {
+
+/// A reading is an outlier if it is brighter than its neighbors by this many deviations of noise.
+constexpr double outlier_threshold = 6;
+/// Offsets that vary more slowly along the detector than a Gaussian of this many rays are left to
+/// the image. A round object about the axis would explain them just as well.
+constexpr double widest_ring = 8;
+
+/// The variance of a line integral is the inverse of its count. A reading's own count would favor
+/// its own noise, and a stray hit most of all, so its neighbors have a say.
+Vector weights_from(const Readings& readings, Index rays, bool use_counts) {
+  Vector weights = use_counts && readings.counts.size() > 0
+                       ? without_spikes(readings.counts, rays)
+                       : Vector(Vector::Ones(readings.sinogram.size()));
+  weights(readings.dead).setZero();
+  return weights;
+}
+
+/// Subtracts a blurred copy from the profile. Detectors without weight are passed over, and get 0.
+Vector fine_part(const Vector& profile, const Vector& weights) {
+  const auto reach = static_cast<Index>(3 * widest_ring);
+  const Vector bell = (-0.5F * Eigen::ArrayXf::LinSpaced(2 * reach + 1, -3, 3).square()).exp();
+  return Vector::NullaryExpr(profile.size(), [&](Index ray) {
+    double sum = 0;
+    double total = 1e-30;
+    for (Index other = std::max<Index>(ray - reach, 0);
+         other < std::min(ray + reach + 1, profile.size()); ++other) {
+      const double weight = weights[other] > 0 ? bell[other - ray + reach] : 0;
+      sum += weight * profile[other];
+      total += weight;
+    }
+    return weights[ray] > 0 ? static_cast<float>(profile[ray] - sum / total) : 0;
+  });
+}
+
+}  // namespace
+
+FlawModel::FlawModel(const ScanGeometry& geometry, const Readings& readings, Corrections in_use)
+    : geometry_(geometry),
+      sinogram_(readings.sinogram),
+      in_use_(in_use),
+      count_weights_(weights_from(readings, geometry.rays, in_use.weights)),
+      noise_(noise_deviation(sinogram_, count_weights_, geometry.rays)),
+      weights_(count_weights_),
+      drift_(Vector::Zero(geometry.views())),
+      rings_(Vector::Zero(geometry.rays)) {
+  if (in_use.drift && !in_use.truncation) {  // One side of the detector, at least, sees air.
+    drift_ = edge_levels(sinogram_, geometry.rays, false)
+                 .cwiseMin(edge_levels(sinogram_, geometry.rays, true));
+    drift_.array() += air_level(sinogram_, geometry.rays) - drift_.mean();
+  }
+  apply_offsets();
+}
+
+void FlawModel::leave_out(const std::vector<Index>& rays) {
+  weights_(left_out_) = count_weights_(left_out_);
+  left_out_ = rays;
+  weights_(left_out_).setZero();
+}
+
+void FlawModel::use(Corrections in_use) {
+  in_use_ = in_use;
+  if (!in_use.drift) {
+    drift_.setZero();
+  }
+  if (!in_use.rings) {
+    rings_.setZero();
+  }
+  if (!in_use.outliers) {
+    weights_ = count_weights_;
+    weights_(left_out_).setZero();
+  }
+  apply_offsets();
+}
+
+void FlawModel::apply_offsets() {
+  corrected_.resize(sinogram_.size());
+  parallel_for(geometry_.views(), [&](Index view) {
+    by_view(corrected_, geometry_.rays).col(view) =
+        by_view(sinogram_, geometry_.rays).col(view) - rings_.array() - drift_[view];
+  });
+}
+
+void FlawModel::to_residual(Vector& projection) const { projection = corrected_ - projection; }
+
+void FlawModel::find_outliers(const Vector& residual) {
+  // A stray hit stands out twice. It does so in the residual, where a pore in the object does not,
+  // and in the data, where the rim of an edge that is not fitted yet does not.
+  const Index rays = geometry_.rays;
+  const auto limit = static_cast<float>(std::pow(outlier_threshold * noise_, 2));
+  parallel_for(rays >= 5 ? geometry_.views() : 0, [&](Index view) {
+    for (Index ray = 0; ray < rays; ++ray) {
+      const Index at = view * rays + ray;
+      const Index first = view * rays + std::clamp<Index>(ray - 2, 0, rays - 5);
+      const auto below_neighbors = [&](const Vector& values) {
+        const float* five = &values[first];
+        return median_of_five(five[0], five[1], five[2], five[3], five[4]) - values[at];
+      };
+      const float excess =
+          std::max(std::min(below_neighbors(residual), 2 * below_neighbors(corrected_)), 0.0F);
+      weights_[at] =
+          count_weights_[at] / std::max(count_weights_[at] * excess * excess / limit, 1.0F);
+    }
+  });
+  weights_(left_out_).setZero();
+}
+
+std::pair<Vector, Vector> FlawModel::detector_means(const Vector& residual) const {
+  Vector sums = Vector::Zero(geometry_.rays);
+  Vector totals = sums;
+  for (Index view = 0; view < geometry_.views(); ++view) {
+    const auto weights = by_view(weights_, geometry_.rays).col(view);
+    sums.array() += weights * by_view(residual, geometry_.rays).col(view);
+    totals.array() += weights;
+  }
+  return {sums.cwiseQuotient(totals.cwiseMax(1e-30F)), totals};
+}
+
+void FlawModel::refit(Vector& residual) {
+  auto table = by_view(residual, geometry_.rays);
+  if (in_use_.outliers) {
+    find_outliers(residual);
+  }
+  if (in_use_.drift) {
+    Vector change(geometry_.views());
+    parallel_for(change.size(), [&](Index view) {
+      const auto weights = by_view(weights_, geometry_.rays).col(view);
+      change[view] = (weights * table.col(view)).sum() / std::max(weights.sum(), 1e-30F);
+    });
+    // A faint haze over the whole image would fit as well as an offset that all views share. So the
+    // mean offset stays at the level of the air, or at 0 if no air is seen.
+    change.array() -= change.mean();
+    drift_ += change;
+    table.rowwise() -= change.array().transpose();
+  }
+  if (in_use_.rings) {
+    const auto [means, totals] = detector_means(residual);
+    const Vector change = fine_part(rings_ + means, totals) - rings_;
+    rings_ += change;
+    table.colwise() -= change.array();
+  }
+  apply_offsets();
+}
+
+Index FlawModel::outliers() const {
+  return (weights_.array() > 0 && weights_.array() < 0.5F * count_weights_.array()).count();
+}
+
+double FlawModel::drift_evidence() const {
+  const auto totals = by_view(weights_, geometry_.rays).colwise().sum().transpose();
+  return std::sqrt((drift_.array().square() * totals).mean()) / noise_;
+}
+
+double FlawModel::ring_evidence(const Vector& residual) const {
+  // Square pixels miss a round wall about the axis in the same way in every view, which looks like
+  // a ring. But it looks the same on both sides of the axis, and faulty detectors do not.
+  const auto [means, totals] = detector_means(residual);
+  const Vector offsets = fine_part(rings_ + means, totals);
+  std::vector<float> sizes;
+  for (Index ray = 0; ray < geometry_.rays; ++ray) {
+    const Index mirror = std::lround(2 * geometry_.axis()) - ray;
+    if (mirror > ray && mirror < geometry_.rays && totals[ray] > 0 && totals[mirror] > 0) {
+      sizes.push_back(std::abs(offsets[ray] - offsets[mirror]) /
+                      std::sqrt(1 / totals[ray] + 1 / totals[mirror]));
+    }
+  }
+  return median(Vector::Map(sizes.data(), std::ssize(sizes))) / (median_of_unit_noise * noise_);
+}
+
+void FlawModel::keep_state(const Archive& archive) {
+  archive.keep("flaws.weights", weights_);
+  archive.keep("flaws.drift", drift_);
+  archive.keep("flaws.rings", rings_);
+  apply_offsets();
+}
+
+}  // namespace suptomo

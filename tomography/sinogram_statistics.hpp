@@ -1,0 +1,46 @@
+#pragma once
+
+// Robust measures of a sinogram, which an edge or a stray reading does not throw off.
+
+#include <algorithm>
+#include <suptomo/types.hpp>
+
+namespace suptomo {
+
+/// The median size of Gaussian noise, in standard deviations.
+inline constexpr double median_of_unit_noise = 0.6745;
+
+/// Lays a sinogram out as a table with one column for each view.
+inline auto by_view(Vector& sinogram, Index rays) {
+  return Eigen::ArrayXXf::Map(sinogram.data(), rays, sinogram.size() / rays);
+}
+inline auto by_view(const Vector& sinogram, Index rays) {
+  return Eigen::ArrayXXf::Map(sinogram.data(), rays, sinogram.size() / rays);
+}
+
+/// Gives the value that this fraction of all values is below, or 0 if there are none.
+float quantile(Vector values, double fraction);
+inline float median(Vector values) { return quantile(std::move(values), 0.5); }
+
+inline float median_of_three(float a, float b, float c) {
+  return std::max(std::min(a, b), std::min(std::max(a, b), c));
+}
+inline float median_of_five(float a, float b, float c, float d, float e) {
+  return median_of_three(std::max(std::min(a, b), std::min(c, d)),
+                         std::min(std::max(a, b), std::max(c, d)), e);
+}
+
+/// Replaces each reading by the median of itself and its two neighbors along the detector.
+Vector without_spikes(const Vector& sinogram, Index rays);
+
+/// Gives each view's median of its first few rays, or of its last few.
+Vector edge_levels(const Vector& sinogram, Index rays, bool last);
+
+/// Gives the mean line integral of the detectors that never see the object, of which there must be
+/// some at one end at least. It is 0 if the flat field is right.
+float air_level(const Vector& sinogram, Index rays);
+
+/// Estimates the deviation of the noise of a ray whose weight is 1.
+double noise_deviation(const Vector& sinogram, const Vector& weights, Index rays);
+
+}  // namespace suptomo
