@@ -1,0 +1,146 @@
+// The fit of a flawed scan: min ½ Σ w (b − d − r − A x)² + μ φ(x), over the image x and the offsets
+// d and r of FlawModel. With the step η, each pass is
+//
+//     y = x + m (x − x_previous)                          momentum
+//     y = prox of η μ φ at y
+//     y += η w (b − d − r − ⟨a, y⟩) a / (1 + η w ‖a‖²)    for one ray a after another
+//     x = y, clipped to the box
+//     the outliers, d and r are fitted to what x leaves unexplained
+//
+// The third line is the proximal map of one ray's term, which makes this an incremental proximal
+// method (Bertsekas, 2011). It reaches the minimum as η falls.
+
+#include "tomography/corrected_fit.hpp"
+
+#include "core/require.hpp"
+#include "core/vector_math.hpp"
+#include "solvers/algorithms/system.hpp"
+#include "tomography/sinogram_statistics.hpp"
+
+namespace suptomo {
+namespace {
+
+/// The fraction m of the last pass's change that is added again, and the passes over which it grows
+/// from 0.
+constexpr double momentum = 0.85;
+constexpr double momentum_ramp = 5;
+/// A typical ray's relaxation is this times the pixels along a side over the views. A pass then
+/// does as much for fine detail whether the views are many or few. The two limits keep it moving
+/// and stable.
+constexpr double relaxation_per_pixel_and_view = 0.05;
+constexpr double least_relaxation = 0.02;
+constexpr double most_relaxation = 0.5;
+/// Rays through metal have so little weight that the metal would take hundreds of passes to appear.
+/// So all rays begin with a high weight, and that floor falls by this factor in each pass.
+constexpr double floor_decay = 0.9;
+constexpr double floor_passes = 50;
+
+/// Gives a quantile of the values that are above 0, or 1 if there are none.
+double positive_quantile(const Vector& values, double fraction) {
+  const double others = (values.array() <= 0).cast<double>().mean();
+  return others < 1 ? quantile(values, others + (1 - others) * fraction) : 1;
+}
+
+double weighted_norm(const Vector& values, const Vector& weights) {
+  return std::sqrt(sum_chunks(values.size(), [&](Range chunk) {
+    return (chunk.of(weights) * chunk.of(values).square()).cast<double>().sum();
+  }));
+}
+
+}  // namespace
+
+WeightedArt::WeightedArt(const Projector& projector, FlawModel& flaws,
+                         const AlgorithmOptions& options)
+    : projector_(projector),
+      flaws_(flaws),
+      order_(options.order == ViewOrder::efficient ? efficient_order(projector.views())
+                                                   : projector.all_views()),
+      lower_(static_cast<float>(options.lower)),
+      upper_(static_cast<float>(options.upper)),
+      squared_norms_(projector.squared_row_norms()),
+      first_floor_(positive_quantile(flaws.count_weights(), 0.9)),
+      proximity_(weighted_norm(flaws.corrected(), flaws.weights())),
+      start_(Vector::Constant(projector.columns(), std::clamp(0.0F, lower_, upper_))),
+      gains_(projector.rows()) {
+  const double relaxation =
+      std::clamp(relaxation_per_pixel_and_view * projector.grid().size / projector.views(),
+                 least_relaxation, most_relaxation);
+  step_ = first_step_ =
+      relaxation / positive_quantile(squared_norms_.cwiseProduct(flaws.count_weights()), 0.5);
+}
+
+void WeightedArt::apply(Vector& x) {
+  const auto step = static_cast<float>(step_);
+  const auto floor = static_cast<float>(
+      passes_ < floor_passes ? first_floor_ * std::pow(floor_decay, passes_) : 0);
+  ++passes_;
+  for_chunks(gains_.size(), [&](Range chunk) {
+    const auto weights = chunk.of(flaws_.weights());
+    const auto pull = step * (weights > 0).select(weights.max(floor), 0.0F);
+    chunk.of(gains_) = pull / (1 + pull * chunk.of(squared_norms_));
+  });
+  projector_.sweep({order_, flaws_.corrected(), gains_, 1, true}, x);
+  clamp_values(x, lower_, upper_);
+  if (unmeasured_ > 0) {
+    --unmeasured_;
+    return;
+  }
+  project(projector_, x, residual_);
+  flaws_.to_residual(residual_);
+  flaws_.refit(residual_);
+  proximity_ = weighted_norm(residual_, flaws_.weights());
+}
+
+void WeightedArt::keep_state(const Archive& archive) {
+  archive.keep("fit.passes", passes_);
+  archive.keep("fit.proximity", proximity_);
+  flaws_.keep_state(archive);
+}
+
+PenaltySteering::PenaltySteering(WeightedArt& algorithm, const Criterion& criterion)
+    : algorithm_(algorithm), map_(criterion.proximal_map()), previous_(algorithm.start()) {
+  require(map_ != nullptr, "the criterion has no proximal map: choose another one");
+}
+
+void PenaltySteering::perturb(Vector& x) {
+  const auto inertia = static_cast<float>(momentum * std::min(1.0, passes_++ / momentum_ramp));
+  for_chunks(x.size(), [&](Range chunk) {
+    const Eigen::Array<float, Eigen::Dynamic, 1, 0, chunk_size> change =
+        chunk.of(x) - chunk.of(previous_);
+    chunk.of(previous_) = chunk.of(x);
+    chunk.of(x) += inertia * change;
+  });
+  map_->apply(x, algorithm_.step() * weight_);
+}
+
+void PenaltySteering::keep_state(const Archive& archive) {
+  archive.keep("penalty.weight", weight_);
+  archive.keep("penalty.passes", passes_);
+  archive.keep("penalty.previous", previous_);
+  map_->keep_state(archive);
+}
+
+SliceFit::SliceFit(const ScanGeometry& geometry, const Grid& grid, const Readings& readings,
+                   Corrections in_use, const MethodOptions& options)
+    : projector(geometry, grid),
+      flaws(projector.geometry(), readings, in_use),
+      algorithm(projector, flaws, options.basic),
+      criterion(make_criterion(projector, flaws.corrected(), grid, options)),
+      steering(algorithm, *criterion),
+      first_weight_(0.1 * projector.typical_solution_value(flaws.corrected()) / algorithm.step()) {
+  // At first the residual is the object itself, and says nothing of the flaws.
+  algorithm.skip_measuring(4);
+}
+
+void SliceFit::advance(double weight, int passes, const std::function<void(int)>& on_pass) {
+  steering.set_weight(weight);
+  const auto count = [&](const Iteration& iteration) {
+    if (iteration.number > 0) {
+      on_pass(++passes_);
+    }
+    return true;
+  };
+  algorithm.set_start(superiorize(algorithm, steering, algorithm, {0, passes}, {count}).image);
+}
+
+}  // namespace suptomo

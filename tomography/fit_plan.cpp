@@ -1,0 +1,138 @@
+// The weight μ of the criterion is chosen by held-out rays. Some rays are left out of the fit, μ is
+// halved again and again, and the μ is kept whose image predicts those rays best. Too large a μ
+// erases detail that they saw, and too small a one fits noise that they did not.
+
+#include "tomography/fit_plan.hpp"
+
+#include "core/random.hpp"
+#include "tomography/sinogram_statistics.hpp"
+#include "tomography/truncation.hpp"
+
+namespace suptomo {
+namespace {
+
+/// Rays are left out in runs, and only the middle of a run is scored. A single ray would be
+/// predicted by the noise that it shares with its neighbors.
+constexpr int run_length = 7;
+constexpr int unscored_ends = 2;
+/// One run begins every so many rays, which leaves out 12% of them.
+constexpr int run_period = 58;
+/// Each μ gets this many passes, starting from the image of the one before.
+constexpr int passes_per_weight = 10;
+constexpr int most_halvings = 18;
+/// A score counts as better if it is lower by this fraction.
+constexpr double least_gain = 0.002;
+/// Offsets are modelled if they are this many times as large as noise would make them.
+constexpr double least_evidence = 2;
+
+struct HeldOutRays {
+  explicit HeldOutRays(Shape sinogram) {
+    for (Index view = 0; view < sinogram.rows; ++view) {
+      const auto phase =
+          static_cast<int>(run_period * Random(1, Random::Purpose::held_out, view).uniform());
+      for (int ray = 0; ray < sinogram.columns; ++ray) {
+        const int place = (ray + phase) % run_period;
+        if (place < run_length) {
+          all.push_back(view * sinogram.columns + ray);
+        }
+        if (place >= unscored_ends && place < run_length - unscored_ends) {
+          scored.push_back(view * sinogram.columns + ray);
+        }
+      }
+    }
+  }
+
+  std::vector<Index> all;
+  std::vector<Index> scored;
+};
+
+/// Adds up Cauchy's loss, which is quadratic within the noise and hardly grows beyond it. So
+/// neither a stray hit nor the rim of a piece of metal decides.
+double prediction_error(const SliceFit& fit, const std::vector<Index>& rays) {
+  const double scale = 2 * fit.flaws.noise();
+  double sum = 0;
+  for (const Index ray : rays) {
+    sum += std::log1p(fit.flaws.count_weights()[ray] *
+                      std::pow(fit.algorithm.residual()[ray] / scale, 2));
+  }
+  return sum;
+}
+
+/// Halves μ from `first` on until the score has failed to improve twice, and gives the best μ.
+double best_weight(SliceFit& fit, double first, const std::vector<Index>& scored,
+                   const std::function<void(int)>& on_pass) {
+  std::vector<double> scores;
+  int best = 0;
+  for (int halvings = 0; halvings <= std::min(best + 2, most_halvings); ++halvings) {
+    fit.advance(std::ldexp(first, -halvings), passes_per_weight, on_pass);
+    scores.push_back(prediction_error(fit, scored));
+    best = scores.back() < (1 - least_gain) * scores[best] ? halvings : best;
+  }
+  double between = 0;
+  if (best > 0 && best < most_halvings) {  // Take the vertex of a parabola through three scores.
+    const double curvature = scores[best - 1] - 2 * scores[best] + scores[best + 1];
+    const double vertex = (scores[best - 1] - scores[best + 1]) / (2 * curvature);
+    between = curvature > 0 ? std::clamp(vertex, -0.5, 0.5) : 0;
+  }
+  return first * std::pow(0.5, best + between);
+}
+
+/// Finds one slice's μ. If `automatic`, it also judges the rings and the drift.
+FitPlan plan_slice(const ScanGeometry& geometry, const Grid& grid, const Readings& readings,
+                   FitPlan plan, bool automatic, const MethodOptions& options,
+                   const std::function<void(int)>& on_pass) {
+  SliceFit fit(geometry, plan.widened(grid), readings, plan.corrections, options);
+  const HeldOutRays held_out(geometry.shape());
+  fit.flaws.leave_out(held_out.all);
+  plan.weight = best_weight(fit, fit.first_weight(), held_out.scored, on_pass);
+  if (!automatic) {
+    return plan;
+  }
+  // The held-out score cannot judge rings: it likes them wherever pixels miss a round wall. And the
+  // offsets are judged at the best μ, because a larger one leaves the object's edges in the
+  // residual.
+  fit.advance(plan.weight, passes_per_weight, on_pass);
+  plan.corrections.drift = fit.flaws.drift_evidence() > least_evidence;
+  if (fit.flaws.ring_evidence(fit.algorithm.residual()) > least_evidence) {
+    plan.corrections.rings = true;
+    fit.flaws.use(plan.corrections);
+    // A larger μ first takes the rings out of the image, and hands them to the offsets.
+    plan.weight = best_weight(fit, 4 * plan.weight, held_out.scored, on_pass);
+  }
+  return plan;
+}
+
+}  // namespace
+
+FitPlan plan_fit(const ScanGeometry& geometry, const Grid& grid, std::span<const Readings> slices,
+                 const CorrectionRequest& request, const MethodOptions& options,
+                 const OnPass& on_pass) {
+  const bool automatic = !request.chosen;
+  FitPlan trial{
+      request.chosen.value_or(Corrections{.drift = true, .outliers = true, .weights = true})};
+  for (const Readings& slice : slices) {
+    trial.corrections.weights &= slice.counts.size() > 0;
+    trial.corrections.truncation |= automatic && is_truncated(geometry, slice.sinogram);
+  }
+  for (const Readings& slice : slices) {
+    if (automatic || trial.corrections.truncation) {
+      trial.margin = std::max(trial.margin, needed_margin(geometry, grid, slice.sinogram,
+                                                          trial.corrections.truncation));
+    }
+  }
+
+  FitPlan plan = trial;
+  plan.corrections.drift = false;
+  Vector weights(slices.size());
+  for (Index index = 0; index < weights.size(); ++index) {
+    const FitPlan own = plan_slice(geometry, grid, slices[index], trial, automatic, options,
+                                   [&](int pass) { on_pass("choosing the fit", pass); });
+    plan.corrections.drift |= own.corrections.drift;
+    plan.corrections.rings |= own.corrections.rings;
+    weights[index] = static_cast<float>(own.weight);
+  }
+  plan.weight = median(weights);
+  return plan;
+}
+
+}  // namespace suptomo
