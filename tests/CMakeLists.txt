@@ -10,7 +10,7 @@ add_executable(suptomo_tests
   runs/recorded_run_test.cpp runs/stored_files_test.cpp
   solvers/algorithms_test.cpp solvers/criteria_test.cpp
   solvers/field_kernels_test.cpp solvers/pseudocode_test.cpp solvers/superiorize_test.cpp
-  tomography/memory_test.cpp tomography/methods_test.cpp)
+  tomography/corrections_test.cpp tomography/memory_test.cpp tomography/methods_test.cpp)
 suptomo_link_layers(suptomo_tests runs experiments)
 if(Catch2_VERSION VERSION_GREATER_EQUAL 3)
   target_link_libraries(suptomo_tests PRIVATE Catch2::Catch2WithMain)

@@ -1,0 +1,124 @@
+#include "tests/support/testing.hpp"
+#include "tomography/corrected_run.hpp"
+#include "tomography/truncation.hpp"
+
+namespace suptomo {
+namespace {
+
+/// A scan of the chest, to which a test adds flaws of a known size.
+struct FlawedScan {
+  explicit FlawedScan(double field_of_view = 20)
+      : grid{64, field_of_view / 64},
+        geometry{even_angles(48), 64, grid.pixel},
+        truth(digitize(chest_phantom(grid), 4)),
+        sinogram(simulate(chest_phantom(grid), geometry, {.photons = 5e4}).sinogram) {}
+
+  struct Outcome {
+    FitPlan plan;
+    Vector image;
+    double error;
+    std::map<std::string, double> sizes;
+  };
+
+  Outcome fit(const CorrectionRequest& request = {}, const Monitor& monitor = {}) const {
+    const Readings readings{sinogram, (-sinogram).array().exp(), dead};
+    const OnPass silent = [](std::string_view /*task*/, int /*pass*/) {};
+    const FitPlan plan = plan_fit(geometry, grid, {&readings, 1}, request, {}, silent);
+    CorrectedRun run(geometry, grid, readings, plan, {});
+    const Result result = run.run(monitor, silent);
+    CHECK(result.summary.status == Status::compatible);
+    const Vector image = run.crop(result.image);
+    const double radius = 0.45 * grid.size * grid.pixel;
+    const Vector seen = digitize({.objects = {{.u = radius, .v = radius}}, .grid = grid}, 1);
+    Outcome outcome{
+        plan, image, relative_error(image.cwiseProduct(seen), truth.cwiseProduct(seen)), {}};
+    for (const FoundFlaw& flaw : run.found_flaws()) {
+      outcome.sizes[flaw.name] = flaw.size;
+    }
+    return outcome;
+  }
+
+  auto table() { return sinogram.reshaped(geometry.rays, geometry.views()); }
+
+  Grid grid;
+  ScanGeometry geometry;
+  Vector truth;
+  Vector sinogram;
+  std::vector<Index> dead;
+};
+
+TEST_CASE("each flaw is found with its size, and costs the image little", "[tomography]") {
+  FlawedScan scan;
+  static const FlawedScan::Outcome clean = scan.fit();
+  CHECK(!clean.plan.corrections.rings);
+  CHECK(clean.plan.margin == 0);
+  Dice dice(3);
+  std::string name;
+  double size = 0;
+  SECTION("rings") {
+    const Vector offsets = dice.vector(64, -0.08, 0.08);
+    scan.table().colwise() += offsets;
+    name = "rings";
+    size = offsets.norm() / 8;
+  }
+  SECTION("drift") {
+    const Vector offsets = dice.vector(48, 0, 0.3);
+    scan.table().rowwise() += offsets.transpose();
+    name = "drift";
+    size = offsets.norm() / std::sqrt(48);
+  }
+  SECTION("outliers") {
+    for (Index at = 20; at < scan.sinogram.size(); at += 101, ++size) {
+      scan.sinogram[at] = -0.7F;
+    }
+    name = "outliers";
+  }
+  const FlawedScan::Outcome corrected = scan.fit();
+  CHECK(corrected.sizes.at(name) == Approx(size).epsilon(0.25));
+  CHECK(corrected.error < 1.6 * clean.error);
+  CHECK(corrected.error < 0.8 * scan.fit({Corrections{.weights = true}}).error);
+}
+
+TEST_CASE("what a dead reading holds has no effect on the image", "[tomography]") {
+  FlawedScan scan;
+  scan.dead = {30, 500, 1500, 2000};
+  const double error = scan.fit().error;
+  scan.sinogram(scan.dead).array() += 5;
+  CHECK(scan.fit().error == Approx(error).epsilon(0.02));
+}
+
+TEST_CASE("a truncated object is told from a drifting beam, and gets a wider grid",
+          "[tomography]") {
+  FlawedScan whole;
+  whole.sinogram.array() += 0.4F;
+  CHECK(!is_truncated(whole.geometry, whole.sinogram));
+  CHECK(needed_margin(whole.geometry, whole.grid, whole.sinogram, false) == 0);
+  CHECK(needed_margin(whole.geometry, {32, whole.grid.pixel}, whole.sinogram, false) >= 9);
+  const Phantom round{.objects = {{.u = 13, .v = 13, .density = 0.1}}, .grid = whole.grid};
+  CHECK(is_truncated(whole.geometry, simulate(round, whole.geometry, {.photons = 5e4}).sinogram));
+
+  const FlawedScan cut(11);
+  const FlawedScan::Outcome corrected = cut.fit();
+  CHECK(corrected.sizes.at("truncation") == Approx(1.6).epsilon(0.05));
+  CHECK(corrected.error < 0.5 * cut.fit({Corrections{.weights = true}}).error);
+}
+
+TEST_CASE("a corrected fit resumes to the same bits, on any number of threads", "[tomography]") {
+  const MachineGuard guard;
+  FlawedScan scan(11);  // The widened grid has two bands.
+  scan.table().colwise() += Dice(4).vector(64, -0.08, 0.08);
+  Checkpoint checkpoint;
+  const auto keep = [&](const Iteration& iteration) {
+    if (iteration.number == 9) {
+      checkpoint = iteration.checkpoint();
+    }
+    return true;
+  };
+  set_threads(1);
+  const Vector whole = scan.fit({}, {keep}).image;
+  set_threads(2);
+  CHECK(same_bits(scan.fit({}, {.resume = &checkpoint}).image, whole));
+}
+
+}  // namespace
+}  // namespace suptomo

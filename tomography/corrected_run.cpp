@@ -1,0 +1,121 @@
+#include "tomography/corrected_run.hpp"
+
+#include "core/require.hpp"
+#include "solvers/steering/stall.hpp"
+#include "tomography/sinogram_statistics.hpp"
+
+namespace suptomo {
+namespace {
+
+/// On the way down to the planned μ, each halving gets this many passes, and that μ itself so many.
+constexpr int passes_per_halving = 6;
+constexpr int settling_passes = 15;
+/// In the last fit the step falls to this fraction over so many passes, so that the iterates stop
+/// circling round the minimum.
+constexpr double last_step = 0.1;
+constexpr int closing_passes = 40;
+/// ε is this many times the residual before those passes. Long steps favor the data that came last,
+/// so the residual rises a little as they shrink.
+constexpr double epsilon_margin = 1.1;
+/// If ε is not met by then, μ falls by this factor in each further pass.
+constexpr double overtime_fall = 0.96;
+
+/// Puts the schedule of the last fit on top of a PenaltySteering.
+class ClosingSteering final : public Steering {
+ public:
+  ClosingSteering(SliceFit& fit, double& epsilon) : fit_(fit), epsilon_(epsilon) {}
+
+  [[nodiscard]] bool needs_proximity() const override { return true; }
+  void perturb(Vector& x) override { fit_.steering.perturb(x); }
+
+  Verdict review(const Iteration& iteration) override {
+    const double done = std::min(1.0, (iteration.number + 1.0) / closing_passes);
+    fit_.algorithm.set_step(std::pow(last_step, done));
+    const int overtime = iteration.number - closing_passes;
+    if (overtime < 0) {
+      return Verdict::unfinished;
+    }
+    fit_.steering.set_weight(overtime_fall * fit_.steering.weight());
+    return stall_.stalled(overtime, iteration.proximity.value_or(0)) ? Verdict::stalled
+                                                                     : Verdict::may_stop;
+  }
+
+  void keep_state(const Archive& archive) override {
+    archive.keep("fit.epsilon", epsilon_);
+    fit_.steering.keep_state(archive);
+    stall_.keep_state(archive);
+  }
+
+ private:
+  SliceFit& fit_;
+  double& epsilon_;
+  StallWatch stall_{50};
+};
+
+double root_mean_square(const Vector& values) {
+  return std::sqrt(values.cast<double>().array().square().mean());
+}
+
+}  // namespace
+
+CorrectedRun::CorrectedRun(const ScanGeometry& geometry, const Grid& grid, const Readings& readings,
+                           const FitPlan& plan, const MethodOptions& options)
+    : readings_(readings),
+      grid_(grid),
+      plan_(plan),
+      max_iterations_(options.max_iterations),
+      given_epsilon_(options.epsilon),
+      fit_(geometry, plan.widened(grid), readings, plan.corrections, options) {
+  require_positive("the planned weight", plan.weight);
+}
+
+Result CorrectedRun::run(const Monitor& monitor, const OnPass& on_pass) {
+  if (monitor.resume != nullptr) {
+    Archive::restoring(*monitor.resume).keep("fit.epsilon", epsilon_);
+    fit_.algorithm.skip_measuring(0);
+  } else {
+    // A fit at a small μ converges slowly by itself, and quickly from the image of a larger one.
+    const auto report = [&](int pass) { on_pass("starting the fit", pass); };
+    for (int halvings = std::ilogb(fit_.first_weight() / plan_.weight); halvings > 0; --halvings) {
+      fit_.advance(std::ldexp(plan_.weight, halvings), passes_per_halving, report);
+    }
+    fit_.advance(plan_.weight, settling_passes, report);
+    epsilon_ = given_epsilon_.value_or(epsilon_margin * fit_.algorithm.value({}));
+  }
+  ClosingSteering steering(fit_, epsilon_);
+  return superiorize(fit_.algorithm, steering, fit_.algorithm, {epsilon_, max_iterations_},
+                     monitor);
+}
+
+Vector CorrectedRun::crop(const Vector& image) const {
+  const int side = plan_.widened(grid_).size;
+  return image.reshaped(side, side)
+      .block(plan_.margin, plan_.margin, grid_.size, grid_.size)
+      .reshaped();
+}
+
+std::vector<FoundFlaw> CorrectedRun::found_flaws() const {
+  std::vector<FoundFlaw> found;
+  const auto add = [&](bool applies, const char* name, double size, const char* words) {
+    if (applies) {
+      found.push_back({name, size, fmt::format(fmt::runtime(words), size)});
+    }
+  };
+  const Corrections& in_use = plan_.corrections;
+  const FlawModel& flaws = fit_.flaws;
+  add(in_use.rings, "rings", root_mean_square(flaws.rings()), "rings of {:.2g} rms");
+  add(in_use.drift, "drift", root_mean_square(flaws.drift()), "a drift of {:.2g} rms");
+  add(flaws.outliers() > 0, "outliers", static_cast<double>(flaws.outliers()),
+      "{:.0f} outliers left out");
+  add(!readings_.dead.empty(), "dead", static_cast<double>(readings_.dead.size()),
+      "{:.0f} dead readings left out");
+  add(in_use.weights, "weights",
+      flaws.count_weights().maxCoeff() /
+          (flaws.count_weights().array() > 0).select(flaws.count_weights(), INFINITY).minCoeff(),
+      "weights from the counts, which span a factor of {:.3g}");
+  add(plan_.margin > 0, "truncation", static_cast<double>(plan_.widened(grid_).size) / grid_.size,
+      "truncation, on a grid {:.3g} times as wide");
+  return found;
+}
+
+}  // namespace suptomo
