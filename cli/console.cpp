@@ -123,10 +123,10 @@ void Console::show(const Progress& progress) {
 void Console::show(const Preparation& preparation) {
   const std::scoped_lock lock(mutex_);
   if (progress_is_due()) {
-    draw_progress(preparation.name,
-                  fmt::format("{}: pass {} of at most {}", preparation.task, preparation.pass,
-                              preparation.most_passes),
-                  static_cast<double>(preparation.pass) / preparation.most_passes);
+    // Without a known end, the bar only creeps toward it.
+    const int end = preparation.most_passes > 0 ? preparation.most_passes : preparation.pass + 100;
+    draw_progress(preparation.name, fmt::format("{}: pass {}", preparation.task, preparation.pass),
+                  static_cast<double>(preparation.pass) / end);
   }
 }
 

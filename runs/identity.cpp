@@ -38,7 +38,14 @@ Grid blob_grid(const Grid& pixels, double step) {
 }
 
 Json run_identity(const ScanProblem& problem, const MethodOptions& options) {
-  return run_identity(geometry_json(problem), problem.sinogram, options);
+  Json identity = run_identity(geometry_json(problem), problem.sinogram, options);
+  if (problem.correcting) {
+    const Correcting& correcting = *problem.correcting;
+    identity["parameters"]["correct"] = request_json(correcting.request);
+    identity["counts_checksum"] = checksum(correcting.readings.counts);
+    identity["plan_checksum"] = correcting.shared_checksum;
+  }
+  return identity;
 }
 
 std::optional<std::string> why_unfinished(const Path& folder, const Json& identity) {

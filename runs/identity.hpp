@@ -5,9 +5,19 @@
 
 #include <suptomo/methods.hpp>
 
-#include "runs/json.hpp"
+#include "runs/corrections.hpp"
 
 namespace suptomo {
+
+/// What it takes to fit a scan's flaws along with its image.
+struct Correcting {
+  CorrectionRequest request;
+  const Readings& readings;
+  /// Gives the plan that all slices of a stack share. Without it, the slice gets a plan of its own.
+  std::function<FitPlan(const OnPass&)> shared_plan{};
+  /// Stands for the slices from which that plan is made.
+  std::string shared_checksum{};
+};
 
 /// A reconstruction from a scan.
 struct ScanProblem {
@@ -16,6 +26,7 @@ struct ScanProblem {
   const Vector& sinogram;
   /// If given, the unknowns are blobs this far apart, which are then shown on the pixels.
   std::optional<double> blob_step{};
+  std::optional<Correcting> correcting{};
 };
 
 /// Gives the grid of blobs, `step` apart, that covers the pixels.

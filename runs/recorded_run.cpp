@@ -25,14 +25,16 @@ struct Basis {
   Shape pixel_shape;
   /// Turns a solution into pixels. It is empty if the unknowns are the pixels.
   std::function<Vector(const Vector&)> render{};
+  /// The scan, if its flaws are to be fitted too.
+  const ScanProblem* flawed_scan = nullptr;
 };
 
 /// Follows a run: it keeps the history and the checkpoints, acts on a stop, and makes the record.
 class Recorder {
  public:
-  Recorder(const Basis& basis, const Vector& data, MethodOptions options, const Json& identity,
+  Recorder(Basis basis, const Vector& data, MethodOptions options, const Json& identity,
            const Recording& recording, Watcher& watcher)
-      : basis_(basis),
+      : basis_(std::move(basis)),
         data_(data),
         options_(std::move(options)),
         record_(identity),
@@ -86,16 +88,39 @@ class Recorder {
     }
   }
 
+  Result solve_with_corrections(const ScanProblem& scan, const Correcting& correcting,
+                                const Monitor& monitor) {
+    const OnPass show = [&](std::string_view task, int pass) {
+      watcher_.show(Preparation{recording_.name, task, pass});
+    };
+    if (!saved_.decided.contains("plan")) {
+      saved_.decided["plan"] = plan_json(
+          correcting.shared_plan ? correcting.shared_plan(show)
+                                 : plan_fit(scan.geometry, scan.grid, {&correcting.readings, 1},
+                                            correcting.request, options_, show));
+      decision_is_new_ = true;
+    }
+    record_["plan"] = saved_.decided["plan"];
+    corrected_ = std::make_unique<CorrectedRun>(scan.geometry, scan.grid, correcting.readings,
+                                                plan_from(record_["plan"]), options_);
+    basis_.render = std::bind_front(&CorrectedRun::crop, corrected_.get());
+    return corrected_->run(monitor, show);
+  }
+
   Result solve_until_stopped(const Checkpoint& resumed) {
     const StopRequest stop = [&] { return may_abandon_ && watcher_.stop_requested(); };
     try {
       const InterruptionScope scope(&stop);
+      const Monitor monitor{[&](const Iteration& iteration) { return observe(iteration); },
+                            resumed.numbers.empty() ? nullptr : &resumed};
+      if (basis_.flawed_scan != nullptr && basis_.flawed_scan->correcting) {
+        return solve_with_corrections(*basis_.flawed_scan, *basis_.flawed_scan->correcting,
+                                      monitor);
+      }
       if (options_.chooses_epsilon()) {
         settle_epsilon();
       }
-      return solve(basis_.system, data_, basis_.shape, options_,
-                   {[&](const Iteration& iteration) { return observe(iteration); },
-                    resumed.numbers.empty() ? nullptr : &resumed});
+      return solve(basis_.system, data_, basis_.shape, options_, monitor);
     } catch (const Interrupted&) {
       if (kept_summary_) {
         return {saved_.checkpoint.arrays.at("image"), *kept_summary_};
@@ -149,6 +174,9 @@ class Recorder {
   }
 
   [[nodiscard]] double epsilon() const {
+    if (corrected_) {
+      return corrected_->epsilon();
+    }
     return options_.epsilon.value_or(options_.method == Method::paper ? paper_epsilon : 0);
   }
 
@@ -208,13 +236,18 @@ class Recorder {
       record_.update(
           {{"lower_bound", *summary.lower_bound}, {"pixel_bound", *summary.pixel_bound}});
     }
+    if (corrected_) {
+      const std::vector<FoundFlaw> flaws = corrected_->found_flaws();
+      record_["corrections"] = flaws_json(flaws);
+      watcher_.note(recording_.name + (recording_.name.empty() ? "" : ": ") + flaws_line(flaws));
+    }
     const bool can_go_on =
         summary.status == Status::interrupted || summary.status == Status::iteration_limit;
     folder_.write_results(image, history_csv(saved_.history, name_of(options_.proximity)), record_,
                           can_go_on ? &saved_ : nullptr);
   }
 
-  const Basis& basis_;
+  Basis basis_;
   const Vector& data_;
   MethodOptions options_;
   Json record_;
@@ -222,6 +255,7 @@ class Recorder {
   RunFolder folder_;
   Watcher& watcher_;
   SavedRun saved_;
+  std::unique_ptr<CorrectedRun> corrected_;
   /// The summary of a run that ends at the iterate in `saved_`.
   std::optional<Summary> kept_summary_;
   /// Whether giving up the work under way would lose no iterate.
@@ -248,7 +282,7 @@ Json record_run(const ScanProblem& problem, const MethodOptions& options,
         .run();
   };
   if (!problem.blob_step) {
-    return record({pixels, problem.grid, pixels, problem.grid});
+    return record({pixels, problem.grid, pixels, problem.grid, {}, &problem});
   }
   const BlobProjector blobs(problem.geometry, blob_grid(problem.grid, *problem.blob_step));
   return record({blobs, blobs.grid(), pixels, problem.grid,

@@ -82,7 +82,7 @@ void ScanInput::choose_slices() {
   std::iota(slices_.begin(), slices_.end(), first);
 }
 
-Table ScanInput::readings(int slice) {
+Table ScanInput::stored_values(int slice) {
   const Table table = naming(file_.path, [&] { return file_.chosen().read(axis_, slice); });
   return request_.transpose ? table.transpose() : table;
 }
@@ -140,24 +140,38 @@ void ScanInput::review_appearance(const Table& sinogram) {
   }
 }
 
-Table ScanInput::line_integrals(int slice) {
+bool ScanInput::has_counts() const {
+  return !request_.line_integrals &&
+         (file_.flat || !request_.flat.empty() || !request_.open_beam.empty());
+}
+
+Table ScanInput::line_integrals(int slice, Table* weights) {
   const bool first_time = reviewed_.insert(slice).second;
-  const bool counts = !request_.line_integrals &&
-                      (file_.flat || !request_.flat.empty() || !request_.open_beam.empty());
+  const bool counts = has_counts();
   require(counts || request_.dark.empty(),
           "--dark needs a flat field too: give --flat or --open-beam");
-  Table table = readings(slice);
+  Table table = stored_values(slice);
   if (counts) {
     const DetectorRow flat = request_.open_beam.empty()
                                  ? field(request_.flat, file_.flat, slice, "flat")
                                  : open_beam(table);
-    table = to_line_integrals(table, flat, field(request_.dark, file_.dark, slice, "dark"));
+    const DetectorRow dark = field(request_.dark, file_.dark, slice, "dark");
+    if (weights != nullptr) {
+      *weights = (table.rowwise() - dark) / column_means((flat - dark).transpose())[0];
+    }
+    table = to_line_integrals(table, flat, dark);
   } else if (!request_.line_integrals && first_time) {
     review_appearance(table);
   }
+  if (weights != nullptr) {
+    if (!counts) {
+      weights->setOnes(table.rows(), table.cols());
+    }
+    *weights = table.isFinite().select(*weights, NAN);
+  }
   naming(file_.path, [&] {
     const Index repaired = counts || request_.repair ? repair(table) : 0;
-    if (repaired > 0 && first_time) {
+    if (repaired > 0 && first_time && weights == nullptr) {
       watcher_.warn(fmt::format(
           "{}: {} of {} readings are dead, not positive or not finite, and are interpolated",
           request_.file, repaired, table.size()));
@@ -167,11 +181,32 @@ Table ScanInput::line_integrals(int slice) {
   return table;
 }
 
+Vector ScanInput::used_views(const Table& table) const {
+  return table(Eigen::seqN(0, geometry_.views(), request_.geometry.every), Eigen::all)
+      .cast<float>()
+      .reshaped<Eigen::RowMajor>();
+}
+
 Vector ScanInput::sinogram(int slice) {
   const std::scoped_lock lock(reading_);
-  return to_array(line_integrals(slice)(Eigen::seqN(0, geometry_.views(), request_.geometry.every),
-                                        Eigen::all))
-      .values;
+  return used_views(line_integrals(slice));
+}
+
+Readings ScanInput::readings(int slice) {
+  const std::scoped_lock lock(reading_);
+  Table weights;
+  Readings readings{used_views(line_integrals(slice, &weights))};
+  Vector counts = used_views(weights);
+  for (Index index = 0; index < counts.size(); ++index) {
+    if (!std::isfinite(counts[index])) {
+      readings.dead.push_back(index);
+      counts[index] = 0;
+    }
+  }
+  if (has_counts()) {
+    readings.counts = std::move(counts);
+  }
+  return readings;
 }
 
 Json ScanInput::description(int slice) const {

@@ -9,6 +9,7 @@
 #include "runs/geometry_request.hpp"
 #include "runs/json.hpp"
 #include "tomography/counts.hpp"
+#include "tomography/flaw_model.hpp"
 
 namespace suptomo {
 
@@ -44,14 +45,20 @@ class ScanInput {
   [[nodiscard]] const ScanGeometry& geometry() const { return geometry_; }
   /// Reads a slice as line integrals. Several threads may call this at once.
   [[nodiscard]] Vector sinogram(int slice);
+  /// Reads a slice with its counts and its dead readings, for a fit that leaves those out.
+  [[nodiscard]] Readings readings(int slice);
   /// Says where a slice came from, for the run's record.
   [[nodiscard]] Json description(int slice) const;
 
  private:
   void gather_settings();
   void choose_slices();
-  Table readings(int slice);
-  Table line_integrals(int slice);
+  Table stored_values(int slice);
+  /// Gives the line integrals of all views. If `weights` is not null, it gets the counts as in
+  /// Readings, or ones where there are none, and NaN at each dead reading.
+  Table line_integrals(int slice, Table* weights = nullptr);
+  [[nodiscard]] bool has_counts() const;
+  [[nodiscard]] Vector used_views(const Table& table) const;
   /// Gives the flat or the dark field: `given` if that is a number or a file, else the file's own.
   DetectorRow field(const std::string& given, const DatasetPointer& own, int slice,
                     std::string_view flag);

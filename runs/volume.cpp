@@ -53,6 +53,9 @@ Json volume_record(const Recording& recording, const std::vector<int>& slices) {
          {"status", "residual", "tv", "iterations", "seconds", "input_checksum"}) {
       entry[key] = record.at(key);
     }
+    if (record.contains("corrections")) {
+      entry["corrections"] = record.at("corrections");
+    }
     if (!fell_short(whole)) {
       whole["status"] = record.at("status");
     }
@@ -77,7 +80,7 @@ bool fell_short(const Json& record) {
   return status == to_string(Status::stalled) || status == to_string(Status::iteration_limit);
 }
 
-std::vector<Job> slice_jobs(ScanInput& input, const ProblemOfSinogram& problem,
+std::vector<Job> slice_jobs(const ScanInput& input, SliceProblems& problems,
                             const MethodOptions& options, const Recording& recording) {
   std::vector<Job> jobs;
   for (const int slice : input.slices()) {
@@ -88,10 +91,14 @@ std::vector<Job> slice_jobs(ScanInput& input, const ProblemOfSinogram& problem,
     own.resume = recording.resume == Resume::never ? Resume::if_matching : Resume::if_same_run;
     own.tiff = false;
     const auto check = [&, own, slice] {
-      return why_unfinished(own.folder, run_identity(problem(input.sinogram(slice)), options));
+      return problems.with_problem(slice, [&](const ScanProblem& problem) {
+        return why_unfinished(own.folder, run_identity(problem, options));
+      });
     };
     const auto perform = [&, own, slice](Watcher& watcher) {
-      const Json record = record_run(problem(input.sinogram(slice)), options, own, watcher);
+      const Json record = problems.with_problem(slice, [&](const ScanProblem& problem) {
+        return record_run(problem, options, own, watcher);
+      });
       if (record.at("status") == to_string(Status::interrupted)) {
         throw Interrupted();
       }

@@ -4,15 +4,12 @@
 
 #include "runs/jobs.hpp"
 #include "runs/recorded_run.hpp"
-#include "runs/scan_input.hpp"
+#include "runs/slice_problems.hpp"
 
 namespace suptomo {
 
-/// Gives the problem that belongs to a slice's sinogram.
-using ProblemOfSinogram = std::function<ScanProblem(const Vector& sinogram)>;
-
-/// Gives one job for each slice. The jobs refer to `input`, `problem` and `options`.
-std::vector<Job> slice_jobs(ScanInput& input, const ProblemOfSinogram& problem,
+/// Gives one job for each slice. The jobs refer to `problems` and `options`.
+std::vector<Job> slice_jobs(const ScanInput& input, SliceProblems& problems,
                             const MethodOptions& options, const Recording& recording);
 
 /// Stacks the finished slices into the folder's image.npy, and returns the volume's record.

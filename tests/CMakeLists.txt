@@ -1,7 +1,7 @@
 find_package(Catch2 REQUIRED)
 
 add_executable(suptomo_tests
-  cli/commands_test.cpp cli/long_runs_test.cpp cli/outside_data_test.cpp
+  cli/commands_test.cpp cli/corrections_test.cpp cli/long_runs_test.cpp cli/outside_data_test.cpp
   core/threads_test.cpp
   experiments/experiments_test.cpp
   io/binary_formats_test.cpp io/text_formats_test.cpp

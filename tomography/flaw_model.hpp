@@ -15,7 +15,7 @@ namespace suptomo {
 /// One slice of a scan, as it was measured.
 struct Readings {
   /// The line integrals. All are finite: a dead reading holds a guess.
-  const Vector& sinogram;
+  Vector sinogram;
   /// The counts above the dark field, as fractions of the mean flat field. It is empty if the data
   /// came as line integrals.
   Vector counts{};

@@ -38,6 +38,13 @@ class ReconstructCommand final : public Command {
     add_number(*command, "--blobs", blob_step_,
                "Solve for blobs this far apart, and show them on the pixels")
         ->group("Geometry");
+    command
+        ->add_option("--correct", correct_,
+                     "Flaws to fit with the image: auto, none, or a list of "
+                     "rings,drift,outliers,weights,truncation")
+        ->type_name("FLAWS")
+        ->default_str(correct_)
+        ->group("Method");
     cluster_.define(*command);
     return command;
   }
@@ -47,20 +54,20 @@ class ReconstructCommand final : public Command {
     ScanInput input(scan_, console);
     const Grid grid = input.settings().grid(input.geometry());
     const MethodOptions options = run_.options(blob_step_ ? blob_grid(grid, *blob_step_) : grid);
-    const ProblemOfSinogram problem = [&](const Vector& sinogram) {
-      return ScanProblem{input.geometry(), grid, sinogram, blob_step_};
-    };
+    SliceProblems problems(input, grid, blob_step_,
+                           parse_corrections(correct_, options, blob_step_.has_value()), options);
     if (input.is_volume()) {
-      return run_volume(slice_jobs(input, problem, options, recording), input.slices(), recording,
+      return run_volume(slice_jobs(input, problems, options, recording), input.slices(), recording,
                         console);
     }
     require(!cluster_.any_given(),
             "--shard, --gather and --slurm share out the slices of a stack: add --slice all");
     const int slice = input.slices().front();
-    const Vector sinogram = input.sinogram(slice);
     recording.source = input.description(slice);
-    Console::catch_signals();
-    return report_run(record_run(problem(sinogram), options, recording, console), console);
+    return problems.with_problem(slice, [&](const ScanProblem& problem) {
+      Console::catch_signals();
+      return report_run(record_run(problem, options, recording, console), console);
+    });
   }
 
  private:
@@ -81,6 +88,7 @@ class ReconstructCommand final : public Command {
   RunFlags run_;
   ClusterFlags cluster_;
   std::optional<double> blob_step_;
+  std::string correct_ = "none";
 };
 
 }  // namespace
