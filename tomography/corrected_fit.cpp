@@ -75,8 +75,9 @@ void WeightedArt::apply(Vector& x) {
       passes_ < floor_passes ? first_floor_ * std::pow(floor_decay, passes_) : 0);
   ++passes_;
   for_chunks(gains_.size(), [&](Range chunk) {
-    const auto weights = chunk.of(flaws_.weights());
-    const auto pull = step * (weights > 0).select(weights.max(floor), 0.0F);
+    // The floor lifts the weight that the count gives. An outlier stays one.
+    const auto lift = (floor / chunk.of(flaws_.count_weights()).max(1e-20F)).max(1.0F);
+    const auto pull = step * chunk.of(flaws_.weights()) * lift;
     chunk.of(gains_) = pull / (1 + pull * chunk.of(squared_norms_));
   });
   projector_.sweep({order_, flaws_.corrected(), gains_, 1, true}, x);

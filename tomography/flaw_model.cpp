@@ -170,7 +170,11 @@ double FlawModel::ring_evidence(const Vector& residual) const {
                       std::sqrt(1 / totals[ray] + 1 / totals[mirror]));
     }
   }
-  return median(Vector::Map(sizes.data(), std::ssize(sizes))) / (median_of_unit_noise * noise_);
+  // The median notices many faint rings, and the root mean square a few strong ones. The second is
+  // discounted, because it also notices what is left of the object's edges.
+  const auto all = Vector::Map(sizes.data(), std::ssize(sizes));
+  const double root_mean_square = all.norm() / std::sqrt(std::max<Index>(all.size(), 1));
+  return std::max(median(all) / median_of_unit_noise, root_mean_square / 1.5) / noise_;
 }
 
 void FlawModel::keep_state(const Archive& archive) {

@@ -64,7 +64,7 @@ double noise_deviation(const Vector& sinogram, const Vector& weights, Index rays
   const double noise = median(Vector::Map(sizes.data(), std::ssize(sizes))) /
                        (median_of_unit_noise * std::sqrt(20.0));
   // Single precision and square pixels are a noise of their own, even in perfect data.
-  return std::max(noise, 1e-4 * sinogram.cwiseAbs().mean() + 1e-30);
+  return std::max(noise, 1e-4 * sinogram.cwiseAbs().mean() + 1e-15);
 }
 
 }  // namespace suptomo

@@ -20,8 +20,9 @@ struct MeanView {
     const Vector smooth = without_spikes(sinogram, rays);
     profile = by_view(smooth, rays).rowwise().mean();
     const auto part = [&](Index offset) { return profile.segment(offset, rays - 4); };
-    scatter = median((part(0) - 2 * part(2) + part(4)).cwiseAbs()) /
-              (median_of_unit_noise * std::sqrt(6.0));
+    // The lower quartile passes over the object's own structure. For unit noise it is 0.319.
+    scatter =
+        quantile((part(0) - 2 * part(2) + part(4)).cwiseAbs(), 0.25) / (0.319 * std::sqrt(6.0));
     // Neither a dense pin nor the level of the air may decide what counts as faint.
     faint = 0.01 * (quantile(profile, 0.75) - profile.minCoeff());
   }
@@ -61,12 +62,22 @@ int needed_margin(const ScanGeometry& geometry, const Grid& grid, const Vector& 
     return 0;
   }
   const MeanView mean(sinogram, geometry.rays);
-  const double air = air_level(sinogram, geometry.rays) + 6 * mean.scatter + 3 * mean.faint;
+  const double air = air_level(sinogram, geometry.rays) + mean.faint;
+  // From each end, find the first detector that surely sees the object. Then go back down the slope
+  // of its shadow, whose foot only a few views see.
   double radius = 0;
-  for (int ray = 0; ray < geometry.rays; ++ray) {
-    if (truncated || mean.profile[ray] > air) {
-      radius = std::max(radius, std::abs(geometry.line(0, ray).offset));
+  for (const int inward : {1, -1}) {
+    const auto exists = [&](int ray) { return ray >= 0 && ray < geometry.rays; };
+    int ray = inward > 0 ? 0 : geometry.rays - 1;
+    while (!truncated && exists(ray) &&
+           mean.profile[ray] <= air + 6 * mean.scatter + 2 * mean.faint) {
+      ray += inward;
     }
+    while (exists(ray) && exists(ray - inward) && mean.profile[ray - inward] > air &&
+           mean.profile[ray - inward] < mean.profile[ray]) {
+      ray -= inward;
+    }
+    radius = std::max(radius, exists(ray) ? std::abs(geometry.line(0, ray).offset) : 0);
   }
   double side = 2 * radius * (truncated ? assumed_width : 1) / grid.pixel;
   side = std::min<double>({side, static_cast<double>(most_growth) * grid.size, max_grid_size});

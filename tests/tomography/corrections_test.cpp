@@ -79,7 +79,7 @@ TEST_CASE("each flaw is found with its size, and costs the image little", "[tomo
   CHECK(corrected.error < 0.8 * scan.fit({Corrections{.weights = true}}).error);
 }
 
-TEST_CASE("what a dead reading holds has no effect on the image", "[tomography]") {
+TEST_CASE("what a dead reading holds does not harm the image", "[tomography]") {
   FlawedScan scan;
   scan.dead = {30, 500, 1500, 2000};
   const double error = scan.fit().error;
