@@ -5,6 +5,7 @@ find_package(suptomo 1.0 REQUIRED)
 
 add_library(other STATIC other.cpp)
 target_link_libraries(other PRIVATE Eigen3::Eigen)
+target_compile_options(other PRIVATE -O2)  # It then has its own copy of Eigen's allocator, inlined.
 add_executable(arrays arrays.cpp)
 target_link_libraries(arrays PRIVATE suptomo::suptomo other)
 
