@@ -75,7 +75,8 @@ Appearance appearance(const Table& sinogram) {
   const DetectorRow profile = column_means(sinogram);
   const Levels across(profile);
   const Levels down(column_means(sinogram.transpose()));
-  if (down.brighter_end < 0.1 * down.middle && across.dimmer_end > 0.5 * across.middle) {
+  if (down.middle > 0 && down.brighter_end < 0.1 * down.middle &&
+      across.dimmer_end > 0.5 * across.middle) {
     return Appearance::transposed;
   }
   const double peak = profile.maxCoeff<Eigen::PropagateNumbers>();

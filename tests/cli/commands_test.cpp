@@ -152,6 +152,11 @@ TEST_CASE("the usual mistakes with a scan are named", "[cli]") {
         Says("3 of 720"));
     CHECK(relative_error(image_in(scan.out), expected) < 0.05);
   }
+  SECTION("a negative object, which is not transposed") {
+    CHECK_THAT(
+        expect_exit(0, fbp + "--out", {scan.out, saved({clean.shape, -clean.values})}).errors,
+        !Says("--transpose"));
+  }
   SECTION("NaN among line integrals") {
     Array holed = clean;
     holed.values[60] = INFINITY;
