@@ -110,13 +110,15 @@ void BlobProjector::sweep(const Sweep& update, Vector& image) const {
     for (int first = 0; first < stride; ++first) {
       const Index count = (geometry().rays - first + stride - 1) / stride;
       parallel(count / rays_per_thread, [&](const Worker& worker) {
-        thread_local std::vector<Weight> weights;
+        thread_local std::vector<Weight> kept_weights;
+        std::vector<Weight> weights = std::move(kept_weights);  // A local is faster to reach.
         const Range share = worker.share(count);
         for (Index ray = share.begin; ray < share.end; ++ray) {
           const Index index = first_row(view) + first + ray * stride;
           row(index, weights);
           add_row(weights, correction(update, index, dot(weights, image)), image);
         }
+        kept_weights = std::move(weights);
       });
     }
   }
