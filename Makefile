@@ -50,7 +50,7 @@ test-sanitizers: ## the tests under the address and undefined-behavior sanitizer
 	$(call require,$(PACKAGES) $(CLANG_PACKAGES))
 	cmake --preset sanitize
 	$(call compile,build/sanitize,suptomo_tests)
-	OMP_NUM_THREADS=2 ctest --preset sanitize --parallel $(JOBS)
+	OMP_NUM_THREADS=2 OMP_WAIT_POLICY=passive ctest --preset sanitize --parallel $(JOBS)
 
 test-install: build ## install into a scratch folder, and build the examples against that
 	tests/system/install.sh $(BUILD)

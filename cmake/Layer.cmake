@@ -48,6 +48,12 @@ function(suptomo_layer name)
   endif()
   set_source_files_properties(${layer_KERNELS} PROPERTIES SKIP_PRECOMPILE_HEADERS ON
                               SKIP_UNITY_BUILD_INCLUSION ON)
+  if(SUPTOMO_SANITIZE)
+    # In the unrolled kernels these checks of every pointer take minutes to compile, and the address
+    # sanitizer checks each access anyway.
+    set_source_files_properties(${layer_KERNELS} PROPERTIES COMPILE_OPTIONS
+                                -fno-sanitize=null,alignment,object-size,pointer-overflow)
+  endif()
 endfunction()
 
 # Programs take the layers' objects, so that they run wherever they are copied.

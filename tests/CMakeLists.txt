@@ -20,7 +20,11 @@ else()
                               SKIP_UNITY_BUILD_INCLUSION ON)
   target_link_libraries(suptomo_tests PRIVATE Catch2::Catch2)
 endif()
-target_precompile_headers(suptomo_tests PRIVATE support/testing.hpp)
+if(SUPTOMO_UNITY)
+  set_target_properties(suptomo_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+else()
+  target_precompile_headers(suptomo_tests PRIVATE support/testing.hpp)
+endif()
 target_compile_definitions(suptomo_tests PRIVATE "SUPTOMO_PROGRAM=\"$<TARGET_FILE:suptomo_program>\""
                            "SUPTOMO_TESTS_FOLDER=\"${CMAKE_CURRENT_SOURCE_DIR}\"")
 target_compile_options(suptomo_tests PRIVATE -O0)  # the time is spent in the library
@@ -30,6 +34,8 @@ add_dependencies(suptomo_tests suptomo_program)
 foreach(folder core projector phantom solvers tomography io runs experiments cli outside)
   add_test(NAME ${folder} COMMAND suptomo_tests [${folder}])
 endforeach()
+# The longest test starts first. Its grids are too small to gain from a second thread.
+set_tests_properties(experiments PROPERTIES COST 1000 ENVIRONMENT OMP_NUM_THREADS=1)
 set_tests_properties(outside PROPERTIES SKIP_REGULAR_EXPRESSION "assertions: - none -")
 
 add_library(suptomo_fuzz_parsers OBJECT fuzz/parsers.cpp)
