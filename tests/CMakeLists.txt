@@ -32,7 +32,9 @@ target_link_options(suptomo_tests PRIVATE LINKER:--wrap=posix_memalign)
 add_dependencies(suptomo_tests suptomo_program)
 
 foreach(folder core projector phantom solvers tomography io runs experiments cli outside)
-  add_test(NAME ${folder} COMMAND suptomo_tests [${folder}])
+  # The studies repeat the solvers for minutes under the sanitizers, so they are left out there.
+  add_test(NAME ${folder}
+           COMMAND suptomo_tests "[${folder}]$<$<BOOL:${SUPTOMO_SANITIZE}>:~every study*>")
 endforeach()
 # The longest test starts first. Its grids are too small to gain from a second thread.
 set_tests_properties(experiments PROPERTIES COST 1000 ENVIRONMENT OMP_NUM_THREADS=1)
