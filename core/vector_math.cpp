@@ -28,6 +28,15 @@ void add_scaled(const Vector& base, float factor, const Vector& from, Vector& to
   });
 }
 
+void add_momentum(Vector& x, Vector& previous, float inertia) {
+  for_chunks(x.size(), [&](Range chunk) {
+    const Eigen::Array<float, Eigen::Dynamic, 1, 0, chunk_size> change =
+        chunk.of(x) - chunk.of(previous);
+    chunk.of(previous) = chunk.of(x);
+    chunk.of(x) += inertia * change;
+  });
+}
+
 void clamp_values(Vector& values, float lower, float upper) {
   const ArrayKernels kernels = array_kernels();
   for_chunks(values.size(),

@@ -16,6 +16,8 @@ double distance(const Vector& left, const Vector& right);
 
 /// Sets to = base + factor × from.
 void add_scaled(const Vector& base, float factor, const Vector& from, Vector& to);
+/// Adds inertia × (x − previous) to x, and sets `previous` to what x was.
+void add_momentum(Vector& x, Vector& previous, float inertia);
 /// Moves each value into [lower, upper].
 void clamp_values(Vector& values, float lower, float upper);
 /// Sets to = from. Each thread copies the part that it will work on next.

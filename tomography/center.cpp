@@ -6,6 +6,7 @@
 #include <suptomo/methods.hpp>
 
 #include "core/require.hpp"
+#include "tomography/parabola.hpp"
 
 namespace suptomo {
 namespace {
@@ -52,11 +53,8 @@ double center_by_mirroring(const std::vector<std::pair<int, int>>& pairs, int ra
   const Rays cost = (spread > 1e-6 * spread.maxCoeff()).select(mismatch / spread, 2.0);
   Index best = 0;
   cost.minCoeff(&best);
-  double between = 0;
-  if (best > 0 && best + 1 < cost.size()) {  // Take the vertex of a parabola through three costs.
-    const double curvature = cost[best - 1] - 2 * cost[best] + cost[best + 1];
-    between = curvature > 0 ? (cost[best - 1] - cost[best + 1]) / (2 * curvature) : 0;
-  }
+  const bool inside = best > 0 && best + 1 < cost.size();
+  const double between = inside ? Parabola{cost[best - 1], cost[best], cost[best + 1]}.vertex() : 0;
   return (static_cast<double>(first + best) + between) / 2;
 }
 

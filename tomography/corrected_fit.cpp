@@ -105,12 +105,7 @@ PenaltySteering::PenaltySteering(WeightedArt& algorithm, const Criterion& criter
 
 void PenaltySteering::perturb(Vector& x) {
   const auto inertia = static_cast<float>(momentum * std::min(1.0, passes_++ / momentum_ramp));
-  for_chunks(x.size(), [&](Range chunk) {
-    const Eigen::Array<float, Eigen::Dynamic, 1, 0, chunk_size> change =
-        chunk.of(x) - chunk.of(previous_);
-    chunk.of(previous_) = chunk.of(x);
-    chunk.of(x) += inertia * change;
-  });
+  add_momentum(x, previous_, inertia);
   map_->apply(x, algorithm_.step() * weight_);
 }
 

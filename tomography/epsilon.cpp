@@ -11,6 +11,7 @@
 
 #include "core/vector_math.hpp"
 #include "solvers/algorithms/system.hpp"
+#include "tomography/sinogram_statistics.hpp"
 
 namespace suptomo {
 namespace {
@@ -38,7 +39,7 @@ double correlation_factor(const Vector& data, const Vector& deviations, bool may
 double noise_norm(Shape shape, const Vector& data, bool may_be_negative) {
   constexpr Index reach = 10;
   // White noise of deviation 1 has third differences of deviation √20, and this median size.
-  const double unit_median = 0.6745 * std::sqrt(20.0);
+  const double unit_median = median_of_unit_noise * std::sqrt(20.0);
   const Index count = shape.columns - 3;
   if (count < 1) {
     return 0;

@@ -5,6 +5,7 @@
 #include "tomography/fit_plan.hpp"
 
 #include "core/random.hpp"
+#include "tomography/parabola.hpp"
 #include "tomography/sinogram_statistics.hpp"
 #include "tomography/truncation.hpp"
 
@@ -69,10 +70,9 @@ double best_weight(SliceFit& fit, double first, const std::vector<Index>& scored
     best = scores.back() < (1 - least_gain) * scores[best] ? halvings : best;
   }
   double between = 0;
-  if (best > 0 && best < most_halvings) {  // Take the vertex of a parabola through three scores.
-    const double curvature = scores[best - 1] - 2 * scores[best] + scores[best + 1];
-    const double vertex = (scores[best - 1] - scores[best + 1]) / (2 * curvature);
-    between = curvature > 0 ? std::clamp(vertex, -0.5, 0.5) : 0;
+  if (best > 0 && best < most_halvings) {
+    const Parabola around{scores[best - 1], scores[best], scores[best + 1]};
+    between = std::clamp(around.vertex(), -0.5, 0.5);
   }
   return first * std::pow(0.5, best + between);
 }

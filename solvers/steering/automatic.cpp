@@ -115,12 +115,7 @@ class AutomaticSteering final : public Steering {
   void perturb(Vector& x) override {
     algorithm_.set_relaxation(std::min(1.0, scheduled_relaxation() / pace_));
     const auto inertia = static_cast<float>(momentum * std::min(1.0, time_ / momentum_ramp));
-    for_chunks(x.size(), [&](Range chunk) {
-      const Eigen::Array<float, Eigen::Dynamic, 1, 0, chunk_size> change =
-          chunk.of(x) - chunk.of(previous_);
-      chunk.of(previous_) = chunk.of(x);
-      chunk.of(x) += inertia * change;
-    });
+    add_momentum(x, previous_, inertia);
     map_->apply(x, weight_ * algorithm_.relaxation() * pace_);
 
     // This bound on the whole perturbation is summable.
