@@ -15,62 +15,12 @@
 #include "core/parallel.hpp"
 #include "core/require.hpp"
 #include "projector/view_spectra.hpp"
+#include "tomography/coverage.hpp"
 
 namespace suptomo {
 namespace {
 
 using std::numbers::pi;
-
-/// How views cover a circle of `period` degrees. One gap far wider than the others is a missing
-/// wedge.
-class Coverage {
- public:
-  Coverage(const std::vector<Degrees>& angles, double period)
-      : period_(period), shares_(angles.size()) {
-    std::vector<std::pair<double, std::size_t>> sorted;
-    for (std::size_t view = 0; view < angles.size(); ++view) {
-      sorted.emplace_back(wrap(angles[view].value), view);
-    }
-    std::sort(sorted.begin(), sorted.end());
-    const std::size_t count = sorted.size();
-    std::vector<double> gaps(count);
-    for (std::size_t at = 0; at < count; ++at) {
-      gaps[at] =
-          (at + 1 < count ? sorted[at + 1].first : sorted[0].first + period) - sorted[at].first;
-    }
-    const auto widest = std::max_element(gaps.begin(), gaps.end());
-    const double wedge = std::exchange(*widest, 0);
-    const double next_widest = *std::max_element(gaps.begin(), gaps.end());
-    *widest = next_widest > 0 && wedge > 3 * next_widest ? next_widest : wedge;
-    arc_ = period - (wedge - *widest);
-    arc_start_ = sorted[(widest - gaps.begin() + 1) % count].first - *widest / 2;
-    for (std::size_t at = 0; at < count; ++at) {
-      shares_[sorted[at].second] =
-          to_radians({(gaps[at] + gaps[(at + count - 1) % count]) / 2}).value;
-    }
-  }
-
-  /// Gives the angle that a view stands for, in radians.
-  [[nodiscard]] double share(int view) const { return shares_[view]; }
-
-  /// Gives 1 within the covered arc, and falls smoothly to 0 at its ends.
-  [[nodiscard]] double density(double angle) const {
-    constexpr double taper = 20;
-    const double along = wrap(angle - arc_start_);
-    const double inside = std::clamp(std::min(along, arc_ - along) / taper, 0.0, 1.0);
-    return arc_ >= period_ ? 1 : std::pow(std::sin(inside * pi / 2), 2);
-  }
-
- private:
-  [[nodiscard]] double wrap(double angle) const {
-    return angle - period_ * std::floor(angle / period_);
-  }
-
-  double period_;
-  double arc_start_ = 0;
-  double arc_ = 0;
-  std::vector<double> shares_;
-};
 
 /// Weights the rays, so that each line counts once, however often it was measured.
 Vector weigh(const ScanGeometry& geometry, const Vector& sinogram) {
