@@ -2,7 +2,7 @@
 // d and r of FlawModel. With the step η, each pass is
 //
 //     y = x + m (x − x_previous)                          momentum
-//     y = prox of η μ φ at y
+//     y = prox of η μ φ at y                              in every second pass, of y's mirror image
 //     y += η w (b − d − r − ⟨a, y⟩) a / (1 + η w ‖a‖²)    for one ray a after another
 //     x = y, clipped to the box
 //     the outliers, d and r are fitted to what x leaves unexplained
@@ -22,7 +22,7 @@ namespace {
 
 /// The fraction m of the last pass's change that is added again, and the passes over which it grows
 /// from 0.
-constexpr double momentum = 0.85;
+constexpr double momentum = 0.89;
 constexpr double momentum_ramp = 5;
 /// A typical ray's relaxation is this times the pixels along a side over the views. A pass then
 /// does as much for fine detail whether the views are many or few. The two limits keep it moving
@@ -45,6 +45,23 @@ double weighted_norm(const Vector& values, const Vector& weights) {
   return std::sqrt(sum_chunks(values.size(), [&](Range chunk) {
     return (chunk.of(weights) * chunk.of(values).square()).cast<double>().sum();
   }));
+}
+
+void mirror(Vector& image, int side) {
+  parallel_for(side, [&](Index row) { image.segment(row * side, side).reverseInPlace(); });
+}
+
+/// Keeps a part's state under a prefix, so that a checkpoint can hold two parts of one kind.
+void keep_under(const std::string& prefix, Stateful& part, const Archive& archive) {
+  Checkpoint state;
+  part.keep_state(Archive::saving(state));
+  for (auto& [name, array] : state.arrays) {
+    archive.keep(prefix + name, array);
+  }
+  for (auto& [name, number] : state.numbers) {
+    archive.keep(prefix + name, number);
+  }
+  part.keep_state(Archive::restoring(state));
 }
 
 }  // namespace
@@ -99,14 +116,26 @@ void WeightedArt::keep_state(const Archive& archive) {
 }
 
 PenaltySteering::PenaltySteering(WeightedArt& algorithm, const Criterion& criterion)
-    : algorithm_(algorithm), map_(criterion.proximal_map()), previous_(algorithm.start()) {
+    : algorithm_(algorithm),
+      side_(algorithm.side()),
+      map_(criterion.proximal_map()),
+      mirrored_map_(criterion.proximal_map()),
+      previous_(algorithm.start()) {
   require(map_ != nullptr, "the criterion has no proximal map: choose another one");
 }
 
 void PenaltySteering::perturb(Vector& x) {
   const auto inertia = static_cast<float>(momentum * std::min(1.0, passes_++ / momentum_ramp));
   add_momentum(x, previous_, inertia);
-  map_->apply(x, algorithm_.step() * weight_);
+  if (std::fmod(passes_, 2) == 0) {
+    map_->apply(x, algorithm_.step() * weight_);
+    return;
+  }
+  // TV's differences go right and down, so it makes edges along one diagonal more jagged than along
+  // the other. In the mirror image it is the other way round.
+  mirror(x, side_);
+  mirrored_map_->apply(x, algorithm_.step() * weight_);
+  mirror(x, side_);
 }
 
 void PenaltySteering::keep_state(const Archive& archive) {
@@ -114,6 +143,7 @@ void PenaltySteering::keep_state(const Archive& archive) {
   archive.keep("penalty.passes", passes_);
   archive.keep("penalty.previous", previous_);
   map_->keep_state(archive);
+  keep_under("mirrored.", *mirrored_map_, archive);
 }
 
 SliceFit::SliceFit(const ScanGeometry& geometry, const Grid& grid, const Readings& readings,

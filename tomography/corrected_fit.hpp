@@ -27,6 +27,8 @@ class WeightedArt final : public Algorithm, public Proximity {
   /// Sets the step η as a fraction of its first value.
   void set_step(double fraction) { step_ = fraction * first_step_; }
   [[nodiscard]] double step() const { return step_; }
+  /// Gives the pixels along a side of the image.
+  [[nodiscard]] int side() const { return projector_.grid().size; }
   /// Lets this many passes go by before the next one that fits the flaws and measures the
   /// proximity.
   void skip_measuring(int passes) { unmeasured_ = passes; }
@@ -67,7 +69,9 @@ class PenaltySteering final : public Steering {
 
  private:
   WeightedArt& algorithm_;
+  int side_;
   std::unique_ptr<ProximalMap> map_;
+  std::unique_ptr<ProximalMap> mirrored_map_;
   double weight_ = 0;  ///< μ
   double passes_ = 0;
   Vector previous_;

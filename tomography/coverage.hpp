@@ -36,15 +36,19 @@ class Coverage {
     }
   }
 
+  /// Says whether no wedge is missing.
+  [[nodiscard]] bool is_whole() const { return arc_ >= period_; }
+  /// Gives how far an angle lies beyond the start of the covered arc, in degrees.
+  [[nodiscard]] double along(double angle) const { return wrap(angle - arc_start_); }
+
   /// Gives the angle that a view stands for, in radians.
   [[nodiscard]] double share(int view) const { return shares_[view]; }
 
   /// Gives 1 within the covered arc, and falls smoothly to 0 at its ends.
   [[nodiscard]] double density(double angle) const {
     constexpr double taper = 20;
-    const double along = wrap(angle - arc_start_);
-    const double inside = std::clamp(std::min(along, arc_ - along) / taper, 0.0, 1.0);
-    return arc_ >= period_ ? 1 : std::pow(std::sin(inside * std::numbers::pi / 2), 2);
+    const double inside = std::clamp(std::min(along(angle), arc_ - along(angle)) / taper, 0.0, 1.0);
+    return is_whole() ? 1 : std::pow(std::sin(inside * std::numbers::pi / 2), 2);
   }
 
  private:

@@ -14,10 +14,17 @@ constexpr double widest_ring = 8;
 
 /// The variance of a line integral is the inverse of its count. A reading's own count would favor
 /// its own noise, and a stray hit most of all, so its neighbors have a say.
-Vector weights_from(const Readings& readings, Index rays, bool use_counts) {
-  Vector weights = use_counts && readings.counts.size() > 0
-                       ? without_spikes(readings.counts, rays)
-                       : Vector(Vector::Ones(readings.sinogram.size()));
+Vector weights_from(const Readings& readings, Index rays, bool by_counts) {
+  Vector weights = Vector::Ones(readings.sinogram.size());
+  if (by_counts) {
+    weights = without_spikes(
+        readings.counts.size() > 0 ? readings.counts : implied_counts(readings.sinogram, rays),
+        rays);
+    // The model's own errors do not shrink with more photons. So the weights level off, at twice
+    // that of a ray with the mean count.
+    const float mean = std::max(weights.mean(), 1e-30F);
+    weights = weights.array() * mean / (weights.array() + mean);
+  }
   weights(readings.dead).setZero();
   return weights;
 }
@@ -41,6 +48,35 @@ Vector fine_part(const Vector& profile, const Vector& weights) {
 
 }  // namespace
 
+bool has_strong_rings(const ScanGeometry& geometry, const Vector& sinogram) {
+  constexpr int fewest_views = 16;
+  constexpr std::size_t fewest_pairs = 16;
+  constexpr Index enough_views = 100;
+  constexpr double most_of_it = 0.6;
+  const Index count = geometry.rays - 4;
+  if (geometry.views() < fewest_views || count < 1) {
+    return false;
+  }
+  const Eigen::ArrayXXf views = by_view(sinogram, geometry.rays)(
+      Eigen::all, Eigen::seq(0, Eigen::last, 1 + geometry.views() / enough_views));
+  const auto part = [&](Index offset) { return views.middleRows(offset, count); };
+  const Eigen::ArrayXXf roughness = part(0) - 4 * part(1) + 6 * part(2) - 4 * part(3) + part(4);
+  // As in ring_evidence(), only what differs between the two sides of the axis counts.
+  std::vector<float> shared;
+  std::vector<float> all;
+  for (Index row = 0; row < count; ++row) {
+    const Index mirror = std::lround(2 * geometry.axis()) - 4 - row;
+    if (mirror > row && mirror < count) {
+      const Vector difference = (roughness.row(row) - roughness.row(mirror)).transpose();
+      shared.push_back(std::abs(median(difference)));
+      all.push_back(median(difference.cwiseAbs()));
+    }
+  }
+  return shared.size() >= fewest_pairs &&
+         median(Vector::Map(shared.data(), std::ssize(shared))) >
+             most_of_it * median(Vector::Map(all.data(), std::ssize(all)));
+}
+
 FlawModel::FlawModel(const ScanGeometry& geometry, const Readings& readings, Corrections in_use)
     : geometry_(geometry),
       sinogram_(readings.sinogram),
@@ -53,7 +89,7 @@ FlawModel::FlawModel(const ScanGeometry& geometry, const Readings& readings, Cor
   if (in_use.drift && !in_use.truncation) {  // One side of the detector, at least, sees air.
     drift_ = edge_levels(sinogram_, geometry.rays, false)
                  .cwiseMin(edge_levels(sinogram_, geometry.rays, true));
-    drift_.array() += air_level(sinogram_, geometry.rays) - drift_.mean();
+    drift_.array() += air_level(mean_view(sinogram_, geometry.rays)) - drift_.mean();
   }
   apply_offsets();
 }
@@ -139,9 +175,9 @@ void FlawModel::refit(Vector& residual) {
     drift_ += change;
     table.rowwise() -= change.array().transpose();
   }
-  if (in_use_.rings) {
+  if (in_use_.rings || in_use_.flat) {
     const auto [means, totals] = detector_means(residual);
-    const Vector change = fine_part(rings_ + means, totals) - rings_;
+    const Vector change = in_use_.flat ? means : fine_part(rings_ + means, totals) - rings_;
     rings_ += change;
     table.colwise() -= change.array();
   }

@@ -10,18 +10,9 @@
 #include <suptomo/geometry.hpp>
 #include <suptomo/superiorize.hpp>
 
-namespace suptomo {
+#include "tomography/readings.hpp"
 
-/// One slice of a scan, as it was measured.
-struct Readings {
-  /// The line integrals. All are finite: a dead reading holds a guess.
-  Vector sinogram;
-  /// The counts above the dark field, as fractions of the mean flat field. It is empty if the data
-  /// came as line integrals.
-  Vector counts{};
-  /// The indices of the readings that say nothing.
-  std::vector<Index> dead{};
-};
+namespace suptomo {
 
 /// Which parts of the model are in use.
 struct Corrections {
@@ -31,9 +22,16 @@ struct Corrections {
   bool weights = false;
   /// The object reaches beyond the detector, so the outermost rays are not air.
   bool truncation = false;
+  /// The detectors' offsets may be of any width. They then swallow whatever is round about the
+  /// axis, so this only serves to test the flat field.
+  bool flat = false;
 
   bool operator==(const Corrections&) const = default;
 };
+
+/// Says whether rings are so strong that they make most of the data's roughness. An image can take
+/// up such rings, so that they no longer show in its residual.
+bool has_strong_rings(const ScanGeometry& geometry, const Vector& sinogram);
 
 /// The offsets and the weights of one slice, which are fitted to what the image leaves unexplained.
 class FlawModel final : public Stateful {

@@ -4,6 +4,25 @@
 #include <vector>
 
 namespace suptomo {
+namespace {
+
+/// Calls use(index, size) with the sizes of some third differences. These remove a smooth signal,
+/// and leave noise √20 times as large. They are taken between every second ray, because neighboring
+/// detectors often share their noise.
+template <class Use>
+void sample_noise(const Vector& sinogram, Index rays, const Use& use) {
+  constexpr Index step = 2;
+  constexpr Index enough_samples = 50'000;
+  for (Index view = 0; view < sinogram.size() / rays;
+       view += 1 + sinogram.size() / enough_samples) {
+    for (Index at = view * rays; at + 3 * step < (view + 1) * rays; ++at) {
+      use(at + step, std::abs(sinogram[at] - 3 * sinogram[at + step] + 3 * sinogram[at + 2 * step] -
+                              sinogram[at + 3 * step]));
+    }
+  }
+}
+
+}  // namespace
 
 float quantile(Vector values, double fraction) {
   if (values.size() == 0) {
@@ -27,6 +46,40 @@ Vector without_spikes(const Vector& sinogram, Index rays) {
   return result;
 }
 
+Vector mean_view(const Vector& sinogram, Index rays) {
+  const Vector smooth = without_spikes(sinogram, rays);
+  return by_view(smooth, rays).rowwise().mean();
+}
+
+Vector roughly_cleaned(const Vector& sinogram, Index rays) {
+  Vector cleaned = sinogram;
+  const Vector profile = by_view(sinogram, rays).rowwise().mean();
+  for (Index ray = 2; ray + 2 < rays; ++ray) {
+    const float* five = &profile[ray - 2];
+    by_view(cleaned, rays).row(ray) -=
+        five[2] - median_of_five(five[0], five[1], five[2], five[3], five[4]);
+  }
+  return without_spikes(cleaned, rays);
+}
+
+Vector blurred(const Vector& view, double width) {
+  const Index rays = view.size();
+  const Index reach = std::min(static_cast<Index>(std::ceil(3 * width)), rays - 1);
+  // The view is continued past each end by turning it about that end's point.
+  Vector longer(rays + 2 * reach);
+  longer << 2 * view[0] - view.segment(1, reach).reverse().array(), view,
+      2 * view[rays - 1] - view.segment(rays - 1 - reach, reach).reverse().array();
+  Vector sum = Vector::Zero(rays);
+  float total = 0;
+  for (Index shift = -reach; shift <= reach; ++shift) {
+    const auto bell =
+        static_cast<float>(std::exp(-0.5 * std::pow(static_cast<double>(shift) / width, 2)));
+    sum += bell * longer.segment(reach + shift, rays);
+    total += bell;
+  }
+  return sum / total;
+}
+
 Vector edge_levels(const Vector& sinogram, Index rays, bool last) {
   const Index width = std::clamp<Index>(rays / 8, 1, 5);
   return Vector::NullaryExpr(sinogram.size() / rays, [&](Index view) {
@@ -34,9 +87,8 @@ Vector edge_levels(const Vector& sinogram, Index rays, bool last) {
   });
 }
 
-float air_level(const Vector& sinogram, Index rays) {
-  const Vector smooth = without_spikes(sinogram, rays);
-  const Vector profile = by_view(smooth, rays).rowwise().mean();
+float air_level(const Vector& profile) {
+  const Index rays = profile.size();
   const float edge =
       std::min(edge_levels(profile, rays, false)[0], edge_levels(profile, rays, true)[0]);
   // Rings scatter the air's profile. All that lies within that scatter of the edge is air.
@@ -45,26 +97,50 @@ float air_level(const Vector& sinogram, Index rays) {
   return quantile(lowest, 0.5 * lowest.array().isFinite().cast<double>().mean());
 }
 
+double signal_size(const Vector& sinogram, Index rays) {
+  const auto views = by_view(sinogram, rays);
+  return std::sqrt((views.rowwise() - views.colwise().mean()).cast<double>().square().mean());
+}
+
 double noise_deviation(const Vector& sinogram, const Vector& weights, Index rays) {
-  // Third differences remove a smooth signal, and leave noise √20 times as large. They are taken
-  // between every second ray, because neighboring detectors often share their noise.
-  constexpr Index step = 2;
-  constexpr Index enough_samples = 50'000;
-  const Index views = sinogram.size() / rays;
   std::vector<float> sizes;
-  for (Index view = 0; view < views; view += 1 + sinogram.size() / enough_samples) {
-    for (Index at = view * rays; at + 3 * step < (view + 1) * rays; ++at) {
-      const float difference = sinogram[at] - 3 * sinogram[at + step] +
-                               3 * sinogram[at + 2 * step] - sinogram[at + 3 * step];
-      if (weights[at + step] > 0) {
-        sizes.push_back(std::abs(difference) * std::sqrt(weights[at + step]));
-      }
+  sample_noise(sinogram, rays, [&](Index at, float size) {
+    if (weights[at] > 0) {
+      sizes.push_back(size * std::sqrt(weights[at]));
     }
-  }
+  });
   const double noise = median(Vector::Map(sizes.data(), std::ssize(sizes))) /
                        (median_of_unit_noise * std::sqrt(20.0));
   // Single precision and square pixels are a noise of their own, even in perfect data.
   return std::max(noise, 1e-4 * sinogram.cwiseAbs().mean() + 1e-15);
+}
+
+Vector implied_counts(const Vector& sinogram, Index rays) {
+  std::vector<std::pair<float, float>> samples;
+  sample_noise(sinogram, rays, [&](Index at, float size) {
+    samples.emplace_back(median_of_three(sinogram[at - 1], sinogram[at + 1], sinogram[at + 3]),
+                         size);
+  });
+  // Compare the fifth of the rays that meets least of the object with the fifth that meets most.
+  constexpr Index fewest_samples = 50;
+  const Index fifth = std::ssize(samples) / 5;
+  std::ranges::sort(samples);
+  const auto level_and_noise = [&](Index first) {
+    const Vector sizes =
+        Vector::NullaryExpr(fifth, [&](Index at) { return samples[first + at].second; });
+    return std::pair(samples[first + fifth / 2].first, median(sizes));
+  };
+  if (fifth < fewest_samples) {
+    return Vector::Ones(sinogram.size());
+  }
+  const auto [thin, thin_noise] = level_and_noise(0);
+  const auto [thick, thick_noise] = level_and_noise(std::ssize(samples) - fifth);
+  // Beyond a hundredfold it is the object's own roughness that grows, beside air without noise.
+  if (thick <= thin || thick_noise < 1.2 * thin_noise || thick_noise >= 100 * thin_noise) {
+    return Vector::Ones(sinogram.size());
+  }
+  const float growth = std::min(2 * std::log(thick_noise / thin_noise) / (thick - thin), 1.0F);
+  return (-growth * (sinogram.array() - thin)).max(-15.0F).min(2.0F).exp();
 }
 
 }  // namespace suptomo

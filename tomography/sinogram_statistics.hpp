@@ -33,14 +33,31 @@ inline float median_of_five(float a, float b, float c, float d, float e) {
 /// Replaces each reading by the median of itself and its two neighbors along the detector.
 Vector without_spikes(const Vector& sinogram, Index rays);
 
+/// Gives the mean over the views of without_spikes().
+Vector mean_view(const Vector& sinogram, Index rays);
+
+/// Removes stray hits and the sharpest rings, for a look at the data that needs no image.
+Vector roughly_cleaned(const Vector& sinogram, Index rays);
+
+/// Blurs a view by a Gaussian whose deviation is `width` rays. A slope stays as it is, up to the
+/// ends.
+Vector blurred(const Vector& view, double width);
+
 /// Gives each view's median of its first few rays, or of its last few.
 Vector edge_levels(const Vector& sinogram, Index rays, bool last);
 
 /// Gives the mean line integral of the detectors that never see the object, of which there must be
-/// some at one end at least. It is 0 if the flat field is right.
-float air_level(const Vector& sinogram, Index rays);
+/// some at one end at least. It is 0 if the flat field is right. `profile` is the mean_view().
+float air_level(const Vector& profile);
+
+/// Gives the root mean square of the data about each view's mean.
+double signal_size(const Vector& sinogram, Index rays);
 
 /// Estimates the deviation of the noise of a ray whose weight is 1.
 double noise_deviation(const Vector& sinogram, const Vector& weights, Index rays);
+
+/// Gives numbers that stand in for the counts behind line integrals b. They are exp(−κ b), where κ,
+/// from 0 to 1, is how fast the noise is seen to grow with b.
+Vector implied_counts(const Vector& sinogram, Index rays);
 
 }  // namespace suptomo

@@ -2,13 +2,15 @@
 
 #include <cmath>
 
+#include "tomography/coverage.hpp"
 #include "tomography/sinogram_statistics.hpp"
 
 namespace suptomo {
 namespace {
 
-/// A truncated object's true width is not known. It is taken to be this many fields of view.
-constexpr double assumed_width = 1.6;
+/// A truncated object's true width is not known. It is taken to lie between so many fields of view.
+constexpr double least_width = 1.6;
+constexpr double most_width = 3;
 /// The grid grows to at most this many times its side, which bounds the time and the memory.
 constexpr int most_growth = 4;
 /// Fewer rays than this have no edge to speak of.
@@ -16,9 +18,7 @@ constexpr int fewest_rays = 16;
 
 /// The mean over the views, and the sizes by which it is judged.
 struct MeanView {
-  MeanView(const Vector& sinogram, Index rays) {
-    const Vector smooth = without_spikes(sinogram, rays);
-    profile = by_view(smooth, rays).rowwise().mean();
+  MeanView(const Vector& sinogram, Index rays) : profile(mean_view(sinogram, rays)) {
     const auto part = [&](Index offset) { return profile.segment(offset, rays - 4); };
     // The lower quartile passes over the object's own structure. For unit noise it is 0.319.
     scatter =
@@ -34,26 +34,84 @@ struct MeanView {
   double faint = 0;
 };
 
+/// Guesses a truncated object's width, in fields of view. It is that of the uniform disc whose
+/// shadow falls as far from the middle to the ends.
+double likely_width(const Vector& profile) {
+  const Index rays = profile.size();
+  const double ends =
+      (edge_levels(profile, rays, false)[0] + edge_levels(profile, rays, true)[0]) / 2;
+  const double ratio = std::clamp(ends / std::max(quantile(profile, 0.9), 1e-30F), 0.0, 0.99);
+  return std::clamp(1 / std::sqrt(1 - ratio * ratio), least_width, most_width);
+}
+
+/// Gives the side of the largest grid that leaves a fan's source clear of the corners.
+double widest_grid(const ScanGeometry& geometry, double pixel) {
+  return std::min<double>(geometry.fan ? 1.2 * geometry.fan->source_distance / pixel : INFINITY,
+                          max_grid_size);
+}
+
+bool axis_is_nearer_first(const ScanGeometry& geometry) {
+  return 2 * geometry.axis() < geometry.rays - 1;
+}
+
 }  // namespace
 
-bool is_truncated(const ScanGeometry& geometry, const Vector& sinogram) {
-  const Index rays = geometry.rays;
+AirAtEnds air_at_ends(const Vector& sinogram, Index rays) {
   if (rays < fewest_rays) {
-    return false;
+    return {};
   }
   const MeanView mean(sinogram, rays);
   const double noise = noise_deviation(sinogram, Vector::Ones(sinogram.size()), rays);
-  const double tolerance = 2.5 * noise + 4 * mean.scatter + mean.faint;
+  const double least_rise = 4 * mean.scatter + mean.faint;
+  const double tolerance = 2.5 * noise + least_rise;
   const Vector first = edge_levels(sinogram, rays, false);
   const Vector last = edge_levels(sinogram, rays, true);
-  if (quantile((first - last).cwiseAbs(), 0.9) > tolerance) {
-    return true;
+  const Index inset = rays / 25 + 1;
+  const Vector inner = by_view(sinogram, rays).middleRows(inset, rays - 2 * inset).reshaped();
+  const Vector first_rise = edge_levels(inner, rays - 2 * inset, false) - first;
+  const Vector last_rise = edge_levels(inner, rays - 2 * inset, true) - last;
+  const auto mostly = [](const Vector& values) { return quantile(values, 0.9); };
+  if (mostly((first - last).cwiseAbs()) > tolerance) {
+    // One end, at least, sees the object. The other is air if it is the lower, and level.
+    const auto is_air = [&](const Vector& above_other, const Vector& rise) {
+      return mostly(above_other) < tolerance && mostly(rise.cwiseAbs()) < tolerance &&
+             rise.mean() < least_rise;
+    };
+    return {is_air(first - last, first_rise), is_air(last - first, last_rise)};
   }
-  // A round object about the axis raises both sides alike, but goes on rising inward.
-  const Vector inner = mean.profile.segment(rays / 25 + 1, rays - 2 * (rays / 25 + 1));
-  const double rise = std::min(edge_levels(inner, inner.size(), false)[0] - first.mean(),
-                               edge_levels(inner, inner.size(), true)[0] - last.mean());
-  return std::min(first.mean(), last.mean()) > tolerance && rise > 4 * mean.scatter + mean.faint;
+  // A round object about the axis raises both ends alike, but goes on rising inward.
+  const bool is_air = std::min(first.mean(), last.mean()) <= tolerance ||
+                      std::min(first_rise.mean(), last_rise.mean()) <= least_rise;
+  return {is_air, is_air};
+}
+
+bool is_half_acquisition(const ScanGeometry& geometry, const Vector& sinogram) {
+  constexpr int fewest_views = 8;
+  const double near = std::min(geometry.axis(), geometry.rays - 1 - geometry.axis());
+  const double far = geometry.rays - 1 - near;
+  if (geometry.views() < fewest_views || near < -0.5 || far < 1.05 * near ||
+      !Coverage(geometry.angles, 360).is_whole()) {
+    return false;
+  }
+  const AirAtEnds air = air_at_ends(sinogram, geometry.rays);
+  const bool near_first = axis_is_nearer_first(geometry);
+  // If both ends see the object, only a large offset of the axis can have been meant.
+  return !(near_first ? air.first : air.last) &&
+         ((near_first ? air.last : air.first) || far > 1.5 * near);
+}
+
+Grid whole_field(const ScanGeometry& geometry, double pixel) {
+  const int far_end = axis_is_nearer_first(geometry) ? geometry.rays - 1 : 0;
+  const double side = 2 * std::abs(geometry.line(0, far_end).offset) / pixel + 1;
+  return {static_cast<int>(std::lround(std::min(side, widest_grid(geometry, pixel)))), pixel};
+}
+
+bool is_truncated(const ScanGeometry& geometry, const Vector& sinogram) {
+  const AirAtEnds air = air_at_ends(sinogram, geometry.rays);
+  if (air.first == air.last) {
+    return !air.first;
+  }
+  return !is_half_acquisition(geometry, sinogram);
 }
 
 int needed_margin(const ScanGeometry& geometry, const Grid& grid, const Vector& sinogram,
@@ -62,7 +120,7 @@ int needed_margin(const ScanGeometry& geometry, const Grid& grid, const Vector& 
     return 0;
   }
   const MeanView mean(sinogram, geometry.rays);
-  const double air = air_level(sinogram, geometry.rays) + mean.faint;
+  const double air = air_level(mean.profile) + mean.faint;
   // From each end, find the first detector that surely sees the object. Then go back down the slope
   // of its shadow, whose foot only a few views see.
   double radius = 0;
@@ -79,11 +137,9 @@ int needed_margin(const ScanGeometry& geometry, const Grid& grid, const Vector& 
     }
     radius = std::max(radius, exists(ray) ? std::abs(geometry.line(0, ray).offset) : 0);
   }
-  double side = 2 * radius * (truncated ? assumed_width : 1) / grid.pixel;
-  side = std::min<double>({side, static_cast<double>(most_growth) * grid.size, max_grid_size});
-  if (geometry.fan) {  // The source must stay clear of the corners.
-    side = std::min(side, 1.2 * geometry.fan->source_distance / grid.pixel);
-  }
+  const double side =
+      std::min({2 * radius * (truncated ? likely_width(mean.profile) : 1) / grid.pixel,
+                1.0 * most_growth * grid.size, widest_grid(geometry, grid.pixel)});
   return std::max(0, static_cast<int>((side - grid.size) / 2));
 }
 
