@@ -16,26 +16,42 @@
 #include "core/require.hpp"
 #include "projector/view_spectra.hpp"
 #include "tomography/coverage.hpp"
+#include "tomography/truncation.hpp"
 
 namespace suptomo {
 namespace {
 
 using std::numbers::pi;
 
+/// Gives 1 on the detector, and falls smoothly to 0 at the end that is nearer the axis.
+double detector_density(const ScanGeometry& geometry, double ray) {
+  // The fall takes the whole overlap if that is narrow, and else so many rays.
+  constexpr double longest_taper = 64;
+  const double last = geometry.rays - 1;
+  const bool near_first = 2 * geometry.axis() < last;
+  const double overlap = 2 * (near_first ? geometry.axis() : last - geometry.axis()) + 1;
+  const double inside =
+      ((near_first ? ray : last - ray) + 0.5) / std::clamp(overlap, 1.0, longest_taper);
+  return std::pow(std::sin(std::clamp(inside, 0.0, 1.0) * pi / 2), 2);
+}
+
 /// Weights the rays, so that each line counts once, however often it was measured.
-Vector weigh(const ScanGeometry& geometry, const Vector& sinogram) {
-  const Coverage coverage(geometry.angles, geometry.fan ? 360 : 180);
+Vector weigh(const ScanGeometry& geometry, const Vector& sinogram, bool half_acquisition) {
+  const Coverage coverage(geometry.angles, geometry.fan || half_acquisition ? 360 : 180);
   Vector weighted(sinogram.size());
   parallel_for(sinogram.size(), [&](Index index) {
     const auto view = static_cast<int>(index / geometry.rays);
+    const auto ray = static_cast<double>(index % geometry.rays);
     double weight = coverage.share(view);
-    if (geometry.fan) {
-      const double position =
-          (static_cast<double>(index % geometry.rays) - geometry.axis()) * geometry.spacing;
-      const Radians tilt{std::atan(position / geometry.fan->detector_distance)};
+    if (geometry.fan || half_acquisition) {
+      const double position = (ray - geometry.axis()) * geometry.spacing;
+      const Radians tilt{geometry.fan ? std::atan(position / geometry.fan->detector_distance) : 0};
       const double angle = geometry.angles[view].value;
-      const double own = coverage.density(angle);
-      const double opposite = coverage.density(angle + 180 - 2 * to_degrees(tilt).value);
+      const double own =
+          half_acquisition ? detector_density(geometry, ray) : coverage.density(angle);
+      const double opposite = half_acquisition
+                                  ? detector_density(geometry, 2 * geometry.axis() - ray)
+                                  : coverage.density(angle + 180 - 2 * to_degrees(tilt).value);
       weight *= std::cos(tilt.value) * (own > 0 ? own / (own + opposite) : 0);
     }
     weighted[index] = static_cast<float>(weight * sinogram[index]);
@@ -101,12 +117,16 @@ Vector filtered_back_projection(const ScanGeometry& geometry, const Grid& grid,
   require_size("the sinogram", sinogram, geometry.shape().size());
   // A filtered view goes on past the detector, and the grid's corners need that part.
   ScanGeometry wider = geometry;
-  const int margin = std::min(geometry.rays / 2, (max_rays - geometry.rays) / 2);
+  // A grid that is wider than the detector, as that of a half acquisition, needs more of it.
+  const bool half_acquisition = is_half_acquisition(geometry, sinogram);
+  const bool is_lopsided = std::abs(geometry.axis() - geometry.rays / 2.0) > geometry.rays / 4.0;
+  const int margin = std::min((half_acquisition || is_lopsided ? 3 : 1) * geometry.rays / 2,
+                              (max_rays - geometry.rays) / 2);
   wider.rays += 2 * margin;
   wider.center = geometry.axis() + margin;
   Vector padded = Vector::Zero(wider.shape().size());
   padded.reshaped(wider.rays, wider.views()).middleRows(margin, geometry.rays) =
-      weigh(geometry, sinogram).reshaped(geometry.rays, geometry.views());
+      weigh(geometry, sinogram, half_acquisition).reshaped(geometry.rays, geometry.views());
 
   const int length = fast_length(2 * (geometry.rays + margin));
   const Eigen::ArrayXf response = frequency_response(length, geometry.spacing_at_axis(), filter);
