@@ -1,11 +1,10 @@
-// Finding where the axis of rotation falls on the detector. Two facts serve. Parallel views that
+// Finding the axis of rotation in a scan without flaws. Two facts serve. Parallel views that
 // face each other are mirror images about the center c. And the centroid of a view that shows the
 // whole object is c + u cos θ + v sin θ, where (u, v) is the object's own centroid.
 
 #include <Eigen/QR>
-#include <suptomo/methods.hpp>
 
-#include "core/require.hpp"
+#include "tomography/center.hpp"
 #include "tomography/parabola.hpp"
 
 namespace suptomo {
@@ -96,11 +95,7 @@ Orbit fit_orbit(const ScanGeometry& geometry, const View& view) {
 
 }  // namespace
 
-double find_center(const ScanGeometry& geometry, const Vector& sinogram) {
-  geometry.validate();
-  require_size("the sinogram", sinogram, geometry.shape().size());
-  require(geometry.rays >= 4 && sinogram.maxCoeff() > sinogram.minCoeff(),
-          "the data show too little to find the center: give it as a number");
+std::optional<double> plain_center(const ScanGeometry& geometry, const Vector& sinogram) {
   const auto view = [&](int index) -> Rays {
     return sinogram.segment(Index{index} * geometry.rays, geometry.rays).cast<double>();
   };
@@ -117,10 +112,7 @@ double find_center(const ScanGeometry& geometry, const Vector& sinogram) {
       center -= orbit.centroid.dot(left_over) / 2 / static_cast<double>(pairs.size());
     }
   }
-  require(center >= 0 && center <= geometry.rays - 1,
-          "the center cannot be found: that takes two opposite views, or three that show the whole "
-          "object. Give it as a number");
-  return center;
+  return center >= 0 && center <= geometry.rays - 1 ? std::optional(center) : std::nullopt;
 }
 
 }  // namespace suptomo

@@ -1,0 +1,79 @@
+#include "tomography/small_copy.hpp"
+
+#include "tomography/corrected_fit.hpp"
+#include "tomography/sinogram_statistics.hpp"
+#include "tomography/truncation.hpp"
+
+namespace suptomo {
+namespace {
+
+/// With this many views, an image of the copy's size is well determined.
+constexpr int most_copied_views = 72;
+/// The blur, in the copy's rays. A blurred sinogram is that of a blurred object, which coarse
+/// pixels can fit well.
+constexpr double copy_blur = 0.9;
+/// A trial divides μ by 4 so many times, and makes so many passes with each μ.
+constexpr int trial_stages = 4;
+constexpr int passes_per_stage = 10;
+
+}  // namespace
+
+SmallCopy::SmallCopy(const ScanGeometry& scan, const Readings& readings, int most_rays)
+    : geometry(scan) {
+  geometry.rays = std::min(scan.rays, most_rays);
+  bin = static_cast<double>(scan.rays) / geometry.rays;
+  geometry.spacing *= bin;
+  geometry.center = to_copy(scan.axis());
+  const int views = std::min(scan.views(), most_copied_views);
+  geometry.angles.resize(views);
+  std::vector<Index> chosen(views);
+  for (int view = 0; view < views; ++view) {
+    chosen[view] = Index{view} * (scan.views() - 1) / std::max(views - 1, 1);
+    geometry.angles[view] = scan.angles[chosen[view]];
+  }
+  const auto chosen_views = [&](const Vector& values) -> Vector {
+    return by_view(values, scan.rays)(Eigen::all, chosen).reshaped();
+  };
+  const Vector fine = chosen_views(readings.sinogram);
+  Vector fine_counts = without_spikes(
+      readings.counts.size() > 0 ? chosen_views(readings.counts) : implied_counts(fine, scan.rays),
+      scan.rays);
+  fine_counts = (fine_counts / std::max(fine_counts.mean(), 1e-30F)).cwiseMax(1e-4F);
+  sinogram = shrunk(roughly_cleaned(fine, scan.rays));
+  counts = shrunk(fine_counts.cwiseInverse()).cwiseMax(1 / fine_counts.maxCoeff()).cwiseInverse();
+  // A Gaussian of the deviation σ averages 2 √π σ values.
+  noise = noise_deviation(fine, fine_counts, scan.rays) / std::sqrt(3.5 * copy_blur * bin) /
+          std::max(signal_size(sinogram, geometry.rays), 1e-30);
+}
+
+Vector SmallCopy::shrunk(const Vector& values) const {
+  const Index rays = values.size() / geometry.views();
+  Vector result(geometry.shape().size());
+  for (int view = 0; view < geometry.views(); ++view) {
+    const Vector row = blurred(by_view(values, rays).col(view), copy_blur * bin);
+    for (int ray = 0; ray < geometry.rays; ++ray) {
+      const double at = to_scan(ray);
+      const Index below = std::min(static_cast<Index>(at), rays - 2);
+      by_view(result, geometry.rays)(ray, view) =
+          std::lerp(row[below], row[below + 1], static_cast<float>(at) - static_cast<float>(below));
+    }
+  }
+  return result;
+}
+
+double SmallCopy::misfit(const MethodOptions& options, bool free_flat) const {
+  const bool truncated = is_truncated(geometry, sinogram);
+  Grid grid = whole_field(geometry, geometry.spacing_at_axis());
+  grid.size += 2 * needed_margin(geometry, grid, sinogram, truncated);
+  const Readings readings{sinogram, counts};
+  SliceFit fit(geometry, grid, readings,
+               {.drift = true, .weights = true, .truncation = truncated, .flat = free_flat},
+               {.basic = {.lower = options.basic.lower, .upper = options.basic.upper}});
+  for (int stage = 1; stage <= trial_stages; ++stage) {
+    fit.advance(std::ldexp(fit.first_weight(), -2 * stage), passes_per_stage, [](int /*pass*/) {});
+  }
+  return fit.algorithm.value({}) / std::sqrt(fit.flaws.weights().sum()) /
+         signal_size(sinogram, geometry.rays);
+}
+
+}  // namespace suptomo
