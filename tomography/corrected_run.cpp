@@ -2,7 +2,9 @@
 
 #include "core/require.hpp"
 #include "solvers/steering/stall.hpp"
+#include "tomography/diagnosis.hpp"
 #include "tomography/sinogram_statistics.hpp"
+#include "tomography/truncation.hpp"
 
 namespace suptomo {
 namespace {
@@ -109,13 +111,29 @@ std::vector<FoundFlaw> CorrectedRun::found_flaws() const {
       "{:.0f} outliers left out");
   add(!readings_.dead.empty(), "dead", static_cast<double>(readings_.dead.size()),
       "{:.0f} dead readings left out");
-  add(in_use.weights, "weights",
-      flaws.count_weights().maxCoeff() /
-          (flaws.count_weights().array() > 0).select(flaws.count_weights(), INFINITY).minCoeff(),
-      "weights from the counts, which span a factor of {:.3g}");
+  const Vector& weights = flaws.count_weights();
+  const double span =
+      weights.maxCoeff() / (weights.array() > 0).select(weights, INFINITY).minCoeff();
+  add(span > 1, "weights", span, "uneven noise, by weights that span a factor of {:.3g}");
   add(plan_.margin > 0, "truncation", static_cast<double>(plan_.widened(grid_).size) / grid_.size,
       "truncation, on a grid {:.3g} times as wide");
   return found;
+}
+
+std::vector<Warning> CorrectedRun::warnings() const {
+  std::vector<Warning> warnings = plan_.warnings;
+  const ScanGeometry& geometry = fit_.projector.geometry();
+  if (!plan_.corrections.truncation && is_truncated(geometry, readings_.sinogram)) {
+    warnings.push_back(
+        {"truncation",
+         "the object reaches beyond the detector, which gives a bright rim: name "
+         "truncation in --correct, as in --correct rings,drift,outliers,weights,truncation"});
+  }
+  return warnings;
+}
+
+std::optional<Warning> CorrectedRun::blank_warning(const Vector& image) const {
+  return check_blank(fit_.projector, image, readings_.sinogram);
 }
 
 }  // namespace suptomo

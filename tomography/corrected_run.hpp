@@ -4,15 +4,6 @@
 
 namespace suptomo {
 
-/// A correction that was made, and how large it was.
-struct FoundFlaw {
-  /// One of "rings", "drift", "outliers", "dead", "weights" and "truncation".
-  std::string name;
-  double size = 0;
-  /// The same in words, for the user.
-  std::string description;
-};
-
 /// The last fit of a flawed slice, on all its rays and by a plan.
 class CorrectedRun {
  public:
@@ -30,6 +21,10 @@ class CorrectedRun {
   [[nodiscard]] Vector crop(const Vector& image) const;
   /// Lists the corrections as they stand now.
   [[nodiscard]] std::vector<FoundFlaw> found_flaws() const;
+  /// Gives the plan's warnings, and those about this slice alone.
+  [[nodiscard]] std::vector<Warning> warnings() const;
+  /// Gives a warning if an iterate is blank, although the data are not.
+  [[nodiscard]] std::optional<Warning> blank_warning(const Vector& image) const;
 
  private:
   const Readings& readings_;

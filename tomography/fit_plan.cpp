@@ -5,6 +5,8 @@
 #include "tomography/fit_plan.hpp"
 
 #include "core/random.hpp"
+#include "core/require.hpp"
+#include "tomography/diagnosis.hpp"
 #include "tomography/parabola.hpp"
 #include "tomography/sinogram_statistics.hpp"
 #include "tomography/truncation.hpp"
@@ -25,6 +27,13 @@ constexpr int most_halvings = 18;
 constexpr double least_gain = 0.002;
 /// Offsets are modelled if they are this many times as large as noise would make them.
 constexpr double least_evidence = 2;
+
+/// The μ that predicts rays best is smaller than the one that gives the best image, because a ray
+/// averages the image's errors away. The fewer the views, the more so. This gives the factor that
+/// makes up for it, as found on simulated scans of 16 to 110 views.
+double image_factor(const ScanGeometry& geometry, const Grid& grid) {
+  return std::clamp(std::pow(static_cast<double>(grid.size) / geometry.views(), 1 / 6.0), 1.0, 2.0);
+}
 
 struct HeldOutRays {
   explicit HeldOutRays(Shape sinogram) {
@@ -93,7 +102,8 @@ FitPlan plan_slice(const ScanGeometry& geometry, const Grid& grid, const Reading
   // residual.
   fit.advance(plan.weight, passes_per_weight, on_pass);
   plan.corrections.drift = fit.flaws.drift_evidence() > least_evidence;
-  if (fit.flaws.ring_evidence(fit.algorithm.residual()) > least_evidence) {
+  if (!plan.corrections.rings &&
+      fit.flaws.ring_evidence(fit.algorithm.residual()) > least_evidence) {
     plan.corrections.rings = true;
     fit.flaws.use(plan.corrections);
     // A larger μ first takes the rings out of the image, and hands them to the offsets.
@@ -102,7 +112,29 @@ FitPlan plan_slice(const ScanGeometry& geometry, const Grid& grid, const Reading
   return plan;
 }
 
+std::vector<Warning> warnings_or_refusal(const ScanGeometry& geometry,
+                                         std::span<const Readings> slices,
+                                         const CorrectionRequest& request,
+                                         const MethodOptions& options) {
+  const Readings& strongest = *std::ranges::max_element(slices, {}, [&](const Readings& slice) {
+    return signal_size(slice.sinogram, geometry.rays);
+  });
+  const Diagnosis diagnosis =
+      diagnose(geometry, strongest,
+               request.all_angles.empty() ? geometry.angles : request.all_angles, options);
+  if (diagnosis.is_fatal && !request.force) {
+    refuse("{}. --force reconstructs it as it is ({})", diagnosis.warnings.front().message,
+           diagnosis.warnings.front().code);
+  }
+  return diagnosis.warnings;
+}
+
 }  // namespace
+
+bool can_correct(const MethodOptions& options) {
+  return options.method == Method::automatic && options.chosen_algorithm() == AlgorithmKind::art &&
+         options.criterion != CriterionKind::none && options.weights.size() == 0;
+}
 
 FitPlan plan_fit(const ScanGeometry& geometry, const Grid& grid, std::span<const Readings> slices,
                  const CorrectionRequest& request, const MethodOptions& options,
@@ -110,8 +142,9 @@ FitPlan plan_fit(const ScanGeometry& geometry, const Grid& grid, std::span<const
   const bool automatic = !request.chosen;
   FitPlan trial{
       request.chosen.value_or(Corrections{.drift = true, .outliers = true, .weights = true})};
+  trial.warnings = warnings_or_refusal(geometry, slices, request, options);
   for (const Readings& slice : slices) {
-    trial.corrections.weights &= slice.counts.size() > 0;
+    trial.corrections.rings |= automatic && has_strong_rings(geometry, slice.sinogram);
     trial.corrections.truncation |= automatic && is_truncated(geometry, slice.sinogram);
   }
   for (const Readings& slice : slices) {
@@ -131,7 +164,7 @@ FitPlan plan_fit(const ScanGeometry& geometry, const Grid& grid, std::span<const
     plan.corrections.rings |= own.corrections.rings;
     weights[index] = static_cast<float>(own.weight);
   }
-  plan.weight = median(weights);
+  plan.weight = image_factor(geometry, grid) * median(weights);
   return plan;
 }
 

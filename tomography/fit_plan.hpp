@@ -2,6 +2,8 @@
 
 // Deciding how a flawed scan is to be fitted, from its own data.
 
+#include <suptomo/corrections.hpp>
+
 #include "tomography/corrected_fit.hpp"
 
 namespace suptomo {
@@ -10,7 +12,14 @@ namespace suptomo {
 struct CorrectionRequest {
   /// If this is not given, each is used where the data show a need for it.
   std::optional<Corrections> chosen{};
+  /// A cause that leaves no useful image is only warned of.
+  bool force = false;
+  /// The scan's angles before any view was left out, if some were. Cures are worded for these.
+  std::vector<Degrees> all_angles{};
 };
+
+/// Says whether the method can fit a scan's flaws.
+bool can_correct(const MethodOptions& options);
 
 /// All that is decided before the last fit. The slices of a stack share one plan.
 struct FitPlan {
@@ -19,6 +28,8 @@ struct FitPlan {
   int margin = 0;
   /// The weight μ of the criterion.
   double weight = 0;
+  /// What the diagnosis found.
+  std::vector<Warning> warnings{};
 
   [[nodiscard]] Grid widened(const Grid& grid) const {
     return {grid.size + 2 * margin, grid.pixel};
@@ -26,7 +37,8 @@ struct FitPlan {
 };
 
 /// Makes the plan from one slice, or from a few slices of a stack. It uses a correction if any of
-/// them needs it, and the median of their weights. The same data always give the same plan.
+/// them needs it, and the median of their weights. The same data always give the same plan. The
+/// slice with the most signal is diagnosed first, and a fatal cause throws InputError.
 FitPlan plan_fit(const ScanGeometry& geometry, const Grid& grid, std::span<const Readings> slices,
                  const CorrectionRequest& request, const MethodOptions& options,
                  const OnPass& on_pass);
