@@ -63,6 +63,46 @@ Index repair(Table& sinogram) {
   return bad;
 }
 
+Readings from_line_integrals(Table sinogram) {
+  Readings readings;
+  for (Index at = 0; at < sinogram.size(); ++at) {
+    if (!std::isfinite(sinogram(at / sinogram.cols(), at % sinogram.cols()))) {
+      readings.dead.push_back(at);
+    }
+  }
+  repair(sinogram);
+  readings.sinogram = sinogram.cast<float>().reshaped<Eigen::RowMajor>();
+  require(readings.sinogram.allFinite(),
+          "its values are too large for single precision: scale them");
+  return readings;
+}
+
+Readings from_counts(const Table& counts, const DetectorRow& flat, const DetectorRow& dark) {
+  Readings readings = from_line_integrals(to_line_integrals(counts, flat, dark));
+  const DetectorRow open = flat - dark;
+  const double typical = column_means((open > 0).select(open, NAN).transpose())[0];
+  const Table fractions = (counts.rowwise() - dark) / typical;
+  readings.counts = fractions.cast<float>().reshaped<Eigen::RowMajor>();
+  readings.counts(readings.dead).setZero();
+  return readings;
+}
+
+Readings thinned(const Readings& readings, Index rays, int every) {
+  const auto kept = [&](const Vector& values) -> Vector {
+    const Index views = values.size() / rays;
+    return values
+        .reshaped(rays, views)(Eigen::all, Eigen::seqN(0, (views + every - 1) / every, every))
+        .reshaped();
+  };
+  Readings result{kept(readings.sinogram), kept(readings.counts)};
+  for (const Index at : readings.dead) {
+    if (at / rays % every == 0) {
+      result.dead.push_back(at / rays / every * rays + at % rays);
+    }
+  }
+  return result;
+}
+
 DetectorRow column_means(const Table& table) {
   return table.isFinite().select(table, 0.0).colwise().sum() /
          table.isFinite().cast<double>().colwise().sum();
@@ -80,7 +120,7 @@ Appearance appearance(const Table& sinogram) {
     return Appearance::transposed;
   }
   const double peak = profile.maxCoeff<Eigen::PropagateNumbers>();
-  if (across.dimmer_end <= 0.05 * peak) {
+  if (across.dimmer_end <= 0.05 * peak || across.middle < 0) {
     return Appearance::line_integrals;
   }
   if (across.dimmer_end > 1.15 * across.middle && across.brighter_end > 0.7 * peak) {

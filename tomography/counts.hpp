@@ -3,6 +3,7 @@
 // From a detector's readings to line integrals.
 
 #include "core/table.hpp"
+#include "tomography/readings.hpp"
 
 namespace suptomo {
 
@@ -16,6 +17,14 @@ Table to_line_integrals(const Table& counts, const DetectorRow& flat, const Dete
 /// Interpolates what is not finite along the detector, or between views if a whole view is lost.
 /// Returns how many values that was.
 Index repair(Table& sinogram);
+
+/// These two make a slice's readings from a table with one row for each view. What is not finite,
+/// or not above the dark field, counts as dead, and holds what repair() gives.
+Readings from_counts(const Table& counts, const DetectorRow& flat, const DetectorRow& dark);
+Readings from_line_integrals(Table sinogram);
+
+/// Keeps views 0, every, 2 × every, … of the readings.
+Readings thinned(const Readings& readings, Index rays, int every);
 
 /// Computes the mean of the finite values in each column.
 DetectorRow column_means(const Table& table);
