@@ -8,7 +8,15 @@ namespace suptomo {
 /// Every pixel and ray has a stream of its own, so threads and order do not matter.
 class Random {
  public:
-  enum class Purpose : std::uint64_t { tumors = 1, texture, counts, held_out };
+  enum class Purpose : std::uint64_t {
+    tumors = 1,
+    texture,
+    counts,
+    held_out,
+    rings,
+    drift,
+    outliers
+  };
 
   Random(std::uint64_t seed, Purpose purpose, std::uint64_t item);
 

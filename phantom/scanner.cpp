@@ -4,6 +4,7 @@
 #include "core/random.hpp"
 #include "core/require.hpp"
 #include "phantom/placed_object.hpp"
+#include "phantom/transmission.hpp"
 
 namespace suptomo {
 namespace {
@@ -41,26 +42,41 @@ void ScannerOptions::validate() const {
   require_within("scatter", scatter, 0, 1);
 }
 
-Scan simulate(const Phantom& phantom, const ScanGeometry& geometry, const ScannerOptions& options) {
+Eigen::VectorXd transmission(const Phantom& phantom, const ScanGeometry& geometry,
+                             const ScannerOptions& options,
+                             const std::function<double(double)>& passed) {
   options.validate();
-  const Eigen::VectorXd transmission = detector_means(
-      phantom, geometry, options.sub_rays, [](double integral) { return std::exp(-integral); });
-  Vector sinogram(transmission.size());
-  parallel_for(sinogram.size(), [&](Index index) {
+  const Eigen::VectorXd direct = detector_means(phantom, geometry, options.sub_rays, passed);
+  return Eigen::VectorXd::NullaryExpr(direct.size(), [&](Index index) {
     const Index ray = index % geometry.rays;
-    const double left = transmission[ray > 0 ? index - 1 : index];
-    const double right = transmission[ray + 1 < geometry.rays ? index + 1 : index];
-    double seen =
-        (1 - options.scatter) * transmission[index] + options.scatter * (left + right) / 2;
-    if (options.photons > 0) {
-      // A detector that counts nothing is read as half a photon.
-      const double count =
-          Random(options.seed, Random::Purpose::counts, index).poisson(options.photons * seen);
-      seen = std::max(count, 0.5) / options.photons;
-    }
-    sinogram[index] = static_cast<float>(-std::log(seen));
+    const double left = direct[ray > 0 ? index - 1 : index];
+    const double right = direct[ray + 1 < geometry.rays ? index + 1 : index];
+    return (1 - options.scatter) * direct[index] + options.scatter * (left + right) / 2;
   });
-  return {geometry, sinogram};
+}
+
+Eigen::VectorXd count_photons(const Eigen::VectorXd& fractions, const ScannerOptions& options) {
+  Eigen::VectorXd counts = fractions;
+  parallel_for(options.photons > 0 ? counts.size() : 0, [&](Index index) {
+    counts[index] = Random(options.seed, Random::Purpose::counts, index)
+                        .poisson(options.photons * fractions[index]);
+  });
+  return counts;
+}
+
+Vector estimate_line_integrals(const Eigen::VectorXd& counts, const ScannerOptions& options) {
+  return Vector::NullaryExpr(counts.size(), [&](Index index) {
+    // A detector that counts nothing is read as half a photon.
+    const double seen =
+        options.photons > 0 ? std::max(counts[index], 0.5) / options.photons : counts[index];
+    return static_cast<float>(-std::log(seen));
+  });
+}
+
+Scan simulate(const Phantom& phantom, const ScanGeometry& geometry, const ScannerOptions& options) {
+  const Eigen::VectorXd fractions =
+      transmission(phantom, geometry, options, [](double integral) { return std::exp(-integral); });
+  return {geometry, estimate_line_integrals(count_photons(fractions, options), options)};
 }
 
 Scan simulate_emission(const Phantom& phantom, const ScanGeometry& geometry, double counts_per_unit,

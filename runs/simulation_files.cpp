@@ -1,12 +1,16 @@
 #include "runs/simulation_files.hpp"
 
+#include <map>
+
+#include "core/require.hpp"
 #include "io/formats/formats.hpp"
 #include "io/picture.hpp"
+#include "io/text.hpp"
 
 namespace suptomo {
 
 void write_simulation(const Path& folder, const Phantom& phantom, const Scan& scan,
-                      std::optional<Window> window) {
+                      std::optional<Window> window, const Vector& counts) {
   const Array image{phantom.grid, digitize(phantom)};
   const Array sinogram{scan.geometry.shape(), scan.sinogram};
   FileSet files;
@@ -17,7 +21,29 @@ void write_simulation(const Path& folder, const Phantom& phantom, const Scan& sc
             png_bytes(to_picture(sinogram, automatic_window(sinogram.values))));
   files.add(folder / "geometry.toml", geometry_file_text(scan.geometry, phantom.grid));
   files.add(folder / "sinogram.npy", npy_bytes(sinogram));
+  if (counts.size() > 0) {
+    files.add(folder / "counts.npy", npy_bytes({sinogram.shape, counts}));
+  }
   files.commit();
+}
+
+Flaws parse_flaws(std::string_view list) {
+  const std::map<std::string_view, bool Flaws::*> fields = {
+      {"rings", &Flaws::rings},           {"drift", &Flaws::drift},
+      {"outliers", &Flaws::outliers},     {"metal", &Flaws::metal},
+      {"truncation", &Flaws::truncation}, {"hardening", &Flaws::hardening}};
+  Flaws flaws;
+  if (list == "none") {
+    return flaws;
+  }
+  for (const std::string_view word : split(list, ',')) {
+    require(
+        fields.contains(trim(word)),
+        "--flaws is {}: give none, or a list of rings,drift,outliers,metal,truncation,hardening",
+        excerpt(list));
+    flaws.*fields.at(trim(word)) = true;
+  }
+  return flaws;
 }
 
 }  // namespace suptomo

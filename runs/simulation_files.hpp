@@ -1,8 +1,7 @@
 #pragma once
 
-#include <suptomo/phantom.hpp>
-
 #include "io/files.hpp"
+#include "phantom/flaws.hpp"
 
 namespace suptomo {
 
@@ -10,8 +9,12 @@ namespace suptomo {
 inline constexpr Window narrow_window{0.204, 0.21675};
 inline constexpr Window wide_window{0.1176, 0.2944};
 
-/// Writes phantom.npy, sinogram.npy, geometry.toml, phantom.png and sinogram.png.
+/// Writes phantom.npy, sinogram.npy, geometry.toml, phantom.png and sinogram.png, and counts.npy if
+/// there are counts.
 void write_simulation(const Path& folder, const Phantom& phantom, const Scan& scan,
-                      std::optional<Window> window);
+                      std::optional<Window> window, const Vector& counts = {});
+
+/// Reads a list such as "rings,drift", or "none".
+Flaws parse_flaws(std::string_view list);
 
 }  // namespace suptomo

@@ -21,6 +21,11 @@ class SimulateCommand final : public Command {
     add_number(*command, "--photons", scanner_.photons, "Entering along each ray; 0 for no noise");
     add_number(*command, "--scatter", scanner_.scatter,
                "The fraction that the neighboring detectors count");
+    command
+        ->add_option(
+            "--flaws", flaws_,
+            "A list of rings,drift,outliers,metal,truncation,hardening; writes counts.npy too")
+        ->type_name("FLAWS");
     const ScanGeometry sparse = sparse_geometry();
     add_number(*command, "--views", views_, "The number of views")
         ->default_str(fmt::to_string(sparse.views()));
@@ -57,14 +62,21 @@ class SimulateCommand final : public Command {
     const bool head = phantom_ == "head";
     const Phantom phantom =
         head ? head_phantom({.seed = scanner_.seed, .grid = grid}) : chest_phantom(grid);
-    write_simulation(out_, phantom, simulate(phantom, geometry, scanner_),
-                     head ? std::optional(narrow_window) : std::nullopt);
+    const FlawedSimulation made =
+        simulate_flawed(phantom, geometry, scanner_, parse_flaws(flaws_.value_or("none")));
+    write_simulation(out_, made.phantom, made.scan,
+                     head ? std::optional(narrow_window) : std::nullopt,
+                     flaws_ ? made.counts : Vector());
+    if (flaws_) {
+      console.note(fmt::format("reconstruct counts.npy with --flat {}", made.flat));
+    }
     return ExitCode::done;
   }
 
  private:
   std::string out_;
   std::string phantom_ = "head";
+  std::optional<std::string> flaws_;
   ScannerOptions scanner_;
   std::optional<int> views_;
   std::optional<int> rays_;

@@ -1,5 +1,5 @@
 #include "core/random.hpp"
-#include "tests/support/testing.hpp"
+#include "tests/support/flawed_scans.hpp"
 
 namespace suptomo {
 namespace {
@@ -66,6 +66,33 @@ TEST_CASE("a seed decides the data, and scatter goes to the neighbors", "[phanto
   CHECK(noisy(1) == noisy(1));
   CHECK(noisy(1) != noisy(2));
   CHECK(noisy(1).allFinite());
+}
+
+TEST_CASE("each simulated flaw has its own signature", "[phantom]") {
+  const auto sinogram = [](Flaws flaws) {
+    return ChestScan{.photons = 0, .flaws = flaws}.make().scan.sinogram;
+  };
+  const Vector clean = sinogram({});
+  const auto change = [&](Flaws flaws) -> Eigen::ArrayXXf {
+    return (sinogram(flaws) - clean).reshaped(96, 60);
+  };
+  const Eigen::ArrayXXf rings = change({.rings = true});
+  CHECK((rings.colwise() - rings.col(0)).abs().maxCoeff() < 1e-5);
+  CHECK(rings.abs().mean() == Approx(0.014).epsilon(0.3));
+  const Eigen::ArrayXXf drift = change({.drift = true});
+  CHECK((drift.rowwise() - drift.row(0)).abs().maxCoeff() < 1e-5);
+  CHECK(drift.mean() == Approx(0.062).epsilon(0.2));
+  const Eigen::ArrayXXf hits = change({.outliers = true});
+  CHECK(hits.maxCoeff() == 0);
+  CHECK((hits < 0).cast<double>().mean() == Approx(0.004).epsilon(0.5));
+  CHECK(change({.metal = true}).maxCoeff() > 3);
+  // The mean of exp(−1.4 b) and exp(−0.6 b) is exp(−b) cosh(0.4 b).
+  Index longest = 0;
+  const double b = clean.maxCoeff(&longest);
+  CHECK(sinogram({.hardening = true})[longest] ==
+        Approx(b - std::log(std::cosh(0.4 * b))).epsilon(0.01));
+  const Eigen::MatrixXf middle = sinogram({.truncation = true}).reshaped(54, 60);
+  CHECK(middle.middleRows(1, 52).isApprox(clean.reshaped(96, 60).middleRows(22, 52)));
 }
 
 }  // namespace
