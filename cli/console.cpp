@@ -57,7 +57,15 @@ void Console::note(std::string_view message) {
   }
 }
 
-void Console::warn(std::string_view message) { say("warning: ", message); }
+void Console::warn(std::string_view message) {
+  {
+    const std::scoped_lock lock(mutex_);
+    if (!warned_.emplace(message).second) {
+      return;
+    }
+  }
+  say("warning: ", message);
+}
 
 void Console::error(std::string_view message) { say("error: ", message); }
 

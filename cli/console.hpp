@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <mutex>
+#include <set>
 
 #include "experiments/report/page.hpp"
 #include "runs/watcher.hpp"
@@ -18,7 +19,7 @@ class Console final : public Watcher {
   static void catch_signals();
 
   void note(std::string_view message) override;
-  /// These two are shown even when quiet.
+  /// These two are shown even when quiet. A warning that many slices share is shown once.
   void warn(std::string_view message) override;
   void error(std::string_view message);
   void show(const Progress& progress) override;
@@ -42,6 +43,7 @@ class Console final : public Watcher {
   static std::chrono::steady_clock::time_point first_progress();
 
   std::mutex mutex_;
+  std::set<std::string> warned_;
   bool quiet_ = false;
   bool bar_shown_ = false;
   std::chrono::steady_clock::time_point next_progress_ = first_progress();

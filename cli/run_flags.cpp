@@ -114,6 +114,10 @@ ExitCode report_run(const Json& record, Console& console) {
   if (!stalled && status != to_string(Status::iteration_limit)) {
     return ExitCode::done;
   }
+  const Json& warnings = record.at("warnings");
+  if (!warnings.empty() && warnings.back().at("code") == "blank") {
+    return ExitCode::epsilon_missed;  // That warning has said why.
+  }
   if (record.value("proximity", 0.0) <= record.value("epsilon", -1.0)) {
     console.warn(fmt::format(
         "the image fits the data, but the method had not finished after {} iterations: give a "

@@ -68,6 +68,11 @@ void add_scan_flags(CLI::App& command, ScanRequest& request) {
                ->excludes("--flat", "--dark", "--open-beam"),
            command.add_flag("--repair", request.repair,
                             "Interpolate line integrals that are NaN or Inf"),
+           command.add_flag("--negate", request.negate, "The line integrals have the wrong sign"),
+           command
+               .add_option("--hardening", request.hardening,
+                           "Against beam hardening: b becomes b + C2 b^2 + C3 b^3; or auto")
+               ->type_name("C2[,C3]"),
        }) {
     option->group("Data");
   }

@@ -10,7 +10,7 @@ add_custom_target(suptomo_fingerprint COMMAND ${fingerprint} BYPRODUCTS ${versio
 
 suptomo_layer(runs
   SOURCES checkpoint_file.cpp corrections.cpp geometry_request.cpp history.cpp identity.cpp
-          jobs.cpp parameters.cpp recorded_run.cpp run_folder.cpp scan_input.cpp
+          jobs.cpp parameters.cpp procedures.cpp recorded_run.cpp run_folder.cpp scan_input.cpp
           simulation_files.cpp slice_problems.cpp volume.cpp ${version_file}
   USES suptomo_phantom suptomo_tomography suptomo_io nlohmann_json::nlohmann_json
   PRECOMPILE <nlohmann/json.hpp>)

@@ -39,21 +39,38 @@ std::string list_of(const Corrections& corrections) {
 
 }  // namespace
 
-std::optional<CorrectionRequest> parse_corrections(std::string_view text,
-                                                   const MethodOptions& options, bool uses_blobs) {
+std::optional<CorrectionRequest> requested_corrections(const CorrectionFlags& flags,
+                                                       const MethodOptions& options,
+                                                       Watcher& watcher) {
+  const bool is_default = options.method == Method::automatic &&
+                          options.criterion != CriterionKind::none && !options.epsilon;
+  const std::string text = flags.correct.value_or(is_default ? "auto" : "none");
   if (text == "none") {
     return std::nullopt;
   }
-  CorrectionRequest request;
+  CorrectionRequest request{.force = flags.force};
   if (text != "auto") {
     request.chosen = parse_list(text);
   }
-  require(options.method == Method::automatic && options.chosen_algorithm() == AlgorithmKind::art &&
-              options.criterion != CriterionKind::none && options.weights.size() == 0 &&
-              !uses_blobs,
+  if (can_correct(options) && !flags.blob_step) {
+    return request;
+  }
+  require(!flags.correct,
           "--correct needs --method auto with --algorithm art and a criterion, and neither --blobs "
           "nor --weights: leave those flags out, or give --correct none");
-  return request;
+  watcher.note(
+      "the data are trusted as they are: flaws are corrected, and the geometry is checked, only "
+      "with "
+      "--algorithm art and without --blobs or --weights");
+  return std::nullopt;
+}
+
+Json warnings_json(const std::vector<Warning>& warnings) {
+  Json json = Json::array();
+  for (const Warning& warning : warnings) {
+    json.push_back({{"code", warning.code}, {"message", warning.message}});
+  }
+  return json;
 }
 
 Json request_json(const CorrectionRequest& request) {
@@ -61,15 +78,21 @@ Json request_json(const CorrectionRequest& request) {
 }
 
 Json plan_json(const FitPlan& plan) {
-  return {
-      {"modelled", list_of(plan.corrections)}, {"margin", plan.margin}, {"weight", plan.weight}};
+  return {{"modelled", list_of(plan.corrections)},
+          {"margin", plan.margin},
+          {"weight", plan.weight},
+          {"warnings", warnings_json(plan.warnings)}};
 }
 
 FitPlan plan_from(const Json& json) {
   const std::string modelled = json.at("modelled");
   require_within("the checkpoint's margin", json.at("margin"), 0, max_grid_size);
-  return {modelled.empty() ? Corrections{} : parse_list(modelled), json.at("margin"),
-          json.at("weight")};
+  FitPlan plan{modelled.empty() ? Corrections{} : parse_list(modelled), json.at("margin"),
+               json.at("weight")};
+  for (const Json& warning : json.at("warnings")) {
+    plan.warnings.push_back({warning.at("code"), warning.at("message")});
+  }
+  return plan;
 }
 
 Json flaws_json(const std::vector<FoundFlaw>& flaws) {

@@ -30,22 +30,30 @@ ScanGeometry GeometryRequest::planned_scan(const GeometrySettings& settings,
   require(!settings.center || std::holds_alternative<double>(*settings.center),
           "--center auto needs a sinogram to look at: give a number");
   const ScanGeometry all = settings.scan({settings.views.value_or(0), settings.rays.value_or(0)});
-  review_angles(all, settings, watcher);
+  if (const std::optional<Warning> warning = review_angles(all, settings)) {
+    watcher.warn(warning->message);
+  }
   return thinned(all);
 }
 
-void review_angles(const ScanGeometry& geometry, const GeometrySettings& settings,
-                   Watcher& watcher) {
+std::optional<Warning> review_angles(const ScanGeometry& geometry,
+                                     const GeometrySettings& settings) {
   const auto [least, most] = std::ranges::minmax(geometry.angles, {}, &Degrees::value);
   const double span = most.value - least.value;
   const bool radians = settings.radians.value_or(false);
   if (geometry.views() > 1 && span < 6.5 && !radians) {
-    watcher.warn(fmt::format(
-        "the angles span only {:.2g} degrees: if they are in radians, add --radians", span));
-  } else if (radians && span > 1500) {
-    watcher.warn(fmt::format(
-        "the angles span {:.0f} turns: if they are in degrees, leave out --radians", span / 360));
+    return Warning{
+        "angles",
+        fmt::format("the angles span only {:.2g} degrees: if they are in radians, add --radians",
+                    span)};
   }
+  if (radians && span > 1500) {
+    return Warning{
+        "angles",
+        fmt::format("the angles span {:.0f} turns: if they are in degrees, leave out --radians",
+                    span / 360)};
+  }
+  return std::nullopt;
 }
 
 }  // namespace suptomo

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <suptomo/corrections.hpp>
+
 #include "io/geometry_settings.hpp"
 #include "runs/watcher.hpp"
 
@@ -24,8 +26,8 @@ struct GeometryRequest {
   [[nodiscard]] ScanGeometry planned_scan(const GeometrySettings& settings, Watcher& watcher) const;
 };
 
-/// Warns of angles that seem to be in the wrong unit.
-void review_angles(const ScanGeometry& geometry, const GeometrySettings& settings,
-                   Watcher& watcher);
+/// Gives a warning if the angles seem to be in the wrong unit.
+std::optional<Warning> review_angles(const ScanGeometry& geometry,
+                                     const GeometrySettings& settings);
 
 }  // namespace suptomo

@@ -48,6 +48,16 @@ Json run_identity(const ScanProblem& problem, const MethodOptions& options) {
   return identity;
 }
 
+bool is_same_run(Json found, Json identity) {
+  for (Json* each : {&found, &identity}) {
+    if ((*each)["parameters"].is_object()) {
+      (*each)["parameters"].erase("max-iterations");
+    }
+  }
+  return std::ranges::all_of(identity.get_ref<Json::object_t&>(),
+                             [&](const auto& item) { return found[item.first] == item.second; });
+}
+
 std::optional<std::string> why_unfinished(const Path& folder, const Json& identity) {
   Json record = read_object(folder / "run.json");
   std::error_code ignored;

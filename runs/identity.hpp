@@ -27,6 +27,8 @@ struct ScanProblem {
   /// If given, the unknowns are blobs this far apart, which are then shown on the pixels.
   std::optional<double> blob_step{};
   std::optional<Correcting> correcting{};
+  /// What was doubtful when the scan was read. It goes into the record.
+  std::vector<Warning> warnings{};
 };
 
 /// Gives the grid of blobs, `step` apart, that covers the pixels.
@@ -35,6 +37,10 @@ Grid blob_grid(const Grid& pixels, double step);
 /// The keys of an identity stand at the top level of run.json.
 Json run_identity(const ScanProblem& problem, const MethodOptions& options);
 Json run_identity(Json geometry, const Vector& data, const MethodOptions& options);
+
+/// Says whether a record, or a checkpoint's identity, is of this run. The iteration limit may
+/// differ.
+bool is_same_run(Json found, Json identity);
 
 /// Says why the folder does not hold this run, finished and unchanged. Gives nothing if it does.
 std::optional<std::string> why_unfinished(const Path& folder, const Json& identity);

@@ -4,11 +4,10 @@
 #include <suptomo/machine.hpp>
 
 #include "core/require.hpp"
-#include "core/vector_math.hpp"
 #include "runs/parameters.hpp"
+#include "runs/procedures.hpp"
 #include "runs/run_folder.hpp"
 #include "runs/version.hpp"
-#include "tomography/epsilon.hpp"
 
 namespace suptomo {
 namespace {
@@ -17,26 +16,23 @@ namespace {
 /// each iterate is kept in memory instead, so that the one under way can be given up.
 constexpr double longest_wait = 0.2;
 
-/// The system that is solved, and the pixels in which its solution is saved and measured.
-struct Basis {
+/// The pixels in which a solution is saved, and the data against which they are measured.
+struct Measuring {
   const LinearOperator& system;
   Shape shape;
-  const LinearOperator& pixel_system;
-  Shape pixel_shape;
-  /// Turns a solution into pixels. It is empty if the unknowns are the pixels.
-  std::function<Vector(const Vector&)> render{};
-  /// The scan, if its flaws are to be fitted too.
-  const ScanProblem* flawed_scan = nullptr;
+  const Vector& data;
+  /// What was doubtful about the data from the start.
+  std::vector<Warning> warnings{};
 };
 
 /// Follows a run: it keeps the history and the checkpoints, acts on a stop, and makes the record.
 class Recorder {
  public:
-  Recorder(Basis basis, const Vector& data, MethodOptions options, const Json& identity,
-           const Recording& recording, Watcher& watcher)
-      : basis_(std::move(basis)),
-        data_(data),
-        options_(std::move(options)),
+  Recorder(Procedure& procedure, Measuring pixels, const MethodOptions& options,
+           const Json& identity, const Recording& recording, Watcher& watcher)
+      : procedure_(procedure),
+        pixels_(std::move(pixels)),
+        options_(options),
         record_(identity),
         recording_(recording),
         folder_(recording, identity),
@@ -46,8 +42,10 @@ class Recorder {
     options_.validate();
     const Checkpoint resumed = resume();
     prepare_folder(recording_.folder);
-    const Result result = solve_until_stopped(resumed);
+    Result result = solve_until_stopped(resumed);
     const InterruptionScope while_writing(nullptr);
+    procedure_.complete(result);
+    review(result);
     write(result);
     return record_;
   }
@@ -69,63 +67,20 @@ class Recorder {
     return found;
   }
 
-  void settle_epsilon() {
-    if (!saved_.decided["epsilon"].is_number()) {
-      const EpsilonChoice choice =
-          choose_epsilon_for(basis_.system, data_, options_, [&](int pass) {
-            watcher_.show(Preparation{recording_.name, "choosing epsilon", pass, trial_passes});
-          });
-      saved_.decided = {{"epsilon", choice.epsilon}, {"reason", choice.reason}};
-      decision_is_new_ = true;
-    }
-    const double epsilon = saved_.decided.at("epsilon");
-    const std::string reason = saved_.decided.value("reason", "");
-    options_.epsilon = epsilon;
-    record_["epsilon_reason"] = reason;
-    watcher_.note(fmt::format("chose epsilon {:.4g}: {}", epsilon, reason));
-    if (epsilon > norm(data_) / 4) {
-      watcher_.note("that leaves much of the data unexplained: check the geometry and --lower");
-    }
-  }
-
-  Result solve_with_corrections(const ScanProblem& scan, const Correcting& correcting,
-                                const Monitor& monitor) {
-    const OnPass show = [&](std::string_view task, int pass) {
-      watcher_.show(Preparation{recording_.name, task, pass});
-    };
-    if (!saved_.decided.contains("plan")) {
-      saved_.decided["plan"] = plan_json(
-          correcting.shared_plan ? correcting.shared_plan(show)
-                                 : plan_fit(scan.geometry, scan.grid, {&correcting.readings, 1},
-                                            correcting.request, options_, show));
-      decision_is_new_ = true;
-    }
-    record_["plan"] = saved_.decided["plan"];
-    corrected_ = std::make_unique<CorrectedRun>(scan.geometry, scan.grid, correcting.readings,
-                                                plan_from(record_["plan"]), options_);
-    basis_.render = std::bind_front(&CorrectedRun::crop, corrected_.get());
-    return corrected_->run(monitor, show);
-  }
-
   Result solve_until_stopped(const Checkpoint& resumed) {
     const StopRequest stop = [&] { return may_abandon_ && watcher_.stop_requested(); };
+    const Json decided_before = saved_.decided;
     try {
       const InterruptionScope scope(&stop);
       const Monitor monitor{[&](const Iteration& iteration) { return observe(iteration); },
                             resumed.numbers.empty() ? nullptr : &resumed};
-      if (basis_.flawed_scan != nullptr && basis_.flawed_scan->correcting) {
-        return solve_with_corrections(*basis_.flawed_scan, *basis_.flawed_scan->correcting,
-                                      monitor);
-      }
-      if (options_.chooses_epsilon()) {
-        settle_epsilon();
-      }
-      return solve(basis_.system, data_, basis_.shape, options_, monitor);
+      procedure_.decide(saved_.decided);
+      return procedure_.run(monitor);
     } catch (const Interrupted&) {
       if (kept_summary_) {
         return {saved_.checkpoint.arrays.at("image"), *kept_summary_};
       }
-      if (decision_is_new_ && resumed.numbers.empty()) {
+      if (saved_.decided != decided_before && resumed.numbers.empty()) {
         folder_.write_checkpoint(saved_);
       }
       throw;
@@ -152,8 +107,8 @@ class Recorder {
         iteration.number % recording_.save_every == 0) {
       folder_.write_iterate(iteration.number, to_pixels(iteration.image));
     }
-    watcher_.show(Progress{recording_.name, iteration.number, options_.max_iterations, epsilon(),
-                           saved_.history});
+    watcher_.show(Progress{recording_.name, iteration.number, options_.max_iterations,
+                           procedure_.epsilon(), saved_.history});
     return !stop;
   }
 
@@ -165,7 +120,7 @@ class Recorder {
                      .iterations = iteration.number,
                      .trials = static_cast<std::int64_t>(trials_in(saved_.checkpoint)),
                      .proximity = iteration.proximity.value_or(NAN),
-                     .epsilon = epsilon()};
+                     .epsilon = procedure_.epsilon()};
   }
 
   static double trials_in(const Checkpoint& checkpoint) {
@@ -173,33 +128,32 @@ class Recorder {
     return found != checkpoint.numbers.end() ? found->second : 0;
   }
 
-  [[nodiscard]] double epsilon() const {
-    if (corrected_) {
-      return corrected_->epsilon();
-    }
-    return options_.epsilon.value_or(options_.method == Method::paper ? paper_epsilon : 0);
-  }
-
   [[nodiscard]] Array to_pixels(const Vector& x) const {
-    return {basis_.pixel_shape, basis_.render ? basis_.render(x) : x};
+    return {pixels_.shape, procedure_.to_pixels(x)};
   }
 
   void add_sample(int number, double proximity, const Vector& x) {
     if (saved_.history.empty() || saved_.history.back().iteration < number) {
-      const TotalVariation variation(basis_.pixel_shape);
-      const double tv = basis_.render ? variation.value(basis_.render(x)) : variation.value(x);
+      const TotalVariation variation(pixels_.shape);
+      const double tv = procedure_.measures_plain_residual()
+                            ? variation.value(x)
+                            : variation.value(procedure_.to_pixels(x));
       saved_.history.push_back({static_cast<double>(number), seconds(), proximity, tv});
     }
   }
 
-  /// An iterate that was kept without its proximity gets it here.
-  [[nodiscard]] double proximity_of(const Result& result) const {
-    if (!std::isnan(result.summary.proximity)) {
-      return result.summary.proximity;
+  /// Records the warnings, and keeps a blank image from counting as a success.
+  void review(Result& result) {
+    std::vector<Warning> warnings = pixels_.warnings;
+    std::ranges::copy(procedure_.describe(record_), std::back_inserter(warnings));
+    const std::optional<Warning> blank =
+        result.summary.succeeded() ? procedure_.blank_warning(result.image) : std::nullopt;
+    if (blank) {
+      watcher_.warn(blank->message);
+      warnings.push_back(*blank);
+      result.summary.status = Status::stalled;
     }
-    return options_.proximity == ProximityKind::kullback_leibler
-               ? KullbackLeibler(basis_.system, data_).value(result.image)
-               : Residual(basis_.system, data_).value(result.image);
+    record_["warnings"] = warnings_json(warnings);
   }
 
   void write(const Result& result) {
@@ -208,13 +162,13 @@ class Recorder {
       watcher_.note("stopped: writing the last image and a checkpoint");
     }
     const Array image = to_pixels(result.image);
-    const double proximity = proximity_of(result);
+    const double proximity = summary.proximity;
     add_sample(summary.iterations, proximity, result.image);
     // One more projection would keep a user who has asked for a stop waiting.
-    const bool residual_is_known = summary.status == Status::interrupted && !basis_.render &&
-                                   options_.proximity == ProximityKind::residual;
+    const bool residual_is_known =
+        summary.status == Status::interrupted && procedure_.measures_plain_residual();
     const double residual =
-        residual_is_known ? proximity : Residual(basis_.pixel_system, data_).value(image.values);
+        residual_is_known ? proximity : Residual(pixels_.system, pixels_.data).value(image.values);
     record_.update({{"format", record_format},
                     {"version", version},
                     {"code", solver_code},
@@ -236,31 +190,24 @@ class Recorder {
       record_.update(
           {{"lower_bound", *summary.lower_bound}, {"pixel_bound", *summary.pixel_bound}});
     }
-    if (corrected_) {
-      const std::vector<FoundFlaw> flaws = corrected_->found_flaws();
-      record_["corrections"] = flaws_json(flaws);
-      watcher_.note(recording_.name + (recording_.name.empty() ? "" : ": ") + flaws_line(flaws));
-    }
     const bool can_go_on =
         summary.status == Status::interrupted || summary.status == Status::iteration_limit;
     folder_.write_results(image, history_csv(saved_.history, name_of(options_.proximity)), record_,
                           can_go_on ? &saved_ : nullptr);
   }
 
-  Basis basis_;
-  const Vector& data_;
-  MethodOptions options_;
+  Procedure& procedure_;
+  Measuring pixels_;
+  const MethodOptions& options_;
   Json record_;
   const Recording& recording_;
   RunFolder folder_;
   Watcher& watcher_;
   SavedRun saved_;
-  std::unique_ptr<CorrectedRun> corrected_;
   /// The summary of a run that ends at the iterate in `saved_`.
   std::optional<Summary> kept_summary_;
   /// Whether giving up the work under way would lose no iterate.
   bool may_abandon_ = true;
-  bool decision_is_new_ = false;
   std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
   double earlier_seconds_ = 0;
   double last_checkpoint_ = 0;
@@ -276,17 +223,23 @@ Json record_run(const ScanProblem& problem, const MethodOptions& options,
   const PixelProjector pixels(problem.geometry, problem.grid);
   require(pixels.forward(Vector::Ones(pixels.columns())).maxCoeff() > 0,
           "no ray meets the grid: check --center, --spacing and --pixel");
-  const auto record = [&](const Basis& basis) {
-    return Recorder(basis, problem.sinogram, options, run_identity(problem, options), recording,
-                    watcher)
+  const auto record = [&](const std::unique_ptr<Procedure>& procedure) {
+    return Recorder(*procedure, {pixels, problem.grid, problem.sinogram, problem.warnings}, options,
+                    run_identity(problem, options), recording, watcher)
         .run();
   };
+  if (problem.correcting) {
+    return record(
+        corrected_procedure(problem, *problem.correcting, options, recording.name, watcher));
+  }
   if (!problem.blob_step) {
-    return record({pixels, problem.grid, pixels, problem.grid, {}, &problem});
+    return record(plain_procedure(pixels, problem.sinogram, problem.grid, {}, options,
+                                  recording.name, watcher));
   }
   const BlobProjector blobs(problem.geometry, blob_grid(problem.grid, *problem.blob_step));
-  return record({blobs, blobs.grid(), pixels, problem.grid,
-                 [&](const Vector& x) { return blobs.render(x, problem.grid); }});
+  const auto render = [&](const Vector& x) { return blobs.render(x, problem.grid); };
+  return record(plain_procedure(blobs, problem.sinogram, blobs.grid(), render, options,
+                                recording.name, watcher));
 }
 
 Json record_run(const MatrixOperator& matrix, const std::string& matrix_checksum,
@@ -295,8 +248,9 @@ Json record_run(const MatrixOperator& matrix, const std::string& matrix_checksum
   const Json geometry = {{"matrix_checksum", matrix_checksum},
                          {"views", matrix.views()},
                          {"shape", {shape.rows, shape.columns}}};
-  return Recorder({matrix, shape, matrix, shape}, data, options,
-                  run_identity(geometry, data, options), recording, watcher)
+  const auto procedure = plain_procedure(matrix, data, shape, {}, options, recording.name, watcher);
+  return Recorder(*procedure, {matrix, shape, data}, options, run_identity(geometry, data, options),
+                  recording, watcher)
       .run();
 }
 

@@ -7,6 +7,19 @@
 
 namespace suptomo {
 
+Path slice_folder(const Recording& recording, int slice) {
+  return recording.folder / "slices" / fmt::format("{:05}", slice);
+}
+
+Json checkpoint_identity(const Path& folder) {
+  try {
+    Json identity = parse_checkpoint(read_file(folder / "checkpoint.bin")).identity;
+    return identity.is_object() ? identity : Json::object();
+  } catch (const InputError&) {
+    return Json::object();
+  }
+}
+
 RunFolder::RunFolder(const Recording& recording, Json identity)
     : recording_(recording), identity_(std::move(identity)) {
   identity_["parameters"].erase("max-iterations");  // A run may be resumed to go on for longer.

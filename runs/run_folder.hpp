@@ -6,6 +6,12 @@
 
 namespace suptomo {
 
+/// Gives the folder of one slice of a volume.
+Path slice_folder(const Recording& recording, int slice);
+
+/// Gives the identity in the folder's checkpoint. It is empty if there is none that can be read.
+Json checkpoint_identity(const Path& folder);
+
 /// The files of one run.
 class RunFolder {
  public:

@@ -4,9 +4,15 @@
 #include <suptomo/methods.hpp>
 
 #include "runs/parse_flag.hpp"
+#include "tomography/center.hpp"
+#include "tomography/hardening.hpp"
+#include "tomography/truncation.hpp"
 
 namespace suptomo {
 namespace {
+
+/// Stands for the number of a slice in a warning about the whole scan.
+constexpr int every_slice = -1;
 
 /// Reads "A:B", which stands for A, A + 1, …, B − 1, within [0, count).
 std::pair<int, int> parse_index_range(const std::string& flag, const std::string& text, int count) {
@@ -30,15 +36,85 @@ ScanInput::ScanInput(const ScanRequest& request, Watcher& watcher)
   choose_slices();
   const Index rows = lengths.size() == 1 ? 1 : lengths[lengths.size() == 3 ? 1 - axis_ : 0];
   const Shape stored{static_cast<int>(rows), static_cast<int>(lengths.back())};
-  geometry_ = settings_.scan(request.transpose ? Shape{stored.columns, stored.rows} : stored);
-  review_angles(geometry_, settings_, watcher_);
-  if (settings_.center && std::holds_alternative<FindCenter>(*settings_.center)) {
-    // Once for a whole volume, so that its slices line up, and before views are left out.
-    const Table middle = line_integrals(slices_[slices_.size() / 2]);
-    geometry_.center = find_center(geometry_, to_array(middle).values);
-    watcher_.note(fmt::format("found the center at ray {:.2f}", geometry_.axis()));
+  whole_scan_ = settings_.scan(request.transpose ? Shape{stored.columns, stored.rows} : stored);
+  if (!settings_.angles) {
+    watcher_.note(
+        fmt::format("no angles are given, so the {} views are taken to span 0:180 degrees",
+                    whole_scan_.views()));
   }
-  geometry_ = request.geometry.thinned(geometry_);
+  if (const std::optional<Warning> warning = review_angles(whole_scan_, settings_)) {
+    warn(every_slice, *warning);
+  }
+  // These two are found once for a whole volume, so that its slices match, and from all views.
+  if (finds_center()) {
+    find_axis();
+  }
+  choose_hardening();
+  geometry_ = request.geometry.thinned(whole_scan_);
+}
+
+void ScanInput::find_axis() {
+  const CenterEstimate found = best_center(whole_scan_, all_views(middle_slice()).sinogram);
+  whole_scan_.center = found.center;
+  watcher_.note(fmt::format("found the center at ray {:.2f}", found.center));
+  if (found.uncertainty > std::max(1.0, 0.003 * whole_scan_.rays)) {
+    warn(every_slice,
+         {"center", fmt::format("the data show the center only to within about {:.0f} rays: give "
+                                "--center a number, or find it in a slice with more contrast",
+                                found.uncertainty)});
+  }
+}
+
+bool ScanInput::finds_center() const {
+  return settings_.center && std::holds_alternative<FindCenter>(*settings_.center);
+}
+
+ScanGeometry ScanInput::geometry_with_plain_center() {
+  ScanGeometry geometry = geometry_;
+  if (finds_center()) {
+    const std::scoped_lock lock(reading_);
+    geometry.center = plain_center(whole_scan_, all_views(middle_slice()).sinogram);
+  }
+  return geometry;
+}
+
+void ScanInput::choose_hardening() {
+  if (request_.hardening == "auto") {
+    hardening_ = {find_hardening(whole_scan_, all_views(middle_slice()))};
+    watcher_.note(hardening_.front() > 0
+                      ? fmt::format("found --hardening {}", hardening_.front())
+                      : "the data do not show any beam hardening, so none is corrected");
+  } else if (!request_.hardening.empty()) {
+    for (const std::string_view word : split(request_.hardening, ',')) {
+      hardening_.push_back(parse_number(word).value_or(NAN));
+      require(std::isfinite(hardening_.back()) && hardening_.size() <= 2,
+              "--hardening is {}: give C2, C2,C3 or auto", excerpt(request_.hardening));
+    }
+  }
+}
+
+Grid ScanInput::grid() {
+  const Grid asked = settings_.grid(geometry_);
+  if (settings_.size || !geometry_.center) {
+    return asked;
+  }
+  // The object may be narrow at the middle of a stack, so its quarters are looked at too.
+  const auto is_half = [&](int slice) {
+    return is_half_acquisition(geometry_, readings(slice).sinogram);
+  };
+  const Grid whole = whole_field(geometry_, asked.pixel);
+  if (whole.size <= asked.size || std::ranges::none_of(quarter_slices(), is_half)) {
+    return asked;
+  }
+  watcher_.note(
+      fmt::format("the axis is near the detector's edge, as in a half acquisition, so the image "
+                  "has {} pixels a side",
+                  whole.size));
+  return whole;
+}
+
+std::set<int> ScanInput::quarter_slices() const {
+  return {slices_[slices_.size() / 4], middle_slice(), slices_[3 * slices_.size() / 4]};
 }
 
 void ScanInput::gather_settings() {
@@ -89,7 +165,7 @@ Table ScanInput::stored_values(int slice) {
 
 DetectorRow ScanInput::field(const std::string& given, const DatasetPointer& own, int slice,
                              std::string_view flag) {
-  const int rays = geometry_.rays;
+  const int rays = whole_scan_.rays;
   if (const std::optional<double> level = given.empty() && !own ? 0 : parse_number(given)) {
     return DetectorRow::Constant(rays, *level);
   }
@@ -115,14 +191,14 @@ DetectorRow ScanInput::field(const std::string& given, const DatasetPointer& own
 }
 
 DetectorRow ScanInput::open_beam(const Table& counts) const {
-  const auto [first, end] = parse_index_range("--open-beam", request_.open_beam, geometry_.rays);
+  const auto [first, end] = parse_index_range("--open-beam", request_.open_beam, whole_scan_.rays);
   const auto air = counts.middleCols(first, end - first);
   const auto alive = air > 0 && air.isFinite();
-  return DetectorRow::Constant(geometry_.rays,
+  return DetectorRow::Constant(whole_scan_.rays,
                                alive.select(air, 0.0).sum() / static_cast<double>(alive.count()));
 }
 
-void ScanInput::review_appearance(const Table& sinogram) {
+void ScanInput::review_appearance(const Table& sinogram, int slice) {
   constexpr std::string_view cure =
       "give --flat or --open-beam, or --line-integrals if they are that already";
   const Appearance look = appearance(sinogram);
@@ -130,13 +206,18 @@ void ScanInput::review_appearance(const Table& sinogram) {
           "{}: the data are brightest beside the object, as raw intensities are: {}", request_.file,
           cure);
   if (look == Appearance::maybe_intensities) {
-    watcher_.warn(fmt::format(
-        "{}: the data do not fall to zero beside the object, and may be raw intensities: {}",
-        request_.file, cure));
+    warn(slice,
+         {"flat",
+          fmt::format(
+              "{}: the data do not fall to zero beside the object, and may be raw intensities: {}",
+              request_.file, cure)});
   } else if (look == Appearance::transposed) {
-    watcher_.warn(fmt::format(
-        "{}: its {} rows look like rays and its {} columns like views: try {} --transpose",
-        request_.file, sinogram.rows(), sinogram.cols(), request_.transpose ? "without" : "with"));
+    warn(slice,
+         {"transpose",
+          fmt::format(
+              "{}: its {} rows look like rays and its {} columns like views: try {} --transpose",
+              request_.file, sinogram.rows(), sinogram.cols(),
+              request_.transpose ? "without" : "with")});
   }
 }
 
@@ -145,68 +226,64 @@ bool ScanInput::has_counts() const {
          (file_.flat || !request_.flat.empty() || !request_.open_beam.empty());
 }
 
-Table ScanInput::line_integrals(int slice, Table* weights) {
-  const bool first_time = reviewed_.insert(slice).second;
-  const bool counts = has_counts();
-  require(counts || request_.dark.empty(),
+void ScanInput::warn(int slice, const Warning& warning) {
+  std::vector<Warning>& given = slice_warnings_[slice];
+  if (std::ranges::find(given, warning) == given.end()) {
+    given.push_back(warning);
+    watcher_.warn(warning.message);
+  }
+}
+
+std::vector<Warning> ScanInput::warnings(int slice) {
+  const std::scoped_lock lock(reading_);
+  std::vector<Warning> all = slice_warnings_[every_slice];
+  std::ranges::copy(slice_warnings_[slice], std::back_inserter(all));
+  return all;
+}
+
+Readings ScanInput::all_views(int slice) {
+  require(has_counts() || request_.dark.empty(),
           "--dark needs a flat field too: give --flat or --open-beam");
+  require(!has_counts() || !request_.negate,
+          "--negate is for line integrals, but a flat field makes these data counts: leave it out");
   Table table = stored_values(slice);
-  if (counts) {
+  Readings readings;
+  if (has_counts()) {
     const DetectorRow flat = request_.open_beam.empty()
                                  ? field(request_.flat, file_.flat, slice, "flat")
                                  : open_beam(table);
     const DetectorRow dark = field(request_.dark, file_.dark, slice, "dark");
-    if (weights != nullptr) {
-      *weights = (table.rowwise() - dark) / column_means((flat - dark).transpose())[0];
+    readings = naming(file_.path, [&] { return from_counts(table, flat, dark); });
+  } else {
+    table *= request_.negate ? -1 : 1;
+    if (!request_.line_integrals) {
+      review_appearance(table, slice);
     }
-    table = to_line_integrals(table, flat, dark);
-  } else if (!request_.line_integrals && first_time) {
-    review_appearance(table);
+    readings = naming(file_.path, [&] {
+      if (!request_.repair) {
+        to_array(table, "replace them, or add --repair to interpolate them");
+      }
+      return from_line_integrals(std::move(table));
+    });
   }
-  if (weights != nullptr) {
-    if (!counts) {
-      weights->setOnes(table.rows(), table.cols());
-    }
-    *weights = table.isFinite().select(*weights, NAN);
-  }
-  naming(file_.path, [&] {
-    const Index repaired = counts || request_.repair ? repair(table) : 0;
-    if (repaired > 0 && first_time && weights == nullptr) {
-      watcher_.warn(fmt::format(
-          "{}: {} of {} readings are dead, not positive or not finite, and are interpolated",
-          request_.file, repaired, table.size()));
-    }
-    to_array(table, "replace them, or add --repair to interpolate them");
-  });
-  return table;
-}
-
-Vector ScanInput::used_views(const Table& table) const {
-  return table(Eigen::seqN(0, geometry_.views(), request_.geometry.every), Eigen::all)
-      .cast<float>()
-      .reshaped<Eigen::RowMajor>();
+  correct_hardening(readings, hardening_);
+  return readings;
 }
 
 Vector ScanInput::sinogram(int slice) {
   const std::scoped_lock lock(reading_);
-  return used_views(line_integrals(slice));
+  const Readings all = all_views(slice);
+  if (!all.dead.empty()) {
+    warn(slice, {"dead", fmt::format("{}: {} of {} readings are dead, not positive or not finite, "
+                                     "and are interpolated",
+                                     request_.file, all.dead.size(), all.sinogram.size())});
+  }
+  return thinned(all, geometry_.rays, request_.geometry.every).sinogram;
 }
 
 Readings ScanInput::readings(int slice) {
   const std::scoped_lock lock(reading_);
-  Table weights;
-  Readings readings{used_views(line_integrals(slice, &weights))};
-  Vector counts = used_views(weights);
-  for (Index index = 0; index < counts.size(); ++index) {
-    if (!std::isfinite(counts[index])) {
-      readings.dead.push_back(index);
-      counts[index] = 0;
-    }
-  }
-  if (has_counts()) {
-    readings.counts = std::move(counts);
-  }
-  return readings;
+  return thinned(all_views(slice), geometry_.rays, request_.geometry.every);
 }
 
 Json ScanInput::description(int slice) const {
@@ -220,7 +297,9 @@ Json ScanInput::description(int slice) const {
           {"dark", request_.dark},
           {"open-beam", request_.open_beam},
           {"line-integrals", request_.line_integrals},
-          {"repair", request_.repair}};
+          {"repair", request_.repair},
+          {"negate", request_.negate},
+          {"hardening", hardening_}};
 }
 
 }  // namespace suptomo

@@ -2,6 +2,7 @@
 
 // From a user's file and wishes to line integrals with their geometry.
 
+#include <map>
 #include <mutex>
 #include <set>
 
@@ -9,7 +10,6 @@
 #include "runs/geometry_request.hpp"
 #include "runs/json.hpp"
 #include "tomography/counts.hpp"
-#include "tomography/flaw_model.hpp"
 
 namespace suptomo {
 
@@ -26,6 +26,8 @@ struct ScanRequest {
   std::string open_beam{};
   bool line_integrals = false;
   bool repair = false;
+  bool negate = false;
+  std::string hardening{};
 };
 
 /// An opened scan, whose slices are read when they are asked for.
@@ -37,16 +39,27 @@ class ScanInput {
 
   /// Gives the numbers of the slices that were asked for.
   [[nodiscard]] const std::vector<int>& slices() const { return slices_; }
+  /// Gives a few slices that stand for all. The ends of a stack are often air.
+  [[nodiscard]] std::set<int> quarter_slices() const;
   /// Says whether they were asked for as a range, even if that holds only one.
   [[nodiscard]] bool is_volume() const { return volume_; }
   /// Gives what the request, the file and a geometry.toml beside it say together.
   [[nodiscard]] const GeometrySettings& settings() const { return settings_; }
   /// Gives the geometry of sinogram(), with the center found and the unused views left out.
   [[nodiscard]] const ScanGeometry& geometry() const { return geometry_; }
+  /// Gives the grid that was asked for. Without a size, that of a half acquisition holds the whole
+  /// object.
+  [[nodiscard]] Grid grid();
+  /// Gives the angles of all views, whether they are used or not.
+  [[nodiscard]] const std::vector<Degrees>& all_angles() const { return whole_scan_.angles; }
+  /// Gives geometry() with the center that release 1.0 would have found.
+  [[nodiscard]] ScanGeometry geometry_with_plain_center();
   /// Reads a slice as line integrals. Several threads may call this at once.
   [[nodiscard]] Vector sinogram(int slice);
   /// Reads a slice with its counts and its dead readings, for a fit that leaves those out.
   [[nodiscard]] Readings readings(int slice);
+  /// Lists what the watcher was warned of, for the scan and for a slice that has been read.
+  [[nodiscard]] std::vector<Warning> warnings(int slice);
   /// Says where a slice came from, for the run's record.
   [[nodiscard]] Json description(int slice) const;
 
@@ -54,16 +67,18 @@ class ScanInput {
   void gather_settings();
   void choose_slices();
   Table stored_values(int slice);
-  /// Gives the line integrals of all views. If `weights` is not null, it gets the counts as in
-  /// Readings, or ones where there are none, and NaN at each dead reading.
-  Table line_integrals(int slice, Table* weights = nullptr);
+  void find_axis();
+  void choose_hardening();
+  [[nodiscard]] int middle_slice() const { return slices_[slices_.size() / 2]; }
+  Readings all_views(int slice);
+  void warn(int slice, const Warning& warning);
   [[nodiscard]] bool has_counts() const;
-  [[nodiscard]] Vector used_views(const Table& table) const;
+  [[nodiscard]] bool finds_center() const;
   /// Gives the flat or the dark field: `given` if that is a number or a file, else the file's own.
   DetectorRow field(const std::string& given, const DatasetPointer& own, int slice,
                     std::string_view flag);
   [[nodiscard]] DetectorRow open_beam(const Table& counts) const;
-  void review_appearance(const Table& sinogram);
+  void review_appearance(const Table& sinogram, int slice);
 
   const ScanRequest& request_;
   Watcher& watcher_;
@@ -73,9 +88,11 @@ class ScanInput {
   int slice_count_ = 1;
   std::vector<int> slices_;
   bool volume_ = false;
+  ScanGeometry whole_scan_;  ///< With all views.
   ScanGeometry geometry_;
+  std::vector<double> hardening_;
   std::mutex reading_;
-  std::set<int> reviewed_;  ///< The slices whose warnings have been given.
+  std::map<int, std::vector<Warning>> slice_warnings_;
 };
 
 }  // namespace suptomo

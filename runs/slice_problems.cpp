@@ -1,30 +1,81 @@
 #include "runs/slice_problems.hpp"
 
+#include "runs/run_folder.hpp"
+
 namespace suptomo {
 
-SliceProblems::SliceProblems(ScanInput& input, Grid grid, std::optional<double> blob_step,
-                             std::optional<CorrectionRequest> corrections,
-                             const MethodOptions& options)
+SliceProblems::SliceProblems(ScanInput& input, Grid grid, const CorrectionFlags& flags,
+                             const MethodOptions& options, const Recording& recording,
+                             Watcher& watcher)
     : input_(input),
+      geometry_(input.geometry()),
       grid_(grid),
-      blob_step_(blob_step),
-      corrections_(corrections),
+      flags_(flags),
+      corrections_(requested_corrections(flags, options, watcher)),
       options_(options) {
-  const std::vector<int>& slices = input.slices();
-  if (!corrections || slices.size() == 1) {
+  if (follows_earlier_rule(recording)) {
+    watcher.note(
+        fmt::format("{} holds work that was begun without corrections, with the center at ray "
+                    "{:.2f} and {} pixels a "
+                    "side, and goes on in that way: give another --out to start anew",
+                    recording.folder.string(), geometry_.axis(), grid_.size));
+  }
+  if (!corrections_) {
     return;
   }
-  // The ends of a stack are often air, so the slices at its quarters decide.
-  for (const int slice : std::set{slices[slices.size() / 4], slices[slices.size() / 2],
-                                  slices[3 * slices.size() / 4]}) {
+  corrections_->all_angles = input.all_angles();
+  for (const int slice : input.slices().size() > 1 ? input.quarter_slices() : std::set<int>{}) {
     const Readings& readings = deciding_slices_.emplace_back(input.readings(slice));
     deciding_checksum_ =
         checksum(deciding_checksum_ + checksum(readings.sinogram) + checksum(readings.counts));
   }
 }
 
-ScanProblem SliceProblems::pose(const Readings& readings) {
-  ScanProblem problem{input_.geometry(), grid_, readings.sinogram, blob_step_};
+/// Release 1.0 made no corrections, trusted the data to show the center, and never enlarged the
+/// grid. The first slice that has left a trace says whether the work was begun in that way.
+bool SliceProblems::follows_earlier_rule(const Recording& recording) {
+  if (flags_.correct.value_or("none") != "none") {
+    return false;
+  }
+  for (const int slice : input_.slices()) {
+    const Path folder = input_.is_volume() ? slice_folder(recording, slice) : recording.folder;
+    Json trace = recording.resume == Resume::never ? Json::object() : checkpoint_identity(folder);
+    if (trace.empty() && input_.is_volume()) {
+      trace = read_object(folder / "run.json");
+    }
+    if (trace.empty()) {
+      continue;
+    }
+    if (trace.contains("plan_checksum") ||
+        (!flags_.correct && trace["input"].contains("correct"))) {
+      return false;
+    }
+    const ScanGeometry geometry = input_.geometry_with_plain_center();
+    const Grid grid = input_.settings().grid(geometry);
+    const Vector sinogram = input_.readings(slice).sinogram;
+    if ((!corrections_ && geometry == geometry_ && grid == grid_) ||
+        !is_same_run(trace, run_identity({geometry, grid, sinogram, flags_.blob_step}, options_))) {
+      return false;
+    }
+    geometry_ = geometry;
+    grid_ = grid;
+    corrections_.reset();
+    return true;
+  }
+  return false;
+}
+
+Json SliceProblems::description(int slice) const {
+  Json description = input_.description(slice);
+  if (flags_.correct) {
+    description["correct"] = *flags_.correct;
+  }
+  return description;
+}
+
+ScanProblem SliceProblems::pose(int slice, const Readings& readings) {
+  ScanProblem problem{geometry_, grid_, readings.sinogram, flags_.blob_step};
+  problem.warnings = input_.warnings(slice);
   if (corrections_) {
     Correcting& correcting = problem.correcting.emplace(Correcting{*corrections_, readings});
     if (!deciding_slices_.empty()) {
@@ -38,7 +89,7 @@ ScanProblem SliceProblems::pose(const Readings& readings) {
 FitPlan SliceProblems::shared_plan(const CorrectionRequest& request, const OnPass& on_pass) {
   const std::scoped_lock lock(planning_);
   if (!plan_) {
-    plan_ = plan_fit(input_.geometry(), grid_, deciding_slices_, request, options_, on_pass);
+    plan_ = plan_fit(geometry_, grid_, deciding_slices_, request, options_, on_pass);
   }
   return *plan_;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "runs/identity.hpp"
+#include "runs/recording.hpp"
 #include "runs/scan_input.hpp"
 
 namespace suptomo {
@@ -10,25 +11,31 @@ namespace suptomo {
 /// every shard arrives at the same.
 class SliceProblems {
  public:
-  /// The input and the options must outlive this.
-  SliceProblems(ScanInput& input, Grid grid, std::optional<double> blob_step,
-                std::optional<CorrectionRequest> corrections, const MethodOptions& options);
+  /// The input and the options must outlive this. If the recording's folder holds work of release
+  /// 1.0 that this same command would have gone on with, the problems are posed as they were then.
+  SliceProblems(ScanInput& input, Grid grid, const CorrectionFlags& flags,
+                const MethodOptions& options, const Recording& recording, Watcher& watcher);
+
+  /// Says where a slice came from and how it was asked for, for the run's record.
+  [[nodiscard]] Json description(int slice) const;
 
   /// Reads a slice, and returns use(its problem). Several threads may call this at once.
   template <class Use>
   auto with_problem(int slice, const Use& use) {
     const Readings readings =
         corrections_ ? input_.readings(slice) : Readings{input_.sinogram(slice)};
-    return use(pose(readings));
+    return use(pose(slice, readings));
   }
 
  private:
-  ScanProblem pose(const Readings& readings);
+  bool follows_earlier_rule(const Recording& recording);
+  ScanProblem pose(int slice, const Readings& readings);
   FitPlan shared_plan(const CorrectionRequest& request, const OnPass& on_pass);
 
   ScanInput& input_;
+  ScanGeometry geometry_;
   Grid grid_;
-  std::optional<double> blob_step_;
+  CorrectionFlags flags_;
   std::optional<CorrectionRequest> corrections_;
   const MethodOptions& options_;
   std::vector<Readings> deciding_slices_;

@@ -6,14 +6,11 @@
 
 #include "io/formats/formats.hpp"
 #include "io/picture.hpp"
+#include "runs/run_folder.hpp"
 #include "runs/version.hpp"
 
 namespace suptomo {
 namespace {
-
-Path slice_folder(const Recording& recording, int slice) {
-  return recording.folder / "slices" / fmt::format("{:05}", slice);
-}
 
 /// Adds the volume's image files. It reads one slice at a time, since a volume need not fit in
 /// memory.
@@ -44,7 +41,10 @@ void stack_images(FileSet& files, const Recording& recording, const std::vector<
 /// Makes the volume's record. Its Res is that of all slices together, TV and the time are their
 /// sums, and the status is that of the first slice to fall short.
 Json volume_record(const Recording& recording, const std::vector<int>& slices) {
-  Json whole = {{"format", record_format}, {"version", version}, {"slices", Json::array()}};
+  Json whole = {{"format", record_format},
+                {"version", version},
+                {"slices", Json::array()},
+                {"warnings", Json::array()}};
   double squared_residual = 0;
   for (const int slice : slices) {
     const Json record = read_object(slice_folder(recording, slice) / "run.json");
@@ -55,6 +55,12 @@ Json volume_record(const Recording& recording, const std::vector<int>& slices) {
     }
     if (record.contains("corrections")) {
       entry["corrections"] = record.at("corrections");
+    }
+    for (const Json& warning : record.value("warnings", Json::array())) {
+      entry["warnings"].push_back(warning.at("code"));
+      if (std::ranges::count(whole["warnings"], warning) == 0) {
+        whole["warnings"].push_back(warning);
+      }
     }
     if (!fell_short(whole)) {
       whole["status"] = record.at("status");
@@ -87,7 +93,7 @@ std::vector<Job> slice_jobs(const ScanInput& input, SliceProblems& problems,
     Recording own = recording;
     own.folder = slice_folder(recording, slice);
     own.name = fmt::format("slice {}", slice);
-    own.source = input.description(slice);
+    own.source = problems.description(slice);
     own.resume = recording.resume == Resume::never ? Resume::if_matching : Resume::if_same_run;
     own.tiff = false;
     const auto check = [&, own, slice] {

@@ -56,7 +56,7 @@ class InfoCommand final : public Command {
     }
     ScanInput input(scan_, console);
     const ScanGeometry& geometry = input.geometry();
-    const Grid grid = input.settings().grid(geometry);
+    const Grid grid = input.grid();
     const int slice = input.slices()[input.slices().size() / 2];
     table.push_back(
         {"views", fmt::format("{}, from {:.6g} to {:.6g} degrees{}", geometry.views(),

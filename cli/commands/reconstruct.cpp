@@ -15,6 +15,9 @@ ExitCode report_volume(const Json& record, Console& console) {
                      fmt::format("TV {:.6g}", entry.value("tv", 0.0))});
   }
   console.result(table);
+  for (const Json& warning : record.at("warnings")) {
+    console.warn(warning.value("message", ""));
+  }
   const auto short_slices = std::ranges::count_if(record.at("slices"), fell_short);
   if (short_slices > 0) {
     console.warn(fmt::format(
@@ -35,15 +38,18 @@ class ReconstructCommand final : public Command {
         ->type_name("");
     run_.define(*command);
     add_scan_flags(*command, scan_);
-    add_number(*command, "--blobs", blob_step_,
+    add_number(*command, "--blobs", flags_.blob_step,
                "Solve for blobs this far apart, and show them on the pixels")
         ->group("Geometry");
     command
-        ->add_option("--correct", correct_,
+        ->add_option("--correct", flags_.correct,
                      "Flaws to fit with the image: auto, none, or a list of "
-                     "rings,drift,outliers,weights,truncation")
+                     "rings,drift,outliers,weights,truncation [auto; with --epsilon or another "
+                     "method: none]")
         ->type_name("FLAWS")
-        ->default_str(correct_)
+        ->group("Method");
+    command
+        ->add_flag("--force", flags_.force, "Reconstruct although the data do not fit the geometry")
         ->group("Method");
     cluster_.define(*command);
     return command;
@@ -52,10 +58,10 @@ class ReconstructCommand final : public Command {
   ExitCode run(Console& console) override {
     Recording recording = run_.recording();
     ScanInput input(scan_, console);
-    const Grid grid = input.settings().grid(input.geometry());
-    const MethodOptions options = run_.options(blob_step_ ? blob_grid(grid, *blob_step_) : grid);
-    SliceProblems problems(input, grid, blob_step_,
-                           parse_corrections(correct_, options, blob_step_.has_value()), options);
+    const Grid grid = input.grid();
+    const MethodOptions options =
+        run_.options(flags_.blob_step ? blob_grid(grid, *flags_.blob_step) : grid);
+    SliceProblems problems(input, grid, flags_, options, recording, console);
     if (input.is_volume()) {
       return run_volume(slice_jobs(input, problems, options, recording), input.slices(), recording,
                         console);
@@ -63,7 +69,7 @@ class ReconstructCommand final : public Command {
     require(!cluster_.any_given(),
             "--shard, --gather and --slurm share out the slices of a stack: add --slice all");
     const int slice = input.slices().front();
-    recording.source = input.description(slice);
+    recording.source = problems.description(slice);
     return problems.with_problem(slice, [&](const ScanProblem& problem) {
       Console::catch_signals();
       return report_run(record_run(problem, options, recording, console), console);
@@ -87,8 +93,7 @@ class ReconstructCommand final : public Command {
   ScanRequest scan_;
   RunFlags run_;
   ClusterFlags cluster_;
-  std::optional<double> blob_step_;
-  std::string correct_ = "none";
+  CorrectionFlags flags_;
 };
 
 }  // namespace

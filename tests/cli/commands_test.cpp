@@ -7,8 +7,8 @@ namespace {
 
 TEST_CASE("reconstruct records what evaluate measures", "[cli]") {
   const SimulatedFolder scan;
-  const ProcessResult run =
-      expect_exit(0, "reconstruct --tiff --save-every 40 --out", {scan.out, scan.sinogram});
+  const ProcessResult run = expect_exit(
+      0, "reconstruct --correct none --tiff --save-every 40 --out", {scan.out, scan.sinogram});
   CHECK_THAT(run.errors, Says("chose epsilon"));
   const Json record = read_object(scan.out + "/run.json");
   const Json measured =

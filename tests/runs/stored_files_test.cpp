@@ -1,3 +1,4 @@
+#include "io/formats/formats.hpp"
 #include "io/geometry_settings.hpp"
 #include "runs/history.hpp"
 #include "runs/identity.hpp"
@@ -44,6 +45,32 @@ TEST_CASE("a volume goes on from a slice's checkpoint of release 1.0", "[runs]")
                  .errors,
              Says("resuming at iteration 2"));
   CHECK(relative_error(image_in(slice), image_in(format1 / "finished")) < 1e-3);
+}
+
+TEST_CASE("a half-done volume of release 1.0 is finished under its rule", "[runs]") {
+  const Scratch scratch;
+  const Path finished = scratch / "out/slices/00001";
+  for (const char* file : {"run.json", "image.npy", "history.csv"}) {
+    write_file(finished / file, read_file(format1 / "finished" / file));
+  }
+  const std::string slice(bytes_of(read_array(format1 / "sinogram.npy").values));
+  const Words paths = {scratch / "out",
+                       scratch.file("stack.npy", npy_header({2, 8, 14}) + slice + slice),
+                       "--geometry", format1 / "geometry.toml"};
+  const std::string command = "reconstruct --slice all --slice-axis 0 ";
+  CHECK_THAT(expect_exit(0, command + "--out", paths).errors, Says("begun without corrections"));
+  CHECK(read_file(finished / "run.json") == read_file(format1 / "finished/run.json"));
+  CHECK(relative_error(image_in(scratch / "out/slices/00000"), image_in(finished)) < 1e-3);
+
+  // Corrections that are asked for replace that work. So does the default after an explicit none.
+  const auto is_corrected = [&](const std::string& flags) {
+    expect_exit(0, command + flags + "--out", paths);
+    return read_object(finished / "run.json").contains("corrections");
+  };
+  CHECK(!is_corrected(""));
+  CHECK(is_corrected("--correct auto "));
+  CHECK(!is_corrected("--correct none "));
+  CHECK(is_corrected(""));
 }
 
 }  // namespace
