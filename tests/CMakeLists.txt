@@ -10,7 +10,8 @@ add_executable(suptomo_tests
   runs/recorded_run_test.cpp runs/stored_files_test.cpp
   solvers/algorithms_test.cpp solvers/criteria_test.cpp
   solvers/field_kernels_test.cpp solvers/pseudocode_test.cpp solvers/superiorize_test.cpp
-  tomography/corrections_test.cpp tomography/memory_test.cpp tomography/methods_test.cpp)
+  tomography/center_test.cpp tomography/corrections_test.cpp tomography/diagnosis_test.cpp
+  tomography/memory_test.cpp tomography/methods_test.cpp)
 suptomo_link_layers(suptomo_tests runs experiments)
 if(Catch2_VERSION VERSION_GREATER_EQUAL 3)
   target_link_libraries(suptomo_tests PRIVATE Catch2::Catch2WithMain)
@@ -32,9 +33,9 @@ target_link_options(suptomo_tests PRIVATE LINKER:--wrap=posix_memalign)
 add_dependencies(suptomo_tests suptomo_program)
 
 foreach(folder core projector phantom solvers tomography io runs experiments cli outside)
-  # The studies repeat the solvers for minutes under the sanitizers, so they are left out there.
+  # Long tests repeat the solvers for minutes under the sanitizers, so they are left out there.
   add_test(NAME ${folder}
-           COMMAND suptomo_tests "[${folder}]$<$<BOOL:${SUPTOMO_SANITIZE}>:~every study*>")
+           COMMAND suptomo_tests "[${folder}]$<$<BOOL:${SUPTOMO_SANITIZE}>:~[long]>")
 endforeach()
 # The longest test starts first. Its grids are too small to gain from a second thread.
 set_tests_properties(experiments PROPERTIES COST 1000 ENVIRONMENT OMP_NUM_THREADS=1)

@@ -47,7 +47,7 @@ TEST_CASE("every figure runs on the small setup, and validation notices tamperin
 }
 
 TEST_CASE("every study runs on the small setup, in shards, and a partial one is not reported",
-          "[experiments]") {
+          "[experiments][long]") {
   const Scratch scratch;
   const Path results = scratch / "results";
   const std::string command = "experiment studies --seeds 1-2 --small --quiet ";

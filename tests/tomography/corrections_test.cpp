@@ -1,5 +1,7 @@
-#include "tests/support/testing.hpp"
+#include "tests/support/flawed_scans.hpp"
 #include "tomography/corrected_run.hpp"
+#include "tomography/hardening.hpp"
+#include "tomography/sinogram_statistics.hpp"
 #include "tomography/truncation.hpp"
 
 namespace suptomo {
@@ -118,6 +120,63 @@ TEST_CASE("a corrected fit resumes to the same bits, on any number of threads", 
   const Vector whole = scan.fit({}, {keep}).image;
   set_threads(2);
   CHECK(same_bits(scan.fit({}, {.resume = &checkpoint}).image, whole));
+}
+
+TEST_CASE("the library's function takes counts, and says what it found", "[tomography]") {
+  FlawedSimulation made = ChestScan{.rays = 48, .views = 40, .flaws = {.drift = true}}.make();
+  const ScanGeometry& geometry = made.scan.geometry;
+  const Grid grid = made.phantom.grid;
+  const Vector flat = Vector::Constant(48, 1e5F);
+  made.counts[100] = NAN;
+  const CorrectedResult result = reconstruct_counts(geometry, grid, made.counts, flat,
+                                                    {.chosen = std::vector{Correction::drift}});
+  CHECK(result.summary.succeeded());
+  CHECK(relative_error(result.image, digitize(made.phantom, 4)) < 0.1);
+  REQUIRE(result.corrections.size() == 2);
+  CHECK(result.corrections[0].name == "drift");
+  CHECK(result.corrections[1].name == "dead");
+  CHECK(result.warnings.empty());
+
+  const Vector negative = -made.scan.sinogram;
+  CHECK_THROWS_WITH(reconstruct_line_integrals(geometry, grid, negative), Says("--negate"));
+  const CorrectedResult forced =
+      reconstruct_line_integrals(geometry, grid, negative, {.force = true});
+  CHECK(codes_of(forced.warnings) == "sign");
+  const CorrectedResult blank = reconstruct_counts(geometry, grid, made.counts, flat,
+                                                   {.force = true}, {.basic = {.upper = 1e-5}});
+  CHECK_THAT(codes_of(blank.warnings), Says("blank"));
+  CHECK(!blank.summary.succeeded());
+  CHECK_THROWS_WITH(reconstruct_counts(geometry, grid, made.counts, flat.head(3)), Says("flat"));
+  CHECK_THROWS_WITH(
+      reconstruct_counts(geometry, grid, made.counts, flat, {}, {.method = Method::fbp}),
+      Says("automatic"));
+}
+
+TEST_CASE("line integrals imply the counts if their noise is that of photons", "[tomography]") {
+  const Vector noisy = ChestScan{.rays = 400, .photons = 2e3}.make().scan.sinogram;
+  Index thick = 0;
+  Index thin = 0;
+  const double range = noisy.maxCoeff(&thick) - noisy.minCoeff(&thin);
+  const Vector counts = implied_counts(noisy, 400);
+  CHECK(std::log(counts[thin] / counts[thick]) == Approx(range).epsilon(0.2));
+  const Vector exact = ChestScan{.rays = 400, .photons = 0}.make().scan.sinogram;
+  CHECK(implied_counts(exact, 400).isOnes());
+  CHECK(implied_counts(exact + Dice(1).vector(exact.size(), -0.2, 0.2), 400).isOnes());
+}
+
+TEST_CASE("a polynomial undoes beam hardening, and the data show its strength",
+          "[tomography][long]") {
+  Readings few{Vector{{-0.5F, 1, 2}}, Vector::Ones(3)};
+  correct_hardening(few, {0.1, 0.01});
+  CHECK(relative_error(few.sinogram, Vector{{-0.5F, 1.11F, 2.48F}}) < 1e-6);
+  CHECK(few.counts[1] == Approx(1 / (1.23 * 1.23)));
+  CHECK_THROWS_WITH(correct_hardening(few, {-1}), Says("falls"));
+
+  // These data are what the polynomial b + 0.15 b² turns into the true line integrals.
+  const auto [geometry, sinogram] = ChestScan{.photons = 1e6}.make().scan;
+  const Vector hardened = ((1 + 0.6F * sinogram.array()).sqrt() - 1) / 0.3F;
+  CHECK(find_hardening(geometry, {hardened}) == Approx(0.15).epsilon(0.35));
+  CHECK(find_hardening(geometry, {sinogram}) == 0);
 }
 
 }  // namespace
