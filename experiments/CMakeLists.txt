@@ -5,7 +5,7 @@ suptomo_layer(experiments
           report/claims.cpp report/exhibits.cpp report/page.cpp report/report.cpp
           report/validation.cpp
           studies/automatic.cpp studies/blob_step.cpp studies/combinations.cpp
-          studies/detectability.cpp studies/interleaving.cpp studies/race.cpp studies/spread.cpp
+          studies/detectability.cpp studies/flaws.cpp studies/interleaving.cpp studies/race.cpp studies/spread.cpp
           studies/studies.cpp
   USES suptomo_runs
   PRECOMPILE <nlohmann/json.hpp>)

@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <suptomo/corrections.hpp>
+
 #include "experiments/studies/studies.hpp"
 #include "experiments/visibility.hpp"
 
@@ -34,6 +36,8 @@ Json try_automatic(const AutoCase& given, const Setup& setup, const Monitor& mon
   for (const double factor : {0.25, 0.35, 0.5, 0.7, 1.4, 2.0}) {
     best_error = std::min(best_error, error({.epsilon = factor * epsilon}));
   }
+  const CorrectedResult corrected = reconstruct_line_integrals(
+      geometry, setup.grid(), scan.sinogram, {}, setup.limited({}), monitor);
   Json result = summary_json(automatic, setup.grid());
   result.update({{"case", fmt::format("{}, {} views, {:.0e} photons",
                                       given.chest ? "chest" : "head", given.views, given.photons)},
@@ -42,6 +46,7 @@ Json try_automatic(const AutoCase& given, const Setup& setup, const Monitor& mon
                  {"lower_bound", exact.summary.lower_bound.value_or(0)},
                  {"error", chosen_error},
                  {"best_error", best_error},
+                 {"default_error", rms_difference(corrected.image, truth)},
                  {"fbp_error", std::min(error({.method = Method::fbp}),
                                         error({.method = Method::fbp, .filter = Filter::hann}))}});
   return result;
@@ -50,24 +55,34 @@ Json try_automatic(const AutoCase& given, const Setup& setup, const Monitor& mon
 void write_automatic(Page& page, const StudyResults& results) {
   page.heading("The default method on other scans");
   page.paragraph(
-      "`auto` with no parameter given. `exact` runs at the same ε, to a gap of 1%. The rms error "
-      "is set against "
-      "the better filter of `fbp`, and against the best of `auto` over a quarter to twice the "
-      "chosen ε.");
+      "The program's default, on scans without flaws. Its rms error is set against the better "
+      "filter "
+      "of `fbp`, and against the best that `auto` reaches with a given ε, from a quarter to twice "
+      "the "
+      "one that `--correct none` chooses.");
+  std::vector<Row> errors;
   std::vector<Row> rows;
   for (const Json& trial : results.trials) {
     const auto ratio = [&](const char* top, const char* bottom) {
       return trial.at(top).get<double>() / trial.at(bottom).get<double>();
     };
+    errors.push_back({trial.at("case"), fixed(trial.at("default_error"), 4),
+                      fixed(ratio("default_error", "fbp_error"), 2),
+                      fixed(ratio("default_error", "best_error"), 2),
+                      fixed(ratio("error", "best_error"), 2)});
     rows.push_back({trial.at("case"), fixed(trial.at("epsilon"), 3), fixed(trial.at("residual"), 3),
                     fixed(trial.at("iterations"), 0), fixed(trial.at("tv"), 1),
                     fmt::format("{:+.2f}%", 100 * (ratio("tv", "exact_tv") - 1)),
-                    fixed(trial.at("lower_bound"), 1), fixed(trial.at("error"), 4),
-                    fixed(ratio("error", "fbp_error"), 2), fixed(ratio("error", "best_error"), 2)});
+                    fixed(trial.at("lower_bound"), 1)});
   }
-  page.table({"scan", "chosen ε", "Res", "passes", "TV", "against exact", "lower bound",
-              "rms error", "over fbp's", "over the best ε's"},
-             rows);
+  page.table(
+      {"scan", "rms error", "over fbp's", "over the best ε's", "the same for --correct none"},
+      errors);
+  page.paragraph(
+      "With `--correct none`, `auto` looks for the least TV at a chosen ε. `exact` runs at the "
+      "same ε, "
+      "to a gap of 1%.");
+  page.table({"scan", "chosen ε", "Res", "passes", "TV", "against exact", "lower bound"}, rows);
 }
 
 }  // namespace

@@ -42,8 +42,8 @@ Job trial_job(const Workspace& workspace, const Study& study, const Trial& trial
 }  // namespace
 
 std::vector<Study> all_studies() {
-  return {spread_study(),    interleaving_study(), blob_step_study(),    race_study(),
-          automatic_study(), combination_study(),  detectability_study()};
+  return {spread_study(),    interleaving_study(), blob_step_study(),   race_study(),
+          automatic_study(), flaws_study(),        combination_study(), detectability_study()};
 }
 
 std::vector<Job> study_jobs(const Study& study, std::deque<Workspace>& workspaces) {

@@ -35,6 +35,7 @@ Study interleaving_study();
 Study blob_step_study();
 Study race_study();
 Study automatic_study();
+Study flaws_study();
 Study combination_study();
 Study detectability_study();
 
