@@ -41,7 +41,7 @@ double refine_by_trials(const ScanGeometry& geometry, const Vector& sinogram,
   const double step = std::max(2 * rough.uncertainty, copy.bin);
   const auto squared_misfit = [&](double center) {
     copy.geometry.center = copy.to_copy(center);
-    return std::pow(copy.misfit({.basic = {.lower = sinogram.mean() < 0 ? -INFINITY : 0}}), 2);
+    return std::pow(copy.misfit(sinogram.mean() < 0), 2);
   };
   double center = rough.center;
   Parabola around{squared_misfit(center - step), squared_misfit(center),

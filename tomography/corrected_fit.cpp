@@ -35,6 +35,11 @@ constexpr double most_relaxation = 0.5;
 constexpr double floor_decay = 0.9;
 constexpr double floor_passes = 50;
 
+/// At the first μ, a proximal step has this weight, in typical pixels. But μ is at least so many
+/// times the pull of the noise, which matters for a faint object.
+constexpr double first_step_size = 0.1;
+constexpr double first_noise_multiple = 16;
+
 /// Gives a quantile of the values that are above 0, or 1 if there are none.
 double positive_quantile(const Vector& values, double fraction) {
   const double others = (values.array() <= 0).cast<double>().mean();
@@ -109,6 +114,11 @@ void WeightedArt::apply(Vector& x) {
   proximity_ = weighted_norm(residual_, flaws_.weights());
 }
 
+double WeightedArt::noise_pull() const {
+  return flaws_.noise() * std::sqrt(dot(squared_norms_, flaws_.count_weights()) /
+                                    static_cast<double>(projector_.columns()));
+}
+
 void WeightedArt::keep_state(const Archive& archive) {
   archive.keep("fit.passes", passes_);
   archive.keep("fit.proximity", proximity_);
@@ -153,7 +163,9 @@ SliceFit::SliceFit(const ScanGeometry& geometry, const Grid& grid, const Reading
       algorithm(projector, flaws, options.basic),
       criterion(make_criterion(projector, flaws.corrected(), grid, options)),
       steering(algorithm, *criterion),
-      first_weight_(0.1 * projector.typical_solution_value(flaws.corrected()) / algorithm.step()) {
+      first_weight_(std::max(
+          first_step_size * projector.typical_solution_value(flaws.corrected()) / algorithm.step(),
+          first_noise_multiple * algorithm.noise_pull())) {
   // At first the residual is the object itself, and says nothing of the flaws.
   algorithm.skip_measuring(4);
 }

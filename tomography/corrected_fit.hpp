@@ -27,6 +27,8 @@ class WeightedArt final : public Algorithm, public Proximity {
   /// Sets the step η as a fraction of its first value.
   void set_step(double fraction) { step_ = fraction * first_step_; }
   [[nodiscard]] double step() const { return step_; }
+  /// Gives the deviation of what noise adds to a pixel's gradient, in the unit of μ.
+  [[nodiscard]] double noise_pull() const;
   /// Gives the pixels along a side of the image.
   [[nodiscard]] int side() const { return projector_.grid().size; }
   /// Lets this many passes go by before the next one that fits the flaws and measures the

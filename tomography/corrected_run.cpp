@@ -109,12 +109,14 @@ std::vector<FoundFlaw> CorrectedRun::found_flaws() const {
   add(in_use.drift, "drift", root_mean_square(flaws.drift()), "a drift of {:.2g} rms");
   add(flaws.outliers() > 0, "outliers", static_cast<double>(flaws.outliers()),
       "{:.0f} outliers left out");
+  add(!flaws.erratic().empty(), "detectors", static_cast<double>(flaws.erratic().size()),
+      "{:.0f} erratic detectors left out");
   add(!readings_.dead.empty(), "dead", static_cast<double>(readings_.dead.size()),
       "{:.0f} dead readings left out");
   const Vector& weights = flaws.count_weights();
   const double span =
       weights.maxCoeff() / (weights.array() > 0).select(weights, INFINITY).minCoeff();
-  add(span > 1, "weights", span, "uneven noise, by weights that span a factor of {:.3g}");
+  add(span > 1.01, "weights", span, "uneven noise, by weights that span a factor of {:.3g}");
   add(plan_.margin > 0, "truncation", static_cast<double>(plan_.widened(grid_).size) / grid_.size,
       "truncation, on a grid {:.3g} times as wide");
   return found;
@@ -128,6 +130,10 @@ std::vector<Warning> CorrectedRun::warnings() const {
         {"truncation",
          "the object reaches beyond the detector, which gives a bright rim: name "
          "truncation in --correct, as in --correct rings,drift,outliers,weights,truncation"});
+  } else if (!holds_object(geometry, fit_.projector.grid(), readings_.sinogram)) {
+    warnings.push_back({"truncation",
+                        "the object is wider than the grid, which presses it into the "
+                        "image's rim: give a larger --size or --pixel"});
   }
   return warnings;
 }

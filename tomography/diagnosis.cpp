@@ -65,18 +65,18 @@ Warning center_warning(double found, double given) {
 class Trials {
  public:
   Trials(const ScanGeometry& geometry, const Readings& readings,
-         const std::vector<Degrees>& all_angles, const MethodOptions& options)
+         const std::vector<Degrees>& all_angles, bool may_be_negative)
       : geometry_(geometry),
         readings_(readings),
         all_angles_(all_angles),
-        options_(options),
+        may_be_negative_(may_be_negative),
         copy_(geometry, readings) {}
 
   Diagnosis run() {
     if (copy_.noise > 0.5) {  // There is nothing but noise to look at.
       return {};
     }
-    misfit_ = copy_.misfit(options_);
+    misfit_ = copy_.misfit(may_be_negative_);
     const std::optional<CenterEstimate> center = estimate_center(geometry_, readings_.sinogram);
     if (misfit_ > suspicious_misfit) {
       try_center(center);
@@ -116,7 +116,7 @@ class Trials {
   [[nodiscard]] bool is_slightly_off(const CenterEstimate& found) const {
     const double error = std::abs(found.center - geometry_.axis());
     return error > 0.7 + 2 * found.uncertainty &&
-           with_center(copy_, found.center).misfit(options_) <
+           with_center(copy_, found.center).misfit(may_be_negative_) <
                (1.02 - 0.15 * std::min(error / copy_.bin, 1.0)) * misfit_;
   }
 
@@ -130,26 +130,26 @@ class Trials {
 
   void try_center(const std::optional<CenterEstimate>& center) {
     if (center && std::abs(center->center - geometry_.axis()) > 0.7) {
-      consider(with_center(copy_, center->center).misfit(options_),
+      consider(with_center(copy_, center->center).misfit(may_be_negative_),
                {{center_warning(center->center, geometry_.axis())}});
     }
   }
 
   /// Gives the misfit of a changed copy, with the given center or with the one that it then shows.
   [[nodiscard]] double at_best_center(const SmallCopy& changed) const {
-    const double misfit = changed.misfit(options_);
+    const double misfit = changed.misfit(may_be_negative_);
     const auto own = estimate_center(changed.geometry, changed.sinogram);
     if (!own || std::abs(own->center - changed.geometry.axis()) < 0.1) {
       return misfit;
     }
-    return std::min(misfit, with_center(changed, changed.to_scan(own->center)).misfit(options_));
+    return std::min(misfit,
+                    with_center(changed, changed.to_scan(own->center)).misfit(may_be_negative_));
   }
 
   void try_sign() {
     SmallCopy negated = copy_;
     negated.sinogram *= -1;
-    const Vector profile = mean_view(copy_.sinogram, copy_.geometry.rays);
-    const bool is_negative = profile.mean() < 0 && readings_.counts.size() == 0;
+    const bool is_negative = readings_.sinogram.mean() < 0 && readings_.counts.size() == 0;
     const bool are_counts = readings_.counts.size() > 0;
     consider(at_best_center(negated),
              {{is_negative
@@ -211,7 +211,7 @@ class Trials {
     if (std::min(misfit_, best_misfit_) < least_flat_misfit) {
       return;
     }
-    const double misfit = copy_.misfit(options_, true);
+    const double misfit = copy_.misfit(may_be_negative_, true);
     if (misfit * flat_gain < misfit_ && misfit * refusing_gain < best_misfit_) {
       consider(
           misfit,
@@ -238,7 +238,7 @@ class Trials {
   const ScanGeometry& geometry_;
   const Readings& readings_;
   const std::vector<Degrees>& all_angles_;
-  const MethodOptions& options_;
+  bool may_be_negative_;
   SmallCopy copy_;
   double misfit_ = 0;
   double best_misfit_ = INFINITY;
@@ -248,14 +248,14 @@ class Trials {
 }  // namespace
 
 Diagnosis diagnose(const ScanGeometry& geometry, const Readings& readings,
-                   const std::vector<Degrees>& all_angles, const MethodOptions& options) {
-  constexpr int fewest_rays_to_judge = 16;
+                   const std::vector<Degrees>& all_angles, bool may_be_negative) {
+  constexpr int fewest_rays_to_judge = 24;
   constexpr int fewest_views_to_judge = 4;
   if (geometry.rays < fewest_rays_to_judge || geometry.views() < fewest_views_to_judge ||
       signal_size(readings.sinogram, geometry.rays) == 0) {
     return {};
   }
-  return Trials(geometry, readings, all_angles, options).run();
+  return Trials(geometry, readings, all_angles, may_be_negative).run();
 }
 
 std::optional<Warning> check_blank(const LinearOperator& system, const Vector& image,

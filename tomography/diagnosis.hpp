@@ -15,10 +15,10 @@ struct Diagnosis {
 };
 
 /// Looks for a wrong sign, flat field, span of angles, sense of rotation or center, by trials on a
-/// small copy. Of the options it takes the box. `all_angles` are the scan's before any view was
+/// small copy. `all_angles` are the scan's before any view was
 /// left out, which the cures speak of.
 Diagnosis diagnose(const ScanGeometry& geometry, const Readings& readings,
-                   const std::vector<Degrees>& all_angles, const MethodOptions& options);
+                   const std::vector<Degrees>& all_angles, bool may_be_negative);
 
 /// Gives a warning if the image is blank, although the data are not. Only a scan's can be judged.
 std::optional<Warning> check_blank(const LinearOperator& system, const Vector& image,

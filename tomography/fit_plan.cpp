@@ -6,6 +6,8 @@
 
 #include "core/random.hpp"
 #include "core/require.hpp"
+#include "solvers/algorithms/system.hpp"
+#include "tomography/detectors.hpp"
 #include "tomography/diagnosis.hpp"
 #include "tomography/parabola.hpp"
 #include "tomography/sinogram_statistics.hpp"
@@ -25,6 +27,8 @@ constexpr int passes_per_weight = 10;
 constexpr int most_halvings = 18;
 /// A score counts as better if it is lower by this fraction.
 constexpr double least_gain = 0.002;
+/// With fewer rays than this, neither the air nor a flaw can be told from the object.
+constexpr int fewest_rays_for_flaws = 24;
 /// Offsets are modelled if they are this many times as large as noise would make them.
 constexpr double least_evidence = 2;
 
@@ -73,7 +77,12 @@ double best_weight(SliceFit& fit, double first, const std::vector<Index>& scored
                    const std::function<void(int)>& on_pass) {
   std::vector<double> scores;
   int best = 0;
-  for (int halvings = 0; halvings <= std::min(best + 2, most_halvings); ++halvings) {
+  // Far above the noise's pull, a faint object gives the same score for every μ.
+  const double plateau = 2 * fit.algorithm.noise_pull();
+  const auto goes_on = [&](int halvings) {
+    return halvings <= best + 2 || (best == 0 && std::ldexp(first, -halvings) >= plateau);
+  };
+  for (int halvings = 0; halvings <= most_halvings && goes_on(halvings); ++halvings) {
     fit.advance(std::ldexp(first, -halvings), passes_per_weight, on_pass);
     scores.push_back(prediction_error(fit, scored));
     best = scores.back() < (1 - least_gain) * scores[best] ? halvings : best;
@@ -119,9 +128,9 @@ std::vector<Warning> warnings_or_refusal(const ScanGeometry& geometry,
   const Readings& strongest = *std::ranges::max_element(slices, {}, [&](const Readings& slice) {
     return signal_size(slice.sinogram, geometry.rays);
   });
-  const Diagnosis diagnosis =
-      diagnose(geometry, strongest,
-               request.all_angles.empty() ? geometry.angles : request.all_angles, options);
+  const Diagnosis diagnosis = diagnose(
+      geometry, strongest, request.all_angles.empty() ? geometry.angles : request.all_angles,
+      options.basic.lower < 0);
   if (diagnosis.is_fatal && !request.force) {
     refuse("{}. --force reconstructs it as it is ({})", diagnosis.warnings.front().message,
            diagnosis.warnings.front().code);
@@ -139,9 +148,13 @@ bool can_correct(const MethodOptions& options) {
 FitPlan plan_fit(const ScanGeometry& geometry, const Grid& grid, std::span<const Readings> slices,
                  const CorrectionRequest& request, const MethodOptions& options,
                  const OnPass& on_pass) {
+  for (const Readings& slice : slices) {
+    check_data(PlainProjector(geometry, grid), slice.sinogram);
+  }
+  const bool is_wide = geometry.rays >= fewest_rays_for_flaws;
   const bool automatic = !request.chosen;
   FitPlan trial{
-      request.chosen.value_or(Corrections{.drift = true, .outliers = true, .weights = true})};
+      request.chosen.value_or(Corrections{.drift = is_wide, .outliers = is_wide, .weights = true})};
   trial.warnings = warnings_or_refusal(geometry, slices, request, options);
   for (const Readings& slice : slices) {
     trial.corrections.rings |= automatic && has_strong_rings(geometry, slice.sinogram);
@@ -158,8 +171,8 @@ FitPlan plan_fit(const ScanGeometry& geometry, const Grid& grid, std::span<const
   plan.corrections.drift = false;
   Vector weights(slices.size());
   for (Index index = 0; index < weights.size(); ++index) {
-    const FitPlan own = plan_slice(geometry, grid, slices[index], trial, automatic, options,
-                                   [&](int pass) { on_pass("choosing the fit", pass); });
+    const FitPlan own = plan_slice(geometry, grid, slices[index], trial, automatic && is_wide,
+                                   options, [&](int pass) { on_pass("choosing the fit", pass); });
     plan.corrections.drift |= own.corrections.drift;
     plan.corrections.rings |= own.corrections.rings;
     weights[index] = static_cast<float>(own.weight);

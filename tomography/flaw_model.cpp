@@ -1,6 +1,7 @@
 #include "tomography/flaw_model.hpp"
 
 #include "core/parallel.hpp"
+#include "tomography/detectors.hpp"
 #include "tomography/sinogram_statistics.hpp"
 
 namespace suptomo {
@@ -20,10 +21,14 @@ Vector weights_from(const Readings& readings, Index rays, bool by_counts) {
     weights = without_spikes(
         readings.counts.size() > 0 ? readings.counts : implied_counts(readings.sinogram, rays),
         rays);
-    // The model's own errors do not shrink with more photons. So the weights level off, at twice
-    // that of a ray with the mean count.
-    const float mean = std::max(weights.mean(), 1e-30F);
-    weights = weights.array() * mean / (weights.array() + mean);
+    // The model's own errors do not shrink with more photons. So the weights level off: at the mean
+    // count, or where the noise is as small as the error of square pixels.
+    const double pixel_error =
+        0.25 * quantile(readings.sinogram.cwiseAbs(), 0.9) / static_cast<double>(rays);
+    const double noise = noise_deviation(readings.sinogram, weights, rays);
+    const auto level = static_cast<float>(
+        std::max(std::min<double>(weights.mean(), std::pow(noise / pixel_error, 2)), 1e-20));
+    weights = weights.array() * level / (weights.array() + level);
   }
   weights(readings.dead).setZero();
   return weights;
@@ -48,35 +53,6 @@ Vector fine_part(const Vector& profile, const Vector& weights) {
 
 }  // namespace
 
-bool has_strong_rings(const ScanGeometry& geometry, const Vector& sinogram) {
-  constexpr int fewest_views = 16;
-  constexpr std::size_t fewest_pairs = 16;
-  constexpr Index enough_views = 100;
-  constexpr double most_of_it = 0.6;
-  const Index count = geometry.rays - 4;
-  if (geometry.views() < fewest_views || count < 1) {
-    return false;
-  }
-  const Eigen::ArrayXXf views = by_view(sinogram, geometry.rays)(
-      Eigen::all, Eigen::seq(0, Eigen::last, 1 + geometry.views() / enough_views));
-  const auto part = [&](Index offset) { return views.middleRows(offset, count); };
-  const Eigen::ArrayXXf roughness = part(0) - 4 * part(1) + 6 * part(2) - 4 * part(3) + part(4);
-  // As in ring_evidence(), only what differs between the two sides of the axis counts.
-  std::vector<float> shared;
-  std::vector<float> all;
-  for (Index row = 0; row < count; ++row) {
-    const Index mirror = std::lround(2 * geometry.axis()) - 4 - row;
-    if (mirror > row && mirror < count) {
-      const Vector difference = (roughness.row(row) - roughness.row(mirror)).transpose();
-      shared.push_back(std::abs(median(difference)));
-      all.push_back(median(difference.cwiseAbs()));
-    }
-  }
-  return shared.size() >= fewest_pairs &&
-         median(Vector::Map(shared.data(), std::ssize(shared))) >
-             most_of_it * median(Vector::Map(all.data(), std::ssize(all)));
-}
-
 FlawModel::FlawModel(const ScanGeometry& geometry, const Readings& readings, Corrections in_use)
     : geometry_(geometry),
       sinogram_(readings.sinogram),
@@ -86,6 +62,11 @@ FlawModel::FlawModel(const ScanGeometry& geometry, const Readings& readings, Cor
       weights_(count_weights_),
       drift_(Vector::Zero(geometry.views())),
       rings_(Vector::Zero(geometry.rays)) {
+  if (in_use.outliers) {
+    erratic_ = erratic_detectors(geometry, sinogram_);
+    by_view(count_weights_, geometry.rays)(erratic_, Eigen::all).setZero();
+    weights_ = count_weights_;
+  }
   if (in_use.drift && !in_use.truncation) {  // One side of the detector, at least, sees air.
     drift_ = edge_levels(sinogram_, geometry.rays, false)
                  .cwiseMin(edge_levels(sinogram_, geometry.rays, true));

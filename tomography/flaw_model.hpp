@@ -29,10 +29,6 @@ struct Corrections {
   bool operator==(const Corrections&) const = default;
 };
 
-/// Says whether rings are so strong that they make most of the data's roughness. An image can take
-/// up such rings, so that they no longer show in its residual.
-bool has_strong_rings(const ScanGeometry& geometry, const Vector& sinogram);
-
 /// The offsets and the weights of one slice, which are fitted to what the image leaves unexplained.
 class FlawModel final : public Stateful {
  public:
@@ -57,6 +53,8 @@ class FlawModel final : public Stateful {
   [[nodiscard]] double noise() const { return noise_; }
   [[nodiscard]] const Vector& drift() const { return drift_; }
   [[nodiscard]] const Vector& rings() const { return rings_; }
+  /// Lists the detectors that are left out as a whole, along with the outliers.
+  [[nodiscard]] const std::vector<Index>& erratic() const { return erratic_; }
   /// Counts the rays that have lost most of their weight as outliers.
   [[nodiscard]] Index outliers() const;
 
@@ -77,6 +75,7 @@ class FlawModel final : public Stateful {
   const Vector& sinogram_;
   Corrections in_use_;
   Vector count_weights_;
+  std::vector<Index> erratic_;
   std::vector<Index> left_out_;
   double noise_;
   Vector weights_;

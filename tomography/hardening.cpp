@@ -53,7 +53,7 @@ double find_hardening(const ScanGeometry& geometry, const Readings& readings) {
     correct_hardening(corrected, {steps * growth_per_step / longest});
     // Weights would follow the coefficient, and favor a large one.
     corrected.counts.setOnes(corrected.sinogram.size());
-    return SmallCopy(geometry, corrected).misfit({});
+    return SmallCopy(geometry, corrected).misfit(false);
   };
   const double uncorrected = misfit(0);
   Parabola around{uncorrected, uncorrected, misfit(1)};

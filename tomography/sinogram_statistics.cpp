@@ -93,8 +93,8 @@ float air_level(const Vector& profile) {
       std::min(edge_levels(profile, rays, false)[0], edge_levels(profile, rays, true)[0]);
   // Rings scatter the air's profile. All that lies within that scatter of the edge is air.
   const float scatter = median((profile.head(rays - 1) - profile.tail(rays - 1)).cwiseAbs());
-  const Vector lowest = (profile.array() <= edge + 3 * scatter).select(profile, INFINITY);
-  return quantile(lowest, 0.5 * lowest.array().isFinite().cast<double>().mean());
+  const Vector level = ((profile.array() - edge).abs() <= 3 * scatter).select(profile, INFINITY);
+  return quantile(level, 0.5 * level.array().isFinite().cast<double>().mean());
 }
 
 double signal_size(const Vector& sinogram, Index rays) {

@@ -40,6 +40,10 @@ SmallCopy::SmallCopy(const ScanGeometry& scan, const Readings& readings, int mos
       scan.rays);
   fine_counts = (fine_counts / std::max(fine_counts.mean(), 1e-30F)).cwiseMax(1e-4F);
   sinogram = shrunk(roughly_cleaned(fine, scan.rays));
+  // The blur spreads the object into the air, so the air's level is taken out here.
+  if (const AirAtEnds air = air_at_ends(fine, scan.rays); air.first || air.last) {
+    sinogram.array() -= air_level(mean_view(fine, scan.rays));
+  }
   counts = shrunk(fine_counts.cwiseInverse()).cwiseMax(1 / fine_counts.maxCoeff()).cwiseInverse();
   // A Gaussian of the deviation σ averages 2 √π σ values.
   noise = noise_deviation(fine, fine_counts, scan.rays) / std::sqrt(3.5 * copy_blur * bin) /
@@ -61,14 +65,15 @@ Vector SmallCopy::shrunk(const Vector& values) const {
   return result;
 }
 
-double SmallCopy::misfit(const MethodOptions& options, bool free_flat) const {
+double SmallCopy::misfit(bool may_be_negative, bool free_flat) const {
   const bool truncated = is_truncated(geometry, sinogram);
   Grid grid = whole_field(geometry, geometry.spacing_at_axis());
   grid.size += 2 * needed_margin(geometry, grid, sinogram, truncated);
   const Readings readings{sinogram, counts};
+  // With truncation the model does not look for the air again, and the drift's mean stays 0.
   SliceFit fit(geometry, grid, readings,
-               {.drift = true, .weights = true, .truncation = truncated, .flat = free_flat},
-               {.basic = {.lower = options.basic.lower, .upper = options.basic.upper}});
+               {.drift = true, .weights = true, .truncation = true, .flat = free_flat},
+               {.basic = {.lower = may_be_negative ? -INFINITY : 0}});
   for (int stage = 1; stage <= trial_stages; ++stage) {
     fit.advance(std::ldexp(fit.first_weight(), -2 * stage), passes_per_stage, [](int /*pass*/) {});
   }

@@ -3,7 +3,7 @@
 // Trials on a small copy of a scan. A guess at the geometry, or at a flaw, is judged by how well an
 // image can then fit the data. One trial takes milliseconds, however large the scan is.
 
-#include <suptomo/methods.hpp>
+#include <suptomo/geometry.hpp>
 
 #include "tomography/readings.hpp"
 
@@ -20,9 +20,9 @@ class SmallCopy {
   [[nodiscard]] double to_scan(double ray) const { return (ray + 0.5) * bin - 0.5; }
 
   /// Fits an image, and gives the root mean square of what it leaves unexplained, as a fraction of
-  /// signal_size(). Rays with few photons count for less. Of the options it takes the box. With
+  /// signal_size(). Rays with few photons count for less. With
   /// `free_flat`, every detector gets an offset.
-  [[nodiscard]] double misfit(const MethodOptions& options, bool free_flat = false) const;
+  [[nodiscard]] double misfit(bool may_be_negative, bool free_flat = false) const;
 
   /// The scan's rays for each of the copy's.
   double bin = 1;

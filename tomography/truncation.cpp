@@ -11,7 +11,8 @@ namespace {
 /// A truncated object's true width is not known. It is taken to lie between so many fields of view.
 constexpr double least_width = 1.6;
 constexpr double most_width = 3;
-/// The grid grows to at most this many times its side, which bounds the time and the memory.
+/// The grid grows to at most this many times its side, or twice the rays if that is more. This
+/// bounds the time and the memory.
 constexpr int most_growth = 4;
 /// Fewer rays than this have no edge to speak of.
 constexpr int fewest_rays = 16;
@@ -52,6 +53,32 @@ double widest_grid(const ScanGeometry& geometry, double pixel) {
 
 bool axis_is_nearer_first(const ScanGeometry& geometry) {
   return 2 * geometry.axis() < geometry.rays - 1;
+}
+
+/// Gives the distance from the axis to the ray at the detector's far end.
+double far_radius(const ScanGeometry& geometry) {
+  return std::abs(geometry.line(0, axis_is_nearer_first(geometry) ? geometry.rays - 1 : 0).offset);
+}
+
+/// Gives the distance from the axis to the outermost ray that meets the object.
+double shadow_radius(const ScanGeometry& geometry, const MeanView& mean) {
+  const Vector shadow = (mean.profile.array() - air_level(mean.profile)).abs();
+  // From each end, find the first detector that surely sees the object. Then go back down the slope
+  // of its shadow, whose foot only a few views see.
+  double radius = 0;
+  for (const int inward : {1, -1}) {
+    const auto exists = [&](int ray) { return ray >= 0 && ray < geometry.rays; };
+    int ray = inward > 0 ? 0 : geometry.rays - 1;
+    while (exists(ray) && shadow[ray] <= 6 * mean.scatter + 3 * mean.faint) {
+      ray += inward;
+    }
+    while (exists(ray) && exists(ray - inward) && shadow[ray - inward] > mean.faint &&
+           shadow[ray - inward] < shadow[ray]) {
+      ray -= inward;
+    }
+    radius = std::max(radius, exists(ray) ? std::abs(geometry.line(0, ray).offset) : 0);
+  }
+  return radius;
 }
 
 }  // namespace
@@ -101,8 +128,7 @@ bool is_half_acquisition(const ScanGeometry& geometry, const Vector& sinogram) {
 }
 
 Grid whole_field(const ScanGeometry& geometry, double pixel) {
-  const int far_end = axis_is_nearer_first(geometry) ? geometry.rays - 1 : 0;
-  const double side = 2 * std::abs(geometry.line(0, far_end).offset) / pixel + 1;
+  const double side = 2 * far_radius(geometry) / pixel + 1;
   return {static_cast<int>(std::lround(std::min(side, widest_grid(geometry, pixel)))), pixel};
 }
 
@@ -120,27 +146,19 @@ int needed_margin(const ScanGeometry& geometry, const Grid& grid, const Vector& 
     return 0;
   }
   const MeanView mean(sinogram, geometry.rays);
-  const double air = air_level(mean.profile) + mean.faint;
-  // From each end, find the first detector that surely sees the object. Then go back down the slope
-  // of its shadow, whose foot only a few views see.
-  double radius = 0;
-  for (const int inward : {1, -1}) {
-    const auto exists = [&](int ray) { return ray >= 0 && ray < geometry.rays; };
-    int ray = inward > 0 ? 0 : geometry.rays - 1;
-    while (!truncated && exists(ray) &&
-           mean.profile[ray] <= air + 6 * mean.scatter + 2 * mean.faint) {
-      ray += inward;
-    }
-    while (exists(ray) && exists(ray - inward) && mean.profile[ray - inward] > air &&
-           mean.profile[ray - inward] < mean.profile[ray]) {
-      ray -= inward;
-    }
-    radius = std::max(radius, exists(ray) ? std::abs(geometry.line(0, ray).offset) : 0);
-  }
+  const double radius =
+      truncated ? likely_width(mean.profile) * far_radius(geometry) : shadow_radius(geometry, mean);
   const double side =
-      std::min({2 * radius * (truncated ? likely_width(mean.profile) : 1) / grid.pixel,
-                1.0 * most_growth * grid.size, widest_grid(geometry, grid.pixel)});
+      std::min({2 * radius / grid.pixel, 1.0 * std::max(most_growth * grid.size, 2 * geometry.rays),
+                widest_grid(geometry, grid.pixel)});
   return std::max(0, static_cast<int>((side - grid.size) / 2));
+}
+
+bool holds_object(const ScanGeometry& geometry, const Grid& grid, const Vector& sinogram) {
+  // An object that fills the corners casts a shadow as wide as the diagonal.
+  return geometry.rays < fewest_rays ||
+         shadow_radius(geometry, MeanView(sinogram, geometry.rays)) <=
+             (grid.size / std::numbers::sqrt2 + 2) * grid.pixel;
 }
 
 }  // namespace suptomo

@@ -31,4 +31,7 @@ bool is_truncated(const ScanGeometry& geometry, const Vector& sinogram);
 int needed_margin(const ScanGeometry& geometry, const Grid& grid, const Vector& sinogram,
                   bool truncated);
 
+/// Says whether all that the rays see can lie within the grid.
+bool holds_object(const ScanGeometry& geometry, const Grid& grid, const Vector& sinogram);
+
 }  // namespace suptomo

@@ -69,6 +69,11 @@ TEST_CASE("each flaw is found with its size, and costs the image little", "[tomo
     name = "drift";
     size = offsets.norm() / std::sqrt(48);
   }
+  SECTION("a stuck detector") {
+    scan.table().row(22).setConstant(2.5F);
+    name = "detectors";
+    size = 1;
+  }
   SECTION("outliers") {
     for (Index at = 20; at < scan.sinogram.size(); at += 101, ++size) {
       scan.sinogram[at] = -0.7F;
@@ -141,11 +146,12 @@ TEST_CASE("the library's function takes counts, and says what it found", "[tomog
   CHECK_THROWS_WITH(reconstruct_line_integrals(geometry, grid, negative), Says("--negate"));
   const CorrectedResult forced =
       reconstruct_line_integrals(geometry, grid, negative, {.force = true});
-  CHECK(codes_of(forced.warnings) == "sign");
-  const CorrectedResult blank = reconstruct_counts(geometry, grid, made.counts, flat,
-                                                   {.force = true}, {.basic = {.upper = 1e-5}});
-  CHECK_THAT(codes_of(blank.warnings), Says("blank"));
-  CHECK(!blank.summary.succeeded());
+  CHECK(codes_of(forced.warnings) == "sign,blank");
+  CHECK(!forced.summary.succeeded());
+  const Vector signed_image =
+      reconstruct_line_integrals(geometry, grid, negative, {}, {.basic = {.lower = -INFINITY}})
+          .image;
+  CHECK(relative_error(-signed_image, result.image) < 0.1);
   CHECK_THROWS_WITH(reconstruct_counts(geometry, grid, made.counts, flat.head(3)), Says("flat"));
   CHECK_THROWS_WITH(
       reconstruct_counts(geometry, grid, made.counts, flat, {}, {.method = Method::fbp}),
@@ -177,6 +183,33 @@ TEST_CASE("a polynomial undoes beam hardening, and the data show its strength",
   const Vector hardened = ((1 + 0.6F * sinogram.array()).sqrt() - 1) / 0.3F;
   CHECK(find_hardening(geometry, {hardened}) == Approx(0.15).epsilon(0.35));
   CHECK(find_hardening(geometry, {sinogram}) == 0);
+}
+
+TEST_CASE("a small region is cut from a grid that holds the object, or gets a warning",
+          "[tomography]") {
+  const auto [geometry, sinogram] = ChestScan{.rays = 48, .views = 40}.make().scan;
+  const Grid region{6, geometry.spacing};
+  const CorrectedResult result = reconstruct_line_integrals(geometry, region, sinogram);
+  CHECK(relative_error(result.image, digitize(chest_phantom(region), 4)) < 0.1);
+  CHECK(result.warnings.empty());
+  const CorrectedResult pressed = reconstruct_line_integrals(
+      geometry, region, sinogram, {.chosen = std::vector{Correction::weights}});
+  CHECK_THAT(codes_of(pressed.warnings), Says("truncation"));
+}
+
+TEST_CASE("the default is no worse than a plain fit on very noisy and very narrow scans",
+          "[tomography]") {
+  for (const ChestScan& wanted : {ChestScan{.rays = 64, .views = 40, .photons = 40},
+                                  ChestScan{.rays = 14, .views = 20, .width = 17}}) {
+    const FlawedSimulation made = wanted.make();
+    const auto& [geometry, sinogram] = made.scan;
+    const Vector truth = digitize(made.phantom, 4);
+    const CorrectedResult result = reconstruct_line_integrals(geometry, wanted.grid(), sinogram);
+    const PixelProjector projector(geometry, wanted.grid());
+    CHECK(relative_error(result.image, truth) <
+          1.1 * relative_error(reconstruct(projector, sinogram).image, truth));
+    CHECK(result.warnings.empty());
+  }
 }
 
 }  // namespace

@@ -9,7 +9,7 @@ namespace {
 void expect_cause(const Scan& scan, const Vector& counts, const std::string& code, bool fatal,
                   const std::string& cure) {
   const Diagnosis found =
-      diagnose(scan.geometry, {scan.sinogram, counts}, scan.geometry.angles, {});
+      diagnose(scan.geometry, {scan.sinogram, counts}, scan.geometry.angles, false);
   REQUIRE(codes_of(found.warnings) == code);
   CHECK(found.is_fatal == fatal);
   CHECK_THAT(found.warnings.front().message, Says(cure));
@@ -85,7 +85,7 @@ TEST_CASE("fifty clean scans of differing size, views and dose get no warning",
     const auto& [geometry, sinogram] = made.scan;
     CAPTURE(seed, wanted.rays, wanted.views, wanted.photons);
     const Readings readings{sinogram, seed % 3 == 0 ? Vector() : made.counts};
-    CHECK(codes_of(diagnose(geometry, readings, geometry.angles, {}).warnings).empty());
+    CHECK(codes_of(diagnose(geometry, readings, geometry.angles, false).warnings).empty());
     CHECK(!is_truncated(geometry, sinogram));
   }
 }
