@@ -42,7 +42,10 @@ bool has_strong_rings(const ScanGeometry& geometry, const Vector& sinogram) {
 }
 
 std::vector<Index> erratic_detectors(const ScanGeometry& geometry, const Vector& sinogram) {
-  constexpr double most_scatter = 3;      // Times that of the detectors round it.
+  // These are multiples of the scatter of the detectors round it. The rim of a nearly round object
+  // lingers on a few detectors, so one that is not alone must scatter more.
+  constexpr double most_scatter_alone = 3;
+  constexpr double most_scatter = 10;
   constexpr double least_scatter = 0.01;  // Of the signal. An edge that lingers gives this much.
   constexpr Index around = 5;
   const Index rays = geometry.rays;
@@ -75,7 +78,10 @@ std::vector<Index> erratic_detectors(const ScanGeometry& geometry, const Vector&
     const Index mirror = std::lround(2 * geometry.axis()) - ray;
     const float opposite =
         mirror >= 1 && mirror + 1 < rays ? scatter.segment(mirror - 1, 3).maxCoeff() : 0;
-    if (scatter[ray] > most_scatter * std::max({median(near(ray)), opposite / 2, floor})) {
+    const bool is_alone = scatter[ray] > 2 * std::max(scatter[ray > 0 ? ray - 1 : 1],
+                                                      scatter[ray + 1 < rays ? ray + 1 : ray - 1]);
+    if (scatter[ray] > (is_alone ? most_scatter_alone : most_scatter) *
+                           std::max({median(near(ray)), opposite / 2, floor})) {
       erratic.push_back(ray);
     }
   }

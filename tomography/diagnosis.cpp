@@ -37,6 +37,8 @@ constexpr double serious_misfit = 0.03;
 constexpr double serious_noise = 2;
 /// Air whose line integral is further from 0 than this is no ordinary drift of the beam.
 constexpr double highest_air = 0.3;
+/// A flat field that the air outshines by more than this factor is not that of the beam at all.
+constexpr double brightest_air = 5;
 
 /// Words the flags that give the angles, with their distances from the first multiplied by a
 /// factor.
@@ -62,6 +64,15 @@ Warning center_warning(double found, double given) {
                                 found, given)};
 }
 
+Warning misfit_warning(double misfit, double noise) {
+  return {
+      "misfit",
+      fmt::format("no image fits the data: {:.1f}% of the signal stays unexplained, where noise "
+                  "would leave {:.1f}%. Check --angles, --center and the distances; the object "
+                  "may also have moved, or need --hardening",
+                  100 * misfit, 100 * noise)};
+}
+
 class Trials {
  public:
   Trials(const ScanGeometry& geometry, const Readings& readings,
@@ -73,8 +84,10 @@ class Trials {
         copy_(geometry, readings) {}
 
   Diagnosis run() {
-    if (copy_.noise > 0.5) {  // There is nothing but noise to look at.
-      return {};
+    constexpr double most_noise = 0.5;  // Beyond this, there is nothing but noise to look at.
+    Diagnosis air = review_air();
+    if (air.is_fatal || copy_.noise > most_noise) {
+      return air;
     }
     misfit_ = copy_.misfit(may_be_negative_);
     const std::optional<CenterEstimate> center = estimate_center(geometry_, readings_.sinogram);
@@ -94,14 +107,9 @@ class Trials {
     if (center && is_slightly_off(*center)) {
       found.warnings.push_back(center_warning(center->center, geometry_.axis()));
     } else if (misfit_ > std::max(serious_misfit, serious_noise * copy_.noise)) {
-      found.warnings.push_back(
-          {"misfit",
-           fmt::format("no image fits the data: {:.1f}% of the signal stays unexplained, "
-                       "where noise would leave {:.1f}%. Check --angles, --center and the "
-                       "distances; the object may also have moved, or need --hardening",
-                       100 * misfit_, 100 * copy_.noise)});
+      found.warnings.push_back(misfit_warning(misfit_, copy_.noise));
     }
-    review_air(found);
+    std::ranges::copy(air.warnings, std::back_inserter(found.warnings));
     return found;
   }
 
@@ -222,17 +230,20 @@ class Trials {
     }
   }
 
-  void review_air(Diagnosis& found) const {
+  /// Compares the flat field with the beam beside the object.
+  [[nodiscard]] Diagnosis review_air() const {
     const double air = air_level(mean_view(readings_.sinogram, geometry_.rays));
-    if (readings_.counts.size() > 0 &&
-        (air < -highest_air ||
-         (air > highest_air && !is_truncated(geometry_, readings_.sinogram)))) {
-      found.warnings.push_back(
-          {"flat", fmt::format("the beam beside the object is {:.2g} times the flat field: check "
-                               "--flat, or give --open-beam. If no ray misses the object, add "
-                               "truncation to --correct",
-                               std::exp(-air))});
+    const bool too_dark = air > highest_air && !is_truncated(geometry_, readings_.sinogram);
+    if (readings_.counts.size() == 0 || (air >= -highest_air && !too_dark)) {
+      return {};
     }
+    return {{{"flat",
+              fmt::format(
+                  "the beam beside the object is {:.2g} times the flat field: check "
+                  "--flat, or give --open-beam{}",
+                  std::exp(-air),
+                  too_dark ? ". If no ray misses the object, name truncation in --correct" : "")}},
+            air < -std::log(brightest_air)};
   }
 
   const ScanGeometry& geometry_;
@@ -256,6 +267,15 @@ Diagnosis diagnose(const ScanGeometry& geometry, const Readings& readings,
     return {};
   }
   return Trials(geometry, readings, all_angles, may_be_negative).run();
+}
+
+std::optional<Warning> check_prediction(double error, double noise) {
+  // Square pixels and few views cause errors of their own, so a small one is passed over.
+  constexpr double least_error = 0.01;
+  constexpr double most_noise_multiple = 4;
+  return error > std::max(least_error, most_noise_multiple * noise)
+             ? std::optional(misfit_warning(error, noise))
+             : std::nullopt;
 }
 
 std::optional<Warning> check_blank(const LinearOperator& system, const Vector& image,

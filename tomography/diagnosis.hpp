@@ -20,6 +20,10 @@ struct Diagnosis {
 Diagnosis diagnose(const ScanGeometry& geometry, const Readings& readings,
                    const std::vector<Degrees>& all_angles, bool may_be_negative);
 
+/// Gives a warning if an image predicts rays that it has not seen far worse than noise explains.
+/// Both deviations are fractions of signal_size().
+std::optional<Warning> check_prediction(double error, double noise);
+
 /// Gives a warning if the image is blank, although the data are not. Only a scan's can be judged.
 std::optional<Warning> check_blank(const LinearOperator& system, const Vector& image,
                                    const Vector& sinogram);

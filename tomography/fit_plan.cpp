@@ -72,6 +72,16 @@ double prediction_error(const SliceFit& fit, const std::vector<Index>& rays) {
   return sum;
 }
 
+std::optional<Warning> review_prediction(const SliceFit& fit, const std::vector<Index>& rays) {
+  const Vector weights = fit.flaws.count_weights()(rays);
+  const Vector errors = fit.algorithm.residual()(rays).cwiseAbs().cwiseProduct(weights.cwiseSqrt());
+  const double signal = signal_size(fit.flaws.corrected(), fit.projector.geometry().rays) *
+                        std::sqrt(fit.flaws.count_weights().mean());
+  return signal > 0 ? check_prediction(median(errors) / median_of_unit_noise / signal,
+                                       fit.flaws.noise() / signal)
+                    : std::nullopt;
+}
+
 /// Halves μ from `first` on until the score has failed to improve twice, and gives the best μ.
 double best_weight(SliceFit& fit, double first, const std::vector<Index>& scored,
                    const std::function<void(int)>& on_pass) {
@@ -103,20 +113,23 @@ FitPlan plan_slice(const ScanGeometry& geometry, const Grid& grid, const Reading
   const HeldOutRays held_out(geometry.shape());
   fit.flaws.leave_out(held_out.all);
   plan.weight = best_weight(fit, fit.first_weight(), held_out.scored, on_pass);
-  if (!automatic) {
-    return plan;
+  if (automatic) {
+    // The held-out score cannot judge rings: it likes them wherever pixels miss a round wall. And
+    // the offsets are judged at the best μ, because a larger one leaves the object's edges in the
+    // residual.
+    fit.advance(plan.weight, passes_per_weight, on_pass);
+    plan.corrections.drift = fit.flaws.drift_evidence() > least_evidence;
+    if (!plan.corrections.rings &&
+        fit.flaws.ring_evidence(fit.algorithm.residual()) > least_evidence) {
+      plan.corrections.rings = true;
+      fit.flaws.use(plan.corrections);
+      // A larger μ first takes the rings out of the image, and hands them to the offsets.
+      plan.weight = best_weight(fit, 4 * plan.weight, held_out.scored, on_pass);
+    }
   }
-  // The held-out score cannot judge rings: it likes them wherever pixels miss a round wall. And the
-  // offsets are judged at the best μ, because a larger one leaves the object's edges in the
-  // residual.
-  fit.advance(plan.weight, passes_per_weight, on_pass);
-  plan.corrections.drift = fit.flaws.drift_evidence() > least_evidence;
-  if (!plan.corrections.rings &&
-      fit.flaws.ring_evidence(fit.algorithm.residual()) > least_evidence) {
-    plan.corrections.rings = true;
-    fit.flaws.use(plan.corrections);
-    // A larger μ first takes the rings out of the image, and hands them to the offsets.
-    plan.weight = best_weight(fit, 4 * plan.weight, held_out.scored, on_pass);
+  if (const auto misfit = review_prediction(fit, held_out.scored);
+      misfit && plan.warnings.empty()) {
+    plan.warnings.push_back(*misfit);
   }
   return plan;
 }
@@ -175,6 +188,9 @@ FitPlan plan_fit(const ScanGeometry& geometry, const Grid& grid, std::span<const
                                    options, [&](int pass) { on_pass("choosing the fit", pass); });
     plan.corrections.drift |= own.corrections.drift;
     plan.corrections.rings |= own.corrections.rings;
+    if (plan.warnings.empty()) {
+      plan.warnings = own.warnings;
+    }
     weights[index] = static_cast<float>(own.weight);
   }
   plan.weight = image_factor(geometry, grid) * median(weights);

@@ -59,7 +59,16 @@ Vector roughly_cleaned(const Vector& sinogram, Index rays) {
     by_view(cleaned, rays).row(ray) -=
         five[2] - median_of_five(five[0], five[1], five[2], five[3], five[4]);
   }
-  return without_spikes(cleaned, rays);
+  Vector smooth = without_spikes(cleaned, rays);
+  // That flattens a slope at the ends. Tukey's rule keeps an end that the slope leads to.
+  for (Index first = 0; rays >= 3 && first < smooth.size(); first += rays) {
+    for (const auto& [end, inward] : {std::pair(first, 1), std::pair(first + rays - 1, -1)}) {
+      const float next = smooth[end + inward];
+      smooth[end] =
+          median_of_three(cleaned[end], next, 3 * next - 2 * smooth[end + inward + inward]);
+    }
+  }
+  return smooth;
 }
 
 Vector blurred(const Vector& view, double width) {

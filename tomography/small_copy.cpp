@@ -41,7 +41,9 @@ SmallCopy::SmallCopy(const ScanGeometry& scan, const Readings& readings, int mos
   fine_counts = (fine_counts / std::max(fine_counts.mean(), 1e-30F)).cwiseMax(1e-4F);
   sinogram = shrunk(roughly_cleaned(fine, scan.rays));
   // The blur spreads the object into the air, so the air's level is taken out here.
-  if (const AirAtEnds air = air_at_ends(fine, scan.rays); air.first || air.last) {
+  ScanGeometry with_chosen_views = scan;
+  with_chosen_views.angles = geometry.angles;
+  if (!is_truncated(with_chosen_views, fine)) {
     sinogram.array() -= air_level(mean_view(fine, scan.rays));
   }
   counts = shrunk(fine_counts.cwiseInverse()).cwiseMax(1 / fine_counts.maxCoeff()).cwiseInverse();

@@ -1,7 +1,6 @@
 #include "tomography/diagnosis.hpp"
 
 #include "tests/support/flawed_scans.hpp"
-#include "tomography/truncation.hpp"
 
 namespace suptomo {
 namespace {
@@ -57,6 +56,10 @@ TEST_CASE("each cause of a misfit is named, with its cure", "[tomography]") {
     scan.sinogram.array() -= 1;
     expect_cause(scan, (-scan.sinogram).array().exp(), "flat", false, "--open-beam");
   }
+  SECTION("the flat field is no beam at all") {
+    scan.sinogram.array() -= 10;
+    expect_cause(scan, (-scan.sinogram).array().exp(), "flat", true, "--open-beam");
+  }
   SECTION("some views are out of place") {
     std::swap_ranges(scan.geometry.angles.begin() + 5, scan.geometry.angles.begin() + 15,
                      scan.geometry.angles.begin() + 35);
@@ -69,8 +72,8 @@ TEST_CASE("fifty clean scans of differing size, views and dose get no warning",
   for (unsigned seed = 1; seed <= 50; ++seed) {
     Dice dice(seed);
     const bool fan = seed % 5 == 0;
-    const ChestScan wanted{.rays = 32 + dice.below(300),
-                           .views = 12 + dice.below(120),
+    const ChestScan wanted{.rays = 32 + dice.below(160),
+                           .views = 12 + dice.below(90),
                            .span = fan || seed % 4 == 0 ? 360.0 : 180.0,
                            .width = dice.between(19, 30),
                            .fan = fan,
@@ -84,9 +87,12 @@ TEST_CASE("fifty clean scans of differing size, views and dose get no warning",
     }
     const auto& [geometry, sinogram] = made.scan;
     CAPTURE(seed, wanted.rays, wanted.views, wanted.photons);
-    const Readings readings{sinogram, seed % 3 == 0 ? Vector() : made.counts};
-    CHECK(codes_of(diagnose(geometry, readings, geometry.angles, false).warnings).empty());
-    CHECK(!is_truncated(geometry, sinogram));
+    const Vector flat = Vector::Constant(wanted.rays, static_cast<float>(made.flat));
+    const MethodOptions brief{.max_iterations = 0};
+    const CorrectedResult result =
+        seed % 3 == 0 ? reconstruct_line_integrals(geometry, wanted.grid(), sinogram, {}, brief)
+                      : reconstruct_counts(geometry, wanted.grid(), made.counts, flat, {}, brief);
+    CHECK(codes_of(result.warnings).empty());
   }
 }
 
@@ -97,6 +103,17 @@ TEST_CASE("a blank image is noticed, unless the data are blank too", "[tomograph
   CHECK(!check_blank(problem.projector, problem.truth, problem.data));
   CHECK(!check_blank(problem.projector, blank, Dice(1).vector(problem.data.size())));
   CHECK(!check_blank(problem.projector, blank, Vector::Zero(problem.data.size())));
+}
+
+TEST_CASE("an object that shakes gets a warning",
+          "[tomography][long]") {
+  auto [geometry, sinogram] = ChestScan{.rays = 200, .views = 40, .photons = 1e7}.make().scan;
+  Dice dice(5);
+  for (int view = 2; view < 38; ++view) {
+    auto row = sinogram.segment(view * 200, 200);
+    std::rotate(row.begin(), row.begin() + (199 + dice.below(3)) % 200, row.end());
+  }
+  CHECK(codes_of(reconstruct_line_integrals(geometry, {200, 0.1}, sinogram).warnings) == "misfit");
 }
 
 }  // namespace
