@@ -10,6 +10,8 @@ PACKAGES := g++ cmake ninja-build pkgconf libeigen3-dev libfmt-dev libhwy-dev li
   libtomlplusplus-dev nlohmann-json3-dev libxxhash-dev libpng-dev libtiff-dev libhdf5-dev \
   libmatio-dev catch2 libbenchmark-dev gnuplot-nox fonts-dejavu-core
 CLANG_PACKAGES := clang libomp-dev libclang-rt-dev
+# The checks that .ci/run takes from outside the project need these.
+CHECK_PACKAGES := python3-h5py python3-skimage
 LINT_PACKAGES := $(CLANG_PACKAGES) clang-format clang-tidy
 
 PANELS := fig1 fig2 fig3 fig4 fig1a fig1b fig2a fig2b fig3a fig3b fig3c fig3d fig4a fig4b
@@ -19,7 +21,7 @@ compile = @cmake --build $(1) --parallel $(JOBS) $(if $(2),--target $(2))
 
 .DEFAULT_GOAL := figures
 .NOTPARALLEL:
-.PHONY: figures $(PANELS) validate studies build configure test test-sanitizers test-install \
+.PHONY: figures $(PANELS) validate studies build packages configure test test-sanitizers test-install \
   test-slurm fuzz bench lint format install package clean help
 
 figures: build ## run the paper's experiments, write results/ and validate (the default)
@@ -33,6 +35,9 @@ validate: build ## the published against the measured values
 
 studies: build ## the spread over seeds and the studies beyond the paper, in results/studies.md
 	$(BUILD)/suptomo experiment studies
+
+packages: ## install all that the build and the checks need
+	$(call require,$(PACKAGES) $(LINT_PACKAGES) $(CHECK_PACKAGES))
 
 configure:
 	$(call require,$(PACKAGES))
