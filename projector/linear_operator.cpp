@@ -108,6 +108,26 @@ std::shared_ptr<const LinearOperator::DataFilter> LinearOperator::data_precondit
   return scan() != nullptr ? ramp_filter(scan()->shape()) : std::make_shared<DataFilter>();
 }
 
+std::vector<int> LinearOperator::views_by_direction() const {
+  std::vector<int> order = all_views();
+  if (scan() == nullptr || scan()->views() != views()) {
+    return order;
+  }
+  const std::vector<Degrees>& angles = scan()->angles;
+  // Golden-ratio angles often rise too, because they are not brought back into one turn.
+  constexpr double widest_step = 20;
+  const double span = std::abs(angles.back().value - angles.front().value);
+  const bool goes_one_way = std::ranges::is_sorted(angles, {}, &Degrees::value) ||
+                            std::ranges::is_sorted(angles, std::greater{}, &Degrees::value);
+  if (!goes_one_way || span > std::max(720.0, widest_step * views())) {
+    const double period = scan()->fan ? 360 : 180;
+    std::ranges::stable_sort(order, {}, [&](int view) {
+      return angles[view].value - period * std::floor(angles[view].value / period);
+    });
+  }
+  return order;
+}
+
 std::vector<int> LinearOperator::all_views() const {
   std::vector<int> all(views());
   std::iota(all.begin(), all.end(), 0);

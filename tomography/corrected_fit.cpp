@@ -52,6 +52,16 @@ double weighted_norm(const Vector& values, const Vector& weights) {
   }));
 }
 
+std::vector<int> pass_order(const Projector& projector, ViewOrder order) {
+  if (order == ViewOrder::sequential) {
+    return projector.all_views();
+  }
+  const std::vector<int> ranked = projector.views_by_direction();
+  std::vector<int> views = efficient_order(projector.views());
+  std::ranges::transform(views, views.begin(), [&](int rank) { return ranked[rank]; });
+  return views;
+}
+
 void mirror(Vector& image, int side) {
   parallel_for(side, [&](Index row) { image.segment(row * side, side).reverseInPlace(); });
 }
@@ -75,8 +85,7 @@ WeightedArt::WeightedArt(const Projector& projector, FlawModel& flaws,
                          const AlgorithmOptions& options)
     : projector_(projector),
       flaws_(flaws),
-      order_(options.order == ViewOrder::efficient ? efficient_order(projector.views())
-                                                   : projector.all_views()),
+      order_(pass_order(projector, options.order)),
       lower_(static_cast<float>(options.lower)),
       upper_(static_cast<float>(options.upper)),
       squared_norms_(projector.squared_row_norms()),

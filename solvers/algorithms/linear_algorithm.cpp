@@ -52,10 +52,12 @@ LinearAlgorithm::LinearAlgorithm(const LinearOperator& system, Vector data,
     }
     return order;
   };
+  const std::vector<int> ranked =
+      options.order == ViewOrder::efficient ? system.views_by_direction() : system.all_views();
   for (const int block : ordered(count)) {
     std::vector<int> views = ordered((system.views() - block + count - 1) / count);
     for (int& view : views) {
-      view = block + view * count;
+      view = ranked[block + view * count];
     }
     pass_order_.insert(pass_order_.end(), views.begin(), views.end());
     blocks_.push_back(std::move(views));

@@ -94,5 +94,25 @@ TEST_CASE("conjugate gradients start each run afresh", "[solvers]") {
   CHECK(same_bits(superiorize(algorithm, tv, {.max_iterations = 5}).image, first));
 }
 
+TEST_CASE("the order of a pass follows the angles, and not the rows of the file", "[solvers]") {
+  const Grid grid{24, 0.75};
+  const auto after_one_pass = [&](const std::vector<Degrees>& angles) {
+    const PixelProjector projector({angles, 29, 0.75}, grid);
+    Art art(projector, projector.forward(digitize(chest_phantom(grid), 1)));
+    Vector x = art.start();
+    art.apply(x);
+    return x;
+  };
+  std::vector<Degrees> golden(34);
+  for (int view = 0; view < 34; ++view) {
+    golden[view] = {view * 180 / std::numbers::phi};
+  }
+  const Vector unwrapped = after_one_pass(golden);
+  std::ranges::sort(golden, {}, [](Degrees angle) { return std::fmod(angle.value, 180); });
+  CHECK(relative_error(unwrapped, after_one_pass(golden)) < 1e-6);
+  const PixelProjector falling({even_angles(9, {360}, {0}), 29, 0.75}, grid);
+  CHECK(falling.views_by_direction() == falling.all_views());
+}
+
 }  // namespace
 }  // namespace suptomo

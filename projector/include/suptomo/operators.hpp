@@ -67,6 +67,11 @@ class LinearOperator {
   /// scan, and the identity for anything else.
   [[nodiscard]] virtual std::shared_ptr<const DataFilter> data_preconditioner() const;
 
+  /// Lists the views so that neighbors look from nearly the same direction. By default those of a
+  /// scan are sorted by their angles, unless they come in small steps one way, and all others are
+  /// left as they are.
+  [[nodiscard]] virtual std::vector<int> views_by_direction() const;
+
   /// Gives the index of a view's first row. For view = views(), that is rows().
   [[nodiscard]] Index first_row(int view) const { return rows() * view / views(); }
   /// Gives the numbers 0 to views() − 1.

@@ -48,7 +48,8 @@ class KullbackLeibler final : public Proximity {
   Vector projection_;
 };
 
-/// The order in which a pass takes the views: that of efficient_order(), or that of the data.
+/// The order in which a pass takes the views: that of efficient_order() among the views sorted by
+/// their direction, or that of the data.
 enum class ViewOrder { efficient, sequential };
 
 /// Orders the numbers 0 to count − 1 so that each is far from the last few, which makes ART
