@@ -87,6 +87,30 @@ Readings from_counts(const Table& counts, const DetectorRow& flat, const Detecto
   return readings;
 }
 
+Table flats_over_time(const Table& frames, const std::vector<Index>& frame_times,
+                      const std::vector<Index>& view_times) {
+  std::vector<double> times;
+  std::vector<DetectorRow> means;
+  for (Index first = 0, end = 1; end <= frames.rows(); ++end) {
+    if (end == frames.rows() || frame_times[end] != frame_times[end - 1] + 1) {
+      times.push_back(static_cast<double>(frame_times[first] + frame_times[end - 1]) / 2);
+      means.push_back(column_means(frames.middleRows(first, end - first)));
+      first = end;
+    }
+  }
+  Table flats(view_times.size(), frames.cols());
+  for (Index view = 0; view < flats.rows(); ++view) {
+    const auto time = static_cast<double>(view_times[view]);
+    const Index later = std::ranges::lower_bound(times, time) - times.begin();
+    const Index after = std::min(later, std::ssize(times) - 1);
+    const Index before = std::max<Index>(later - 1, 0);
+    const double fraction =
+        after > before ? (time - times[before]) / (times[after] - times[before]) : 0;
+    flats.row(view) = means[before] + fraction * (means[after] - means[before]);
+  }
+  return flats;
+}
+
 Readings thinned(const Readings& readings, Index rays, int every) {
   const auto kept = [&](const Vector& values) -> Vector {
     const Index views = values.size() / rays;

@@ -23,6 +23,11 @@ Index repair(Table& sinogram);
 Readings from_counts(const Table& counts, const DetectorRow& flat, const DetectorRow& dark);
 Readings from_line_integrals(Table sinogram);
 
+/// Gives a flat field for each view, from frames that were taken at several times. Each run of
+/// consecutive frames is averaged, and a view gets a blend of the runs before and after it.
+Table flats_over_time(const Table& frames, const std::vector<Index>& frame_times,
+                      const std::vector<Index>& view_times);
+
 /// Keeps views 0, every, 2 × every, … of the readings.
 Readings thinned(const Readings& readings, Index rays, int every);
 
