@@ -8,7 +8,8 @@ FUZZ_SECONDS ?= 600
 
 PACKAGES := g++ cmake ninja-build pkgconf libeigen3-dev libfmt-dev libhwy-dev libcli11-dev \
   libtomlplusplus-dev nlohmann-json3-dev libxxhash-dev libpng-dev libtiff-dev libhdf5-dev \
-  libmatio-dev catch2 libbenchmark-dev gnuplot-nox fonts-dejavu-core
+  libmatio-dev libzip-dev zlib1g-dev bitshuffle hdf5-filter-plugin \
+  hdf5-filter-plugin-blosc-serial catch2 libbenchmark-dev gnuplot-nox fonts-dejavu-core
 CLANG_PACKAGES := clang libomp-dev libclang-rt-dev
 # The checks that .ci/run takes from outside the project need these.
 CHECK_PACKAGES := python3-h5py python3-skimage

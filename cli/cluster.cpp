@@ -33,8 +33,8 @@ std::string repeated_command(const CLI::App& command) {
     for (const std::string& value :
          option->get_group() == cluster_group ? CLI::results_t{} : option->results()) {
       if (option->nonpositional()) {
-        flags += " " + shell_word(option->get_name() +
-                                  (option->get_expected_min() == 0 ? "" : "=" + value));
+        const bool is_bare = option->get_expected_min() == 0 && value == "true";
+        flags += " " + shell_word(option->get_name() + (is_bare ? "" : "=" + value));
       } else {
         positionals += " " + shell_word(value.starts_with('-') ? "./" + value : value);
       }
@@ -45,7 +45,40 @@ std::string repeated_command(const CLI::App& command) {
                      command.get_name(), positionals, flags);
 }
 
+/// sbatch takes -a, and any start of --array that is not ambiguous.
+bool sets_array(std::string_view option) {
+  const std::string_view name = option.substr(0, option.find_first_of("= "));
+  return option.starts_with("-a") ||
+         (name.size() >= 4 && std::string_view("--array").starts_with(name));
+}
+
+/// Asks Slurm for the most tasks that an array may have. It gives nothing where there is no Slurm.
+std::optional<int> largest_array() {
+  std::string settings;
+  try {
+    settings = run_process({"scontrol", "show", "config"}).output;
+  } catch (const OutputError&) {
+    return std::nullopt;
+  }
+  std::optional<int> largest;
+  for (const std::string_view key : {"MaxArraySize", "max_array_tasks"}) {
+    if (const std::size_t at = settings.find(key); at != std::string::npos) {
+      const std::size_t first =
+          std::min(settings.find_first_not_of(" =", at + key.size()), settings.size());
+      const double limit =
+          parse_number(settings.substr(first, settings.find_first_of(",\n", first) - first))
+              .value_or(4e6);
+      largest = std::min(largest.value_or(INT_MAX), static_cast<int>(std::min(limit, 4e6)));
+    }
+  }
+  return largest;
+}
+
 }  // namespace
+
+std::optional<Shard> ClusterFlags::share() const {
+  return slurm_ ? std::nullopt : std::optional(shard_.empty() ? Shard{} : parse_shard(shard_));
+}
 
 void ClusterFlags::define(CLI::App& command) {
   command_ = &command;
@@ -95,6 +128,7 @@ std::string ClusterFlags::submission_script(int tasks, const Path& logs) const {
   }
   return fmt::format(R"(#!/bin/sh
 set -e
+unset SBATCH_ARRAY_INX
 mkdir -p {logs}
 array=$(sbatch --parsable --job-name=suptomo --requeue --open-mode=append --output={pattern}/%A_%a.log{options} --array=0-{last} <<'{end}'
 {go} --shard="$SLURM_ARRAY_TASK_ID/{tasks}"
@@ -116,8 +150,17 @@ echo "gather ${{gather%%;*}}"
 
 bool ClusterFlags::dispatch(const std::vector<Job>& jobs, const Path& out, Console& console) const {
   if (slurm_) {
-    const int tasks = tasks_.value_or(std::clamp(static_cast<int>(jobs.size()), 1, default_tasks));
+    require(std::ranges::none_of(sbatch_options_, sets_array),
+            "--sbatch sets --array, which suptomo sets itself: give the array's size as --tasks N");
+    int tasks = tasks_.value_or(std::clamp(static_cast<int>(jobs.size()), 1, default_tasks));
     require_within("tasks", tasks, 1, 4e6);
+    if (const int largest = largest_array().value_or(tasks); largest < tasks) {
+      require(largest > 0,
+              "this Slurm has job arrays turned off: submit shards yourself, with --shard I/N");
+      console.note(fmt::format(
+          "Slurm's MaxArraySize allows {} tasks, so the jobs are shared among that many", largest));
+      tasks = largest;
+    }
     const std::string script = submission_script(tasks, out / "runs/logs");
     if (print_script_) {
       console.result(script);
@@ -133,7 +176,7 @@ bool ClusterFlags::dispatch(const std::vector<Job>& jobs, const Path& out, Conso
     return false;
   }
   if (!gather_) {
-    const Shard shard = shard_.empty() ? Shard{} : parse_shard(shard_);
+    const Shard shard = share().value_or(Shard{});
     prepare_folder(out);
     Console::catch_signals();
     perform_jobs(jobs, shard, console);

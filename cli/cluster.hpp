@@ -12,6 +12,9 @@ class ClusterFlags {
   void define(CLI::App& command);
   [[nodiscard]] bool any_given() const { return !shard_.empty() || slurm_ || gather_; }
 
+  /// Gives the share of the jobs that this process does or gathers. One that only submits has none.
+  [[nodiscard]] std::optional<Shard> share() const;
+
   /// Performs or submits the jobs as the flags say. Returns whether they are to be gathered now.
   bool dispatch(const std::vector<Job>& jobs, const Path& out, Console& console) const;
 

@@ -99,7 +99,7 @@ class Program {
   ExitCode run_chosen() {
     console_.be_quiet(quiet_);
     if (const char* allocated = std::getenv("SLURM_CPUS_PER_TASK");
-        !threads_ && allocated != nullptr) {
+        !threads_ && allocated != nullptr && !trim(allocated).empty()) {
       threads_ = parse_flag<int>("SLURM_CPUS_PER_TASK", allocated);
     }
     if (threads_) {

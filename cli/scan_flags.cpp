@@ -14,7 +14,8 @@ void add_geometry_flags(CLI::App& command, GeometryRequest& request) {
                ->type_name("FILE"),
            command
                .add_option("--angles", request.angles,
-                           "START:STOP in equal steps without STOP, or a file; degrees [0:180]")
+                           "START:STOP in equal steps without STOP, FILE, FILE:COLUMN, or an array "
+                           "in the scan's file; degrees [the file's, else 0:180]")
                ->type_name("ANGLES"),
            command.add_flag_callback(
                "--endpoint", [&given] { given.endpoint = true; }, "The last view is at STOP"),
@@ -42,7 +43,7 @@ void add_scan_flags(CLI::App& command, ScanRequest& request) {
   for (CLI::Option* option : {
            command
                .add_option("--dataset", request.dataset,
-                           "The array to read from an HDF5 or MATLAB file")
+                           "The array to read from a file of several, or the series from a folder")
                ->type_name("NAME"),
            command
                .add_option("--slice", request.slice,
@@ -50,6 +51,10 @@ void add_scan_flags(CLI::App& command, ScanRequest& request) {
                ->type_name("SLICES"),
            add_number(command, "--slice-axis", request.slice_axis,
                       "0 for a stack of sinograms, 1 for a stack of projections"),
+           command
+               .add_option("--use-views", request.use_views,
+                           "Read only these views, without J [all]")
+               ->type_name("I:J"),
            command.add_flag("--transpose", request.transpose, "The views are columns"),
            command
                .add_option("--flat", request.flat,

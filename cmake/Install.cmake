@@ -28,7 +28,8 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "gnuplot-nox | gnuplot, fonts-dejavu-core")
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libeigen3-dev)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
+    "libeigen3-dev, bitshuffle, hdf5-filter-plugin, hdf5-filter-plugin-blosc-serial")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS slurm-client)
 set(CPACK_PACKAGE_DESCRIPTION
     "A program and a C++ library that steer iterative reconstructions toward low total variation.")

@@ -1,12 +1,24 @@
 #pragma once
 
+#include "io/angle_list.hpp"
 #include "io/dataset.hpp"
 #include "io/files.hpp"
 #include "io/geometry_settings.hpp"
 
 namespace suptomo {
 
-/// An opened file: the arrays in it, and what its layout says about them.
+/// Where the views and the flat fields lie among all frames, in a file that keeps them in one
+/// stack.
+struct FrameTimes {
+  Index frames = 0;
+  std::vector<Index> views{};
+  std::vector<Index> flats{};
+
+  /// Keeps the views' angles of a list that has one for every frame. Any other list stays as it is.
+  [[nodiscard]] std::vector<double> of_views(const std::vector<double>& angles) const;
+};
+
+/// An opened file, or a folder of files: the arrays in it, and what its layout says about them.
 struct DataFile {
   Path path{};
   std::string format{};
@@ -18,25 +30,50 @@ struct DataFile {
   DatasetPointer dark{};
   std::optional<int> slice_axis{};
   GeometrySettings geometry{};
-  /// What was passed over in reading it.
+  FrameTimes times{};
+  std::optional<AngleList> angles{};
+  /// The angles were only recognized by their name or look, so a geometry file outranks them.
+  bool angles_are_guessed = false;
+  /// Why the angles that the file should have cannot be used.
+  std::string angles_problem{};
+  /// What was guessed or passed over in reading it, and what may make the image wrong.
   std::vector<std::string> notes{};
+  std::vector<std::string> warnings{};
 
-  /// Gives the array of that name, or null.
+  /// Gives the folder in which files that belong to this one would lie.
+  [[nodiscard]] Path folder() const;
+  /// Gives the array of that name, or null. Dots may stand for slashes, if no name matches exactly.
   [[nodiscard]] DatasetPointer find(std::string_view name) const;
   /// Sets `data` to the one named, or to the only plausible one.
   void choose(const std::string& name);
   /// Throws if there is no `data`, and lists the choices.
   [[nodiscard]] Dataset& chosen() const;
+  /// Sets `angles` to what `read` gives, or `angles_problem` to what it throws.
+  void try_angles(const std::function<std::optional<AngleList>()>& read);
 };
 
-/// What a text file is expected to hold. It decides whether "1,5" is one number or two.
-enum class Expect { table, list };
+/// What a text file is expected to hold. It decides whether "1,5" is one number or two. Only a
+/// sinogram may begin with a column of angles.
+enum class Expect { table, list, sinogram };
 
+/// Opens a file, a folder of TIFFs, or those that a pattern with * or ? matches.
 DataFile open_data_file(const Path& file, const std::string& dataset = {},
                         Expect expect = Expect::table);
 
-/// Reads a row or a column of finite numbers from any kind of file.
-std::vector<double> read_list(const Path& file);
+/// Says whether a file is of none of the binary formats.
+bool is_text_file(const Path& file);
+
+struct NamedArray {
+  Path file;
+  std::string name{};
+};
+/// Reads "FILE" or "FILE:NAME". A file whose own name has a colon comes first.
+NamedArray split_file_and_name(const std::string& text);
+
+/// Keeps only the first name of each array.
+std::vector<DatasetPointer> distinct(const std::vector<DatasetPointer>& arrays);
+/// Describes the largest few arrays, in one line.
+std::string listing(const std::vector<DatasetPointer>& arrays);
 
 /// Converts to single precision. Throws at NaN, Inf or too large a value, and says where the first
 /// one is.

@@ -42,6 +42,12 @@ std::uintmax_t check_readable(const Path& file) {
   return size;
 }
 
+std::string read_start(const Path& file, Index most) {
+  std::string head(most, '\0');
+  head.resize(std::ifstream(file, std::ios::binary).read(head.data(), most).gcount());
+  return head;
+}
+
 std::string read_file(const Path& file) {
   const std::uintmax_t size = check_readable(file);
   require(size <= largest_whole_file, "{}: is larger than 8 GiB: save it as NumPy or HDF5",

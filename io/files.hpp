@@ -14,6 +14,8 @@ using Path = std::filesystem::path;
 /// Throws InputError unless the path is a readable file that is not empty. Returns its size.
 std::uintmax_t check_readable(const Path& file);
 std::string read_file(const Path& file);
+/// Reads at most so many bytes from the start of a file.
+std::string read_start(const Path& file, Index most);
 
 /// Runs `read`, and puts the file's name before the message of any InputError.
 template <class Read>

@@ -34,16 +34,18 @@ class Entry {
     return static_cast<int>(value);
   }
 
-  [[nodiscard]] Angles angles(const Path& folder) const {
+  void read_angles(const Path& folder, GeometrySettings& settings) const {
     const toml::array* array = node_.as_array();
     if (array == nullptr) {
-      return parse_angles(as<std::string>("a list, \"START:STOP\" or the name of a file"), folder);
+      settings.parse_angles(as<std::string>("a list, \"START:STOP\" or the name of a file"),
+                            folder);
+      return;
     }
     std::vector<double> list;
     for (const toml::node& angle : *array) {
       list.push_back(Entry("an angle", angle).number());
     }
-    return list;
+    settings.angles = std::move(list);
   }
 
   [[nodiscard]] Center center() const {
@@ -89,7 +91,7 @@ GeometrySettings parse_geometry_file(std::string_view bytes, const Path& folder)
   using Setter = std::function<void(const Entry&)>;
   const std::map<std::string_view, Setter> setters = {
       {"format", [](const Entry&) {}},
-      {"angles", [&](const Entry& entry) { settings.angles = entry.angles(folder); }},
+      {"angles", [&](const Entry& entry) { entry.read_angles(folder, settings); }},
       {"endpoint", [&](const Entry& entry) { settings.endpoint = entry.flag(); }},
       {"radians", [&](const Entry& entry) { settings.radians = entry.flag(); }},
       {"views", [&](const Entry& entry) { settings.views = entry.count(); }},

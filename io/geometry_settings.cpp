@@ -95,14 +95,22 @@ Grid GeometrySettings::grid(const ScanGeometry& geometry) const {
   return grid;
 }
 
-Angles parse_angles(const std::string& text, const Path& folder) {
+void GeometrySettings::parse_angles(const std::string& text, const Path& folder) {
   if (const auto range = parse_interval(text)) {
-    return AngleRange{range->first, range->second};
+    angles = AngleRange{range->first, range->second};
+    return;
   }
   std::error_code ignored;
-  require(exists(folder / text, ignored),
-          "angles is {}, which is no file: give START:STOP, or a file of angles", excerpt(text));
-  return read_list(folder / text);
+  require(exists(split_file_and_name(folder / text).file, ignored),
+          "angles is {}, which is no file: give START:STOP, a file of angles, or an array in the "
+          "scan's file",
+          excerpt(text));
+  take_angles(read_angle_file(folder / text));
+}
+
+void GeometrySettings::take_angles(const AngleList& list) {
+  angles = list.values;
+  fill(radians, list.radians);
 }
 
 Center parse_center(const std::string& text) {

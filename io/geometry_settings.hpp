@@ -4,7 +4,7 @@
 #include <suptomo/geometry.hpp>
 #include <variant>
 
-#include "io/files.hpp"
+#include "io/angle_list.hpp"
 
 namespace suptomo {
 
@@ -34,14 +34,16 @@ struct GeometrySettings {
 
   /// Takes what is still open from a source of lower rank.
   void fill_from(const GeometrySettings& lower);
+  /// Sets the angles from "START:STOP", or else from read_angle_file(), relative to `folder`.
+  void parse_angles(const std::string& text, const Path& folder = {});
+  /// Sets the angles, and their unit unless that is settled.
+  void take_angles(const AngleList& list);
   [[nodiscard]] std::optional<int> known_views() const;
   /// Gives the geometry of a sinogram of this shape. A center that is yet to be found is left open.
   [[nodiscard]] ScanGeometry scan(Shape shape) const;
   [[nodiscard]] Grid grid(const ScanGeometry& geometry) const;
 };
 
-/// Reads "START:STOP", or else the file of that name, which may be relative to `folder`.
-Angles parse_angles(const std::string& text, const Path& folder = {});
 Center parse_center(const std::string& text);
 
 GeometrySettings parse_geometry_file(std::string_view bytes, const Path& folder);

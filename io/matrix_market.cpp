@@ -1,7 +1,5 @@
 #include "io/matrix_market.hpp"
 
-#include <fstream>
-
 #include "core/require.hpp"
 #include "io/data_file.hpp"
 #include "io/text.hpp"
@@ -135,8 +133,7 @@ StoredMatrix read_matrix_market(const Path& file) {
 
 bool is_matrix_market(const Path& file) {
   check_readable(file);
-  std::string head(32, '\0');
-  std::ifstream(file, std::ios::binary).read(head.data(), std::ssize(head));
+  const std::string head = read_start(file, 32);
   return file.extension() == ".mtx" || head.find("%%MatrixMarket") != std::string::npos;
 }
 

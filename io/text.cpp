@@ -23,7 +23,8 @@ std::string to_utf8(std::string_view bytes, const char* encoding) {
   require(reinterpret_cast<std::intptr_t>(converter) != -1, "is in {}: save it as UTF-8", encoding);
   iconv(converter, &from, &unread, &to, &room);
   iconv_close(converter);
-  require(unread == 0, "is not NumPy, TIFF, HDF5, MATLAB or whole text: save it as one of these");
+  require(unread == 0,
+          "is not NumPy, TIFF, HDF5, MATLAB, MRC or whole text: save it as one of these");
   output.resize(output.size() - room);
   return output;
 }
@@ -51,7 +52,7 @@ std::string decode_text(std::string_view bytes) {
   const std::string converted = encoding != nullptr ? to_utf8(bytes, encoding) : std::string();
   std::string_view rest = encoding != nullptr ? converted : bytes;
   require(rest.find('\0') == std::string_view::npos,
-          "is not NumPy, TIFF, HDF5, MATLAB or text: save it as one of these");
+          "is not NumPy, TIFF, HDF5, MATLAB, MRC or text: save it as one of these");
 
   using Change = std::pair<std::string_view, std::string_view>;
   constexpr std::array<Change, 9> changes = {{{"\r\r\n", "\n"},
@@ -99,6 +100,23 @@ std::vector<std::string_view> split_words(std::string_view text) {
   std::vector<std::string_view> words;
   for (text = trim(text); !text.empty(); text = trim(text.substr(words.back().size()))) {
     words.push_back(text.substr(0, text.find_first_of(blanks)));
+  }
+  return words;
+}
+
+std::vector<std::string> lower_case_words(std::string_view text) {
+  const auto is_small = [](char letter) { return letter >= 'a' && letter <= 'z'; };
+  const auto is_capital = [](char letter) { return letter >= 'A' && letter <= 'Z'; };
+  std::vector<std::string> words;
+  char before = ' ';
+  for (const char letter : text) {
+    if (is_small(letter) || is_capital(letter)) {
+      if (!is_capital(before) && !(is_small(before) && is_small(letter))) {
+        words.emplace_back();
+      }
+      words.back() += is_small(letter) ? letter : static_cast<char>(letter - 'A' + 'a');
+    }
+    before = letter;
   }
   return words;
 }

@@ -17,6 +17,10 @@ std::string_view trim(std::string_view text);
 std::vector<std::string_view> split(std::string_view text, char separator);
 std::vector<std::string_view> split_words(std::string_view text);
 
+/// Gives the runs of letters in lower case. A capital after a small letter begins a new one, so
+/// "projAngles_2" gives "proj" and "angles".
+std::vector<std::string> lower_case_words(std::string_view text);
+
 /// Gives the number, or nothing unless all of the text is one number.
 std::optional<double> parse_number(std::string_view text);
 

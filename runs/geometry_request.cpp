@@ -1,13 +1,19 @@
 #include "runs/geometry_request.hpp"
 
 #include "core/require.hpp"
+#include "io/data_file.hpp"
 
 namespace suptomo {
 
-GeometrySettings GeometryRequest::settings() const {
+GeometrySettings GeometryRequest::settings(const DataFile* scan) const {
   GeometrySettings settings = given;
-  if (angles) {
-    settings.angles = parse_angles(*angles);
+  std::error_code ignored;
+  const bool may_be_array =
+      scan != nullptr && angles && !angles->empty() && !std::filesystem::exists(*angles, ignored);
+  if (const DatasetPointer array = may_be_array ? scan->find(*angles) : nullptr) {
+    settings.take_angles(naming(scan->path, [&] { return read_angle_array(*array); }));
+  } else if (angles) {
+    settings.parse_angles(*angles);
   }
   if (!file.empty()) {
     settings.fill_from(read_geometry_file(file));

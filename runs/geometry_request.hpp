@@ -11,7 +11,7 @@ namespace suptomo {
 struct GeometryRequest {
   /// The settings that were given one by one.
   GeometrySettings given{};
-  /// "START:STOP", or the name of a file of angles.
+  /// "START:STOP", a file of angles, or the name of an array in the scan's file.
   std::optional<std::string> angles{};
   /// The name of a geometry file, or empty.
   std::string file{};
@@ -19,7 +19,7 @@ struct GeometryRequest {
   int every = 1;
 
   /// Gives the single settings, and the file's for those that are left open.
-  [[nodiscard]] GeometrySettings settings() const;
+  [[nodiscard]] GeometrySettings settings(const DataFile* scan = nullptr) const;
   /// Leaves out the views that are not to be used.
   [[nodiscard]] ScanGeometry thinned(ScanGeometry geometry) const;
   /// Gives the geometry of a sinogram that is yet to be made, from settings that hold its shape.

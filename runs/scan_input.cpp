@@ -3,7 +3,9 @@
 #include <numeric>
 #include <suptomo/methods.hpp>
 
+#include "io/dataset_views.hpp"
 #include "runs/parse_flag.hpp"
+#include "runs/scan_settings.hpp"
 #include "tomography/center.hpp"
 #include "tomography/hardening.hpp"
 #include "tomography/truncation.hpp"
@@ -27,12 +29,17 @@ std::pair<int, int> parse_index_range(const std::string& flag, const std::string
 }  // namespace
 
 ScanInput::ScanInput(const ScanRequest& request, Watcher& watcher)
-    : request_(request), watcher_(watcher), file_(open_data_file(request.file, request.dataset)) {
-  const std::vector<Index>& lengths = file_.chosen().shape();
+    : request_(request),
+      watcher_(watcher),
+      file_(open_data_file(request.file, request.dataset, Expect::sinogram)) {
+  const std::vector<Index> lengths = file_.chosen().shape();
   for (const std::string& note : file_.notes) {
     watcher_.note(fmt::format("{}: {}", request.file, note));
   }
-  gather_settings();
+  for (const std::string& warning : file_.warnings) {
+    warn(every_slice, {"file", fmt::format("{}: {}", request.file, warning)});
+  }
+  settings_ = gather_settings(request.geometry, file_, watcher_);
   choose_slices();
   const Index rows = lengths.size() == 1 ? 1 : lengths[lengths.size() == 3 ? 1 - axis_ : 0];
   const Shape stored{static_cast<int>(rows), static_cast<int>(lengths.back())};
@@ -45,6 +52,8 @@ ScanInput::ScanInput(const ScanRequest& request, Watcher& watcher)
   if (const std::optional<Warning> warning = review_angles(whole_scan_, settings_)) {
     warn(every_slice, *warning);
   }
+  choose_views();
+  reader_ = std::make_unique<SliceReader>(file_.data, axis_, wanted_slices());
   // These two are found once for a whole volume, so that its slices match, and from all views.
   if (finds_center()) {
     find_axis();
@@ -117,14 +126,36 @@ std::set<int> ScanInput::quarter_slices() const {
   return {slices_[slices_.size() / 4], middle_slice(), slices_[3 * slices_.size() / 4]};
 }
 
-void ScanInput::gather_settings() {
-  settings_ = request_.geometry.settings();
-  settings_.fill_from(file_.geometry);
-  const Path beside = file_.path.parent_path() / "geometry.toml";
-  std::error_code ignored;
-  if (request_.geometry.file.empty() && exists(beside, ignored)) {
-    watcher_.note(fmt::format("the geometry that is not given comes from {}", beside.string()));
-    settings_.fill_from(read_geometry_file(beside));
+std::set<int> ScanInput::wanted_slices() const {
+  std::set<int> wanted = quarter_slices();
+  if (const std::optional<Shard>& share = request_.share) {
+    for (std::size_t index = share->index; index < slices_.size(); index += share->count) {
+      wanted.insert(slices_[index]);
+    }
+  }
+  return wanted;
+}
+
+void ScanInput::choose_views() {
+  all_angles_ = whole_scan_.angles;
+  if (request_.use_views.empty()) {
+    return;
+  }
+  const auto [first, end] =
+      parse_index_range("--use-views", request_.use_views, whole_scan_.views());
+  std::vector<Index> views(end - first);
+  std::iota(views.begin(), views.end(), first);
+  const int last_axis = static_cast<int>(file_.data->shape().size()) - 1;
+  if (last_axis > 0) {
+    file_.data = select_frames(file_.data,
+                               request_.transpose       ? last_axis
+                               : file_.data->is_stack() ? 1 - axis_
+                                                        : 0,
+                               views);
+  }
+  whole_scan_.angles = {all_angles_.begin() + first, all_angles_.begin() + end};
+  if (std::vector<Index>& times = file_.times.views; std::ssize(times) >= end) {
+    times = {times.begin() + first, times.begin() + end};
   }
 }
 
@@ -159,35 +190,28 @@ void ScanInput::choose_slices() {
 }
 
 Table ScanInput::stored_values(int slice) {
-  const Table table = naming(file_.path, [&] { return file_.chosen().read(axis_, slice); });
+  const Table table = naming(file_.path, [&] { return reader_->read(slice); });
   return request_.transpose ? table.transpose() : table;
 }
 
-DetectorRow ScanInput::field(const std::string& given, const DatasetPointer& own, int slice,
-                             std::string_view flag) {
-  const int rays = whole_scan_.rays;
-  if (const std::optional<double> level = given.empty() && !own ? 0 : parse_number(given)) {
-    return DetectorRow::Constant(rays, *level);
+Readings ScanInput::from_stored_counts(Table counts, int slice) {
+  if (!dark_) {
+    const FieldFrames::Detector detector{whole_scan_.rays, slice_count_, axis_, wanted_slices()};
+    flat_ = std::make_unique<FieldFrames>(
+        FieldFrames::Kind::flat, request_.open_beam.empty() ? request_.flat : "0", file_, detector);
+    dark_ = std::make_unique<FieldFrames>(FieldFrames::Kind::dark, request_.dark, file_, detector);
   }
-  const DataFile other =
-      given.empty() ? DataFile{.path = file_.path, .data = own} : open_data_file(given);
-  Dataset& frames = other.chosen();
-  return naming(other.path, [&] {
-    const bool slices_first = frames.is_stack() && frames.shape()[0] == slice_count_ &&
-                              (axis_ == 0 || frames.shape()[1] != slice_count_);
-    require(!frames.is_stack() || slices_first || frames.shape()[1] == slice_count_,
-            "the {} fields ({}) do not have the data's {} slices: give fields of the same detector",
-            flag, frames.description(), slice_count_);
-    Table table = frames.read(slices_first ? 0 : 1, slice);
-    if (table.cols() != rays && table.rows() == rays) {
-      table.transposeInPlace();
-    }
-    require(table.cols() == rays,
-            "the {} field has {} columns, but the data have {}: give a field of the same detector",
-            flag, table.cols(), rays);
-    const bool one_frame = !frames.is_stack() && slice_count_ > 1 && table.rows() == slice_count_;
-    return one_frame ? DetectorRow(table.row(slice)) : column_means(table);
-  });
+  const Table flats = flat_->frames(slice);
+  const DetectorRow flat = request_.open_beam.empty() ? column_means(flats) : open_beam(counts);
+  const DetectorRow dark = column_means(dark_->frames(slice));
+  if (std::ssize(flat_->times()) == flats.rows() &&
+      std::ssize(file_.times.views) == counts.rows()) {
+    // Each view is scaled to what it would be in the mean beam.
+    const Table own = flats_over_time(flats, flat_->times(), file_.times.views).rowwise() - dark;
+    counts = ((counts.rowwise() - dark) / own).rowwise() * (flat - dark);
+    counts.rowwise() += dark;
+  }
+  return naming(file_.path, [&] { return from_counts(counts, flat, dark); });
 }
 
 DetectorRow ScanInput::open_beam(const Table& counts) const {
@@ -249,11 +273,7 @@ Readings ScanInput::all_views(int slice) {
   Table table = stored_values(slice);
   Readings readings;
   if (has_counts()) {
-    const DetectorRow flat = request_.open_beam.empty()
-                                 ? field(request_.flat, file_.flat, slice, "flat")
-                                 : open_beam(table);
-    const DetectorRow dark = field(request_.dark, file_.dark, slice, "dark");
-    readings = naming(file_.path, [&] { return from_counts(table, flat, dark); });
+    readings = from_stored_counts(std::move(table), slice);
   } else {
     table *= request_.negate ? -1 : 1;
     if (!request_.line_integrals) {
@@ -298,6 +318,7 @@ Json ScanInput::description(int slice) const {
           {"open-beam", request_.open_beam},
           {"line-integrals", request_.line_integrals},
           {"repair", request_.repair},
+          {"use-views", request_.use_views},
           {"negate", request_.negate},
           {"hardening", hardening_}};
 }

@@ -7,7 +7,9 @@
 #include <set>
 
 #include "io/data_file.hpp"
+#include "runs/field_frames.hpp"
 #include "runs/geometry_request.hpp"
+#include "runs/jobs.hpp"
 #include "runs/json.hpp"
 #include "tomography/counts.hpp"
 
@@ -28,6 +30,9 @@ struct ScanRequest {
   bool repair = false;
   bool negate = false;
   std::string hardening{};
+  std::string use_views{};
+  /// The share of the slices that this process will read, if it reads more than a few.
+  std::optional<Shard> share = Shard{};
 };
 
 /// An opened scan, whose slices are read when they are asked for.
@@ -51,7 +56,7 @@ class ScanInput {
   /// object.
   [[nodiscard]] Grid grid();
   /// Gives the angles of all views, whether they are used or not.
-  [[nodiscard]] const std::vector<Degrees>& all_angles() const { return whole_scan_.angles; }
+  [[nodiscard]] const std::vector<Degrees>& all_angles() const { return all_angles_; }
   /// Gives geometry() with the center that release 1.0 would have found.
   [[nodiscard]] ScanGeometry geometry_with_plain_center();
   /// Reads a slice as line integrals. Several threads may call this at once.
@@ -64,7 +69,9 @@ class ScanInput {
   [[nodiscard]] Json description(int slice) const;
 
  private:
-  void gather_settings();
+  void choose_views();
+  [[nodiscard]] std::set<int> wanted_slices() const;
+  Readings from_stored_counts(Table counts, int slice);
   void choose_slices();
   Table stored_values(int slice);
   void find_axis();
@@ -74,9 +81,6 @@ class ScanInput {
   void warn(int slice, const Warning& warning);
   [[nodiscard]] bool has_counts() const;
   [[nodiscard]] bool finds_center() const;
-  /// Gives the flat or the dark field: `given` if that is a number or a file, else the file's own.
-  DetectorRow field(const std::string& given, const DatasetPointer& own, int slice,
-                    std::string_view flag);
   [[nodiscard]] DetectorRow open_beam(const Table& counts) const;
   void review_appearance(const Table& sinogram, int slice);
 
@@ -88,7 +92,11 @@ class ScanInput {
   int slice_count_ = 1;
   std::vector<int> slices_;
   bool volume_ = false;
-  ScanGeometry whole_scan_;  ///< With all views.
+  std::vector<Degrees> all_angles_;
+  std::unique_ptr<SliceReader> reader_;
+  std::unique_ptr<FieldFrames> flat_;
+  std::unique_ptr<FieldFrames> dark_;
+  ScanGeometry whole_scan_;  ///< Before the views are thinned.
   ScanGeometry geometry_;
   std::vector<double> hardening_;
   std::mutex reading_;

@@ -96,7 +96,10 @@ std::vector<Job> slice_jobs(const ScanInput& input, SliceProblems& problems,
     own.source = problems.description(slice);
     own.resume = recording.resume == Resume::never ? Resume::if_matching : Resume::if_same_run;
     own.tiff = false;
-    const auto check = [&, own, slice] {
+    const auto check = [&, own, slice]() -> std::optional<std::string> {
+      if (std::error_code ignored; !exists(own.folder / "run.json", ignored)) {
+        return "is missing";  // That is known without reading the slice.
+      }
       return problems.with_problem(slice, [&](const ScanProblem& problem) {
         return why_unfinished(own.folder, run_identity(problem, options));
       });

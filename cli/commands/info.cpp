@@ -12,7 +12,7 @@ class InfoCommand final : public Command {
     CLI::App* command =
         add_command(program, "info", "Say what a file holds, and how reconstruct would read it.",
                     "scan/sinogram.npy");
-    command->add_option("FILE", scan_.file, "NumPy, TIFF, HDF5, MATLAB or text")
+    command->add_option("FILE", scan_.file, "Any file or folder that reconstruct or solve reads")
         ->required()
         ->type_name("");
     add_scan_flags(*command, scan_);
@@ -20,7 +20,8 @@ class InfoCommand final : public Command {
   }
 
   ExitCode run(Console& console) override {
-    if (is_matrix_market(scan_.file)) {
+    if (std::error_code ignored;
+        std::filesystem::is_regular_file(scan_.file, ignored) && is_matrix_market(scan_.file)) {
       const StoredMatrix matrix = read_matrix_market(scan_.file);
       console.result(
           std::vector<Row>{{"format", "Matrix Market, for suptomo solve"},
@@ -28,14 +29,22 @@ class InfoCommand final : public Command {
                                                   matrix.cols(), matrix.nonZeros())}});
       return ExitCode::done;
     }
-    const DataFile file = open_data_file(scan_.file, scan_.dataset);
+    const DataFile file = open_data_file(scan_.file, scan_.dataset, Expect::sinogram);
+    scan_.share.reset();
     std::vector<Row> table = {{"format", file.format}};
-    for (const DatasetPointer& dataset : file.datasets) {
-      const char* role = dataset == file.data   ? "data"
-                         : dataset == file.flat ? "flat"
-                         : dataset == file.dark ? "dark"
-                                                : "array";
-      table.push_back({role, dataset->description()});
+    std::set<std::string> shown;
+    for (const auto& [role, dataset] : {std::pair("data", file.data), std::pair("flat", file.flat),
+                                        std::pair("dark", file.dark)}) {
+      if (dataset) {
+        table.push_back({role, dataset->description()});
+        shown.insert(dataset->identity());
+      }
+    }
+    for (const DatasetPointer& dataset : distinct(file.datasets)) {
+      if (!shown.contains(dataset->identity())) {
+        table.push_back(
+            {dataset->problem().empty() ? "array" : "unreadable", dataset->description()});
+      }
     }
     try {
       describe_reading(file, console, table);
@@ -48,7 +57,9 @@ class InfoCommand final : public Command {
 
  private:
   void describe_reading(const DataFile& file, Console& console, std::vector<Row>& table) const {
-    if (!file.chosen().is_stack()) {
+    const Dataset& data = file.chosen();
+    // A table that is past a limit is not read, so that the limit can be named.
+    if (!data.is_stack() && data.shape().back() <= max_views && data.shape().front() <= max_views) {
       const Table values = file.chosen().read();
       table.push_back({"stored values",
                        fmt::format("{:.6g} to {:.6g}", values.minCoeff<Eigen::PropagateNumbers>(),

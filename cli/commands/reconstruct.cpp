@@ -33,7 +33,8 @@ class ReconstructCommand final : public Command {
         add_command(program, "reconstruct", "Reconstruct an image from a sinogram or from counts.",
                     "scan/sinogram.npy --method paper --steering-steps 1 --out result");
     command
-        ->add_option("SINOGRAM", scan_.file, "NumPy, TIFF, HDF5, MATLAB or text; one row per view")
+        ->add_option("SINOGRAM", scan_.file,
+                     "NumPy, TIFF, HDF5, NeXus, MATLAB, MRC or text, or a folder of TIFFs")
         ->required()
         ->type_name("");
     run_.define(*command);
@@ -57,6 +58,7 @@ class ReconstructCommand final : public Command {
 
   ExitCode run(Console& console) override {
     Recording recording = run_.recording();
+    scan_.share = cluster_.share();
     ScanInput input(scan_, console);
     const Grid grid = input.grid();
     const MethodOptions options =

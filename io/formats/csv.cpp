@@ -2,148 +2,10 @@
 
 #include "core/require.hpp"
 #include "io/formats/formats.hpp"
-#include "io/text.hpp"
+#include "io/formats/text_cells.hpp"
 
 namespace suptomo {
 namespace {
-
-struct TextLine {
-  int number = 0;
-  std::string_view text;
-};
-
-using Cells = std::vector<std::string_view>;
-constexpr auto nowhere = std::string_view::npos;
-
-class TextDataset final : public Dataset {
- public:
-  explicit TextDataset(Table table)
-      : Dataset({}, "numbers", {table.rows(), table.cols()}), table_(std::move(table)) {}
-
- private:
-  void read_slab(const Slab& /*slab*/, double* values) override {
-    std::copy_n(table_.data(), table_.size(), values);
-  }
-
-  Table table_;
-};
-
-/// What spreadsheets put in place of a number. It is neither a comment nor a header.
-bool is_missing_value(std::string_view text) {
-  constexpr std::array<std::string_view, 7> marks = {"#N/A",  "#DIV/", "#VALUE!", "#NUM!",
-                                                     "#REF!", "n/a",   "N/A"};
-  return text == "NA" ||
-         std::ranges::any_of(marks, [&](std::string_view mark) { return text.starts_with(mark); });
-}
-
-/// Without comments, and without rows of empty cells.
-std::vector<TextLine> lines_with_content(std::string_view text) {
-  std::vector<TextLine> lines;
-  int number = 0;
-  for (const std::string_view line : split(text, '\n')) {
-    ++number;
-    const std::string_view content = trim(line);
-    const bool comment = content.starts_with('%') || content.starts_with("```") ||
-                         (content.starts_with('#') && !is_missing_value(content));
-    if (!comment && content.find_first_not_of(",;|\t \"") != nowhere) {
-      lines.push_back({number, line});
-    }
-  }
-  return lines;
-}
-
-bool has_unquoted(std::string_view line, char wanted) {
-  bool quoted = false;
-  return std::any_of(line.begin(), line.end(), [&](char letter) {
-    quoted = quoted != (letter == '"');
-    return !quoted && letter == wanted;
-  });
-}
-
-/// A space stands for any run of blanks.
-char find_separator(const std::vector<TextLine>& lines, Expect expect) {
-  const std::string_view last = trim(lines.back().text);
-  for (const char separator : {';', '|'}) {
-    if (has_unquoted(last, separator)) {
-      return separator;
-    }
-  }
-  const Cells words = split_words(last);
-  const bool commas_within_words =
-      std::none_of(words.begin(), words.end(), [](std::string_view word) {
-        return word.starts_with(',') || word.ends_with(',') ||
-               std::count(word.begin(), word.end(), ',') > 1;
-      });
-  const bool lone_decimal = expect == Expect::list && lines.size() > 1 && last.find('.') == nowhere;
-  if (has_unquoted(last, ',') && !(commas_within_words && (words.size() > 1 || lone_decimal))) {
-    return ',';
-  }
-  return has_unquoted(last, '\t') && split(last, '\t').size() >= words.size() ? '\t' : ' ';
-}
-
-/// Without quotes, and without empty cells at the end.
-Cells split_cells(std::string_view line, char separator) {
-  Cells cells = separator == ' ' ? split_words(line) : Cells{};
-  bool quoted = false;
-  for (std::size_t start = 0, at = 0; separator != ' ' && at <= line.size(); ++at) {
-    if (at == line.size() || (line[at] == separator && !quoted)) {
-      cells.push_back(trim(line.substr(start, at - start)));
-      start = at + 1;
-    } else if (line[at] == '"') {
-      quoted = !quoted;
-    }
-  }
-  for (std::string_view& cell : cells) {
-    if (cell.size() >= 2 && cell.front() == '"' && cell.back() == '"') {
-      cell = trim(cell.substr(1, cell.size() - 2));
-    }
-  }
-  while (!cells.empty() && cells.back().empty()) {
-    cells.pop_back();
-  }
-  return cells;
-}
-
-std::optional<double> parse_cell(std::string_view cell) {
-  if (cell.find(',') == nowhere) {
-    return parse_number(cell);
-  }
-  std::string pointed(cell);
-  std::replace(pointed.begin(), pointed.end(), ',', '.');
-  return parse_number(pointed);
-}
-
-/// Watches for commas and points that may be separators of thousands.
-class DecimalMarks {
- public:
-  void see(std::string_view cell, int line) {
-    const std::size_t comma = cell.find(',');
-    const std::size_t first_digit = cell.find_first_not_of("+-");
-    has_point_ = has_point_ || cell.find('.') != nowhere;
-    if (comma == nowhere) {
-      return;
-    }
-    const bool like_thousands = cell.size() - comma == 4 && comma > first_digit &&
-                                comma - first_digit <= 3 && cell[first_digit] != '0';
-    surely_decimal_ = surely_decimal_ || !like_thousands;
-    if (example_.empty()) {
-      example_ = fmt::format("line {}: {}", line, excerpt(cell));
-    }
-  }
-
-  void check(char separator) const {
-    require(
-        example_.empty() || (!has_point_ && (surely_decimal_ || separator == ';')),
-        "{} may hold a decimal comma, or a separator of thousands or columns: write all numbers "
-        "with a decimal point, and without grouping",
-        example_);
-  }
-
- private:
-  std::string example_;
-  bool has_point_ = false;
-  bool surely_decimal_ = false;
-};
 
 /// A title or a header is mostly words. A first row with one bad cell is still a row of data.
 bool is_heading(const Cells& cells, std::size_t width) {
@@ -152,6 +14,9 @@ bool is_heading(const Cells& cells, std::size_t width) {
   });
   if (words == 0) {
     return false;
+  }
+  if (is_angle_name(cells.front()) && cells.front().find_first_of("+-.0123456789") != 0) {
+    return true;  // The other titles may be numbers, such as the detectors' positions.
   }
   const bool starts_like_number = cells.front().find_first_of("+-.0123456789") == 0;
   return cells.size() == width ? 2 * words > std::ssize(cells) && (width > 1 || !starts_like_number)
@@ -166,8 +31,35 @@ bool counts_up(const Values& values) {
          (values.tail(size - 1) - values.head(size - 1) == 1).all();
 }
 
-/// Data frames number their rows and columns when they are saved.
-void drop_numbering(Table& table, bool corner_is_empty, Expect expect, DataFile& opened) {
+/// Says whether a column rises or falls in even steps, as angles do and readings do not.
+bool steps_evenly(const Eigen::ArrayXd& column) {
+  constexpr Index convincing = 8;
+  constexpr double least_span = 2;
+  const Index steps = column.size() - 1;
+  if (column.size() < convincing || !(std::abs(column[steps] - column[0]) >= least_span)) {
+    return false;
+  }
+  const double step = (column[steps] - column[0]) / static_cast<double>(steps);
+  return ((column.tail(steps) - column.head(steps) - step).abs() <= 0.1 * std::abs(step)).all();
+}
+
+/// Moves a column out of the table, and makes it the angles.
+void take_angle_column(Table& table, Index column, std::string_view title, DataFile& opened) {
+  const Eigen::ArrayXd angles = table.col(column);
+  require(angles.allFinite(), "an angle in its column {} is not finite: correct it", column + 1);
+  opened.angles = {{angles.begin(), angles.end()},
+                   names_radians(title),
+                   fmt::format("its column {}", column + 1)};
+  opened.notes.push_back(
+      fmt::format("its column {} holds angles, and is no part of the sinogram", column + 1));
+  Table rest(table.rows(), table.cols() - 1);
+  rest << table.leftCols(column), table.rightCols(rest.cols() - column);
+  table = std::move(rest);
+}
+
+/// Data frames number their rows and columns when they are saved, and users put the angles first.
+void drop_labels(Table& table, const Cells& titles, bool corner_is_empty, Expect expect,
+                 DataFile& opened) {
   // A few values may count up by chance.
   constexpr Index convincing = 8;
   const Index skip = corner_is_empty ? 1 : 0;
@@ -179,11 +71,25 @@ void drop_numbering(Table& table, bool corner_is_empty, Expect expect, DataFile&
     table = table.bottomRows(table.rows() - 1).eval();
     opened.notes.emplace_back("its first row numbers the columns, and is left out");
   }
-  const bool numbered_rows = (expect == Expect::table || table.cols() == 2) &&
+  // Where several titles name angles, the columns are the views.
+  const bool may_hold_angles = expect == Expect::sinogram && table.cols() > 2;
+  if (may_hold_angles && std::ranges::count_if(titles, is_angle_name) == 1) {
+    const auto title = std::ranges::find_if(titles, is_angle_name);
+    take_angle_column(table, title - titles.begin(), *title, opened);
+  }
+  const auto first_is_angles = [&] {
+    return may_hold_angles && !opened.angles && table.cols() > 2 && steps_evenly(table.col(0)) &&
+           !steps_evenly(table.col(1));
+  };
+  const bool numbered_rows = (expect != Expect::list || table.cols() == 2) &&
                              table.rows() >= convincing && counts_up(table.col(0));
-  if (table.cols() > 1 && (numbered_rows || (numbered_columns && corner_is_empty))) {
+  if (table.cols() > 1 &&
+      (numbered_rows || (numbered_columns && corner_is_empty && !first_is_angles()))) {
     table = table.rightCols(table.cols() - 1).eval();
     opened.notes.emplace_back("its first column numbers the rows, and is left out");
+  }
+  if (first_is_angles()) {
+    take_angle_column(table, 0, "", opened);
   }
 }
 
@@ -243,8 +149,9 @@ DataFile open_text(std::string_view bytes, Expect expect) {
   if (separator == ' ' && table.cols() == 1) {
     check_lone_commas(lines, table);
   }
-  drop_numbering(table, corner_is_empty, expect, opened);
-  opened.datasets = {std::make_shared<TextDataset>(std::move(table))};
+  drop_labels(table, titles_above(text, first->number, separator, top.size()), corner_is_empty,
+              expect, opened);
+  opened.datasets = {table_dataset(std::move(table))};
   return opened;
 }
 

@@ -1,6 +1,8 @@
 #include <array>
+#include <numeric>
 
 #include "core/require.hpp"
+#include "io/dataset_views.hpp"
 #include "io/formats/formats.hpp"
 
 namespace suptomo {
@@ -57,14 +59,10 @@ void check_promise(double promised, double available) {
 }
 
 void from_column_major(const std::vector<Index>& count, double* values) {
-  // A slab is a plane, so at most two of its axes are longer than 1.
-  const Index columns = count.back() > 1 || count.size() < 3 ? count.back() : count[1];
-  Index size = 1;
-  for (const Index length : count) {
-    size *= length;
-  }
-  const Eigen::ArrayXXd stored = Eigen::ArrayXXd::Map(values, size / columns, columns);
-  Table::Map(values, stored.rows(), columns) = stored;
+  std::vector<int> order(count.size());
+  std::iota(order.rbegin(), order.rend(), 0);
+  const std::vector<double> stored(values, values + Slab{{}, count}.size());
+  copy_reordered(stored.data(), count, order, values);
 }
 
 }  // namespace suptomo

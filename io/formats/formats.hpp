@@ -9,10 +9,23 @@
 namespace suptomo {
 
 DataFile open_npy(const Path& file);
+DataFile open_npz(const Path& file, const std::string& dataset);
 DataFile open_tiff(const Path& file);
+DataFile open_tiff_series(const Path& folder_or_pattern, const std::string& dataset);
+DataFile open_mrc(const Path& file);
+/// Only lists the arrays; open_matlab() chooses among them.
+DataFile open_mat4(const Path& file);
 DataFile open_hdf5(const Path& file, const std::string& dataset);
 DataFile open_matlab(const Path& file, const std::string& dataset);
 DataFile open_text(std::string_view bytes, Expect expect);
+
+/// Reads angles from text: a list, or one column of a table. `column` is a title, a number from 1,
+/// or empty for the column that is named like angles.
+AngleList parse_angle_text(std::string_view bytes, const std::string& column);
+
+/// These two formats have no sure signature. `head` is the file's first kilobyte.
+bool looks_like_mrc(std::string_view head, const Path& file);
+bool looks_like_mat4(std::string_view head);
 
 /// The start of a NumPy file of float32 values, which follow it row by row.
 std::string npy_header(const std::vector<Index>& shape);
@@ -32,6 +45,33 @@ struct Element {
   [[nodiscard]] std::string name() const;
   [[nodiscard]] double decode(const char* stored) const;
 };
+
+/// An array whose values lie one after another in a file.
+struct RawLayout {
+  Element element;
+  bool fortran_order = false;
+  std::vector<Index> shape;
+  Index start = 0;  ///< Where the values begin.
+
+  /// Gives the bytes that the values take.
+  [[nodiscard]] double bytes() const;
+};
+
+/// Throws if the file is too short for the layout.
+DatasetPointer raw_dataset(const Path& file, const RawLayout& layout, std::string name = {});
+
+/// Makes a table of which only some values are stored. `fill` sets those in a table of zeros.
+DatasetPointer sparse_dataset(std::string name, std::vector<Index> shape,
+                              std::function<void(Table&)> fill);
+
+/// The problem of an array of complex numbers.
+inline constexpr std::string_view complex_values =
+    "holds complex numbers: save their real part, or their size";
+
+/// Reads the header of a NumPy file, from its first bytes.
+RawLayout parse_npy_header(std::string_view head);
+/// A header has at most this many bytes.
+inline constexpr Index longest_npy_header = 1 << 16;
 
 /// Deflate and its kin shrink data by at most about this much.
 inline constexpr double most_compression = 4000;

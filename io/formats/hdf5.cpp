@@ -1,138 +1,122 @@
-#include <hdf5.h>
+// Finding the scan in an HDF5 file: by the name that is given, by the layout of Data Exchange or of
+// NeXus, or as the only table.
 
-#include <array>
-
-#include "core/require.hpp"
-#include "io/formats/formats.hpp"
+#include "io/dataset_views.hpp"
+#include "io/formats/hdf5_file.hpp"
+#include "io/text.hpp"
 
 namespace suptomo {
 namespace {
 
-/// Any HDF5 identifier, closed with its last reference.
-class Handle {
- public:
-  explicit Handle(hid_t id) : id_(id) {
-    require(id >= 0,
-            "is a truncated or damaged HDF5 file, or another program is writing it: copy it again");
+/// Gives the name under which the chosen array is that of Data Exchange, or nothing.
+std::string exchange_name(const DataFile& opened) {
+  for (const DatasetPointer& each : opened.datasets) {
+    const std::string& name = each->name();
+    if (each->identity() == opened.data->identity() && each->leaf() == "data" &&
+        (name.starts_with("exchange") || opened.find(group_of(name) + "data_white"))) {
+      return name;
+    }
   }
-  Handle(const Handle& other) : id_(other.id_) { H5Iinc_ref(id_); }
-  Handle& operator=(const Handle&) = delete;
-  ~Handle() { H5Idec_ref(id_); }
-
-  operator hid_t() const { return id_; }
-
- private:
-  hid_t id_;
-};
-
-class Hdf5Dataset final : public Dataset {
- public:
-  Hdf5Dataset(const std::string& name, const Element& element, std::vector<Index> shape,
-              const Handle& dataset)
-      : Dataset(name, element.name(), std::move(shape)), dataset_(dataset) {}
-
- private:
-  void read_slab(const Slab& slab, double* values) override {
-    const std::vector<hsize_t> first(slab.first.begin(), slab.first.end());
-    const std::vector<hsize_t> count(slab.count.begin(), slab.count.end());
-    const Handle stored(H5Dget_space(dataset_));
-    const Handle wanted(H5Screate_simple(static_cast<int>(count.size()), count.data(), nullptr));
-    require(H5Sselect_hyperslab(stored, H5S_SELECT_SET, first.data(), nullptr, count.data(),
-                                nullptr) >= 0 &&
-                H5Dread(dataset_, H5T_NATIVE_DOUBLE, wanted, stored, H5P_DEFAULT, values) >= 0,
-            "{} is damaged, or needs a compression plugin: copy it again, or set HDF5_PLUGIN_PATH",
-            name());
-  }
-
-  Handle dataset_;
-};
-
-/// Gives null unless the link leads to an array of numbers that has been written.
-DatasetPointer open_dataset(hid_t file, const std::string& name) {
-  const hid_t id = H5Dopen2(file, name.c_str(), H5P_DEFAULT);
-  if (id < 0) {
-    return nullptr;
-  }
-  const Handle dataset(id);
-  const Handle type(H5Dget_type(dataset));
-  const Handle space(H5Dget_space(dataset));
-  const Handle creation(H5Dget_create_plist(dataset));
-  const H5T_class_t kind = H5Tget_class(type);
-  const bool written = H5Dget_storage_size(dataset) > 0 || H5Pget_layout(creation) == H5D_VIRTUAL;
-  if ((kind != H5T_INTEGER && kind != H5T_FLOAT) || !written) {
-    return nullptr;
-  }
-  std::vector<hsize_t> lengths(std::max(0, H5Sget_simple_extent_ndims(space)));
-  H5Sget_simple_extent_dims(space, lengths.data(), nullptr);
-  const Element element{kind == H5T_FLOAT                   ? Element::Kind::floating
-                        : H5Tget_sign(type) == H5T_SGN_NONE ? Element::Kind::unsigned_integer
-                                                            : Element::Kind::signed_integer,
-                        static_cast<int>(H5Tget_size(type))};
-  return std::make_shared<Hdf5Dataset>(name, element,
-                                       std::vector<Index>(lengths.begin(), lengths.end()), dataset);
+  return {};
 }
 
-/// The attribute "units", or nothing.
-std::string units_of(hid_t file, const std::string& name) {
-  if (H5Aexists_by_name(file, name.c_str(), "units", H5P_DEFAULT) <= 0) {
-    return {};
+/// Gives the array of that name. Some beamlines leave empty ones for what they did not measure.
+DatasetPointer measured(DataFile& opened, const std::string& name) {
+  DatasetPointer array = opened.find(name);
+  if (array && array->problem() == never_written) {
+    opened.warnings.push_back(fmt::format("{} was never written, and is not used", name));
+    return nullptr;
   }
-  const Handle attribute(H5Aopen_by_name(file, name.c_str(), "units", H5P_DEFAULT, H5P_DEFAULT));
-  const Handle type(H5Aget_type(attribute));
-  const Handle space(H5Aget_space(attribute));
-  if (H5Tget_class(type) != H5T_STRING || H5Sget_simple_extent_npoints(space) != 1) {
-    return {};
-  }
-  if (H5Tis_variable_str(type) > 0) {
-    char* text = nullptr;
-    H5Aread(attribute, type, static_cast<void*>(&text));
-    std::string units = text != nullptr ? text : "";
-    H5free_memory(text);
-    return units;
-  }
-  std::string units(H5Tget_size(type), '\0');
-  H5Aread(attribute, type, units.data());
-  return units;
+  return array;
+}
+
+/// In Data Exchange, the axis that is neither x nor y is that of the views.
+std::optional<int> exchange_view_axis(const std::vector<std::string>& names) {
+  const auto is_angle = [](const std::string& name) {
+    return name != "x" && name != "y" && name != "z";
+  };
+  return names.size() == 3 && std::ranges::count_if(names, is_angle) == 1
+             ? std::optional(
+                   static_cast<int>(std::ranges::find_if(names, is_angle) - names.begin()))
+             : std::nullopt;
 }
 
 /// Data Exchange keeps flat fields, dark fields and angles beside the data.
 void read_exchange(hid_t file, const std::string& group, DataFile& opened) {
   opened.format = "HDF5, Data Exchange";
+  opened.flat = measured(opened, group + "data_white");
+  opened.dark = measured(opened, group + "data_dark");
   opened.slice_axis = 1;
-  opened.flat = opened.find(group + "data_white");
-  opened.dark = opened.find(group + "data_dark");
-  if (const DatasetPointer theta = opened.find(group + "theta")) {
-    const Table angles = theta->read();
-    opened.geometry.angles = std::vector<double>(angles.data(), angles.data() + angles.size());
-    const std::string units = units_of(file, theta->name());
-    opened.geometry.radians = units.starts_with("rad") || units.starts_with("Rad");
+  const std::vector<std::string> names = axis_names(file, *opened.data);
+  std::string theta = group + "theta";
+  if (const std::optional<int> view_axis = exchange_view_axis(names)) {
+    opened.slice_axis = arrange_axes(opened.data, names, *view_axis);
+    theta = opened.find(group + names[*view_axis]) ? group + names[*view_axis] : theta;
+  }
+  for (DatasetPointer* field : {&opened.flat, &opened.dark}) {
+    const std::vector<std::string> own =
+        *field ? axis_names(file, **field) : std::vector<std::string>{};
+    const std::vector<std::string>& field_names = own.empty() ? names : own;
+    if (const std::optional<int> axis = exchange_view_axis(field_names);
+        axis && *field && (*field)->is_stack()) {
+      const int slice_axis = arrange_axes(*field, field_names, *axis);
+      *field = slice_axis == opened.slice_axis ? *field : reorder_axes(*field, {1, 0, 2});
+    }
+  }
+  if (const DatasetPointer angles = measured(opened, theta)) {
+    opened.try_angles([&] { return read_angle_array(*angles); });
   }
 }
 
 }  // namespace
 
+std::vector<std::string> axis_names(hid_t file, const Dataset& array) {
+  std::vector<std::string> texts = attribute_texts(file, array.name(), "axes");
+  const std::string signal = attribute_text(file, group_of(array.name()), "signal");
+  if (texts.empty() && (signal.empty() || signal == array.leaf())) {
+    texts = attribute_texts(file, group_of(array.name()), "axes");
+  }
+  std::vector<std::string> names;
+  for (std::string& text : texts) {
+    std::ranges::replace(text, ',', ':');
+    for (const std::string_view name : split(text, ':')) {
+      names.emplace_back(trim(name));
+    }
+  }
+  return names.size() == array.shape().size() ? names : std::vector<std::string>{};
+}
+
+int arrange_axes(DatasetPointer& stack, const std::vector<std::string>& names, int view_axis) {
+  int slice_axis = view_axis == 0 ? 1 : 0;
+  int ray_axis = 3 - view_axis - slice_axis;
+  if (names[slice_axis] == "x" && names[ray_axis] == "y") {
+    std::swap(slice_axis, ray_axis);
+  }
+  if (ray_axis == 2) {
+    return slice_axis;
+  }
+  stack = reorder_axes(stack, {view_axis, slice_axis, ray_axis});
+  return 1;
+}
+
 DataFile open_hdf5(const Path& file, const std::string& dataset) {
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   const Handle handle(H5Fopen(file.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
-  std::vector<std::string> names;
-  const auto collect = [](hid_t /*group*/, const char* name, const H5L_info_t* /*info*/,
-                          void* list) {
-    static_cast<std::vector<std::string>*>(list)->emplace_back(name);
-    return herr_t{0};
-  };
-  require(H5Lvisit(handle, H5_INDEX_NAME, H5_ITER_INC, collect, &names) >= 0,
-          "is a damaged HDF5 file: copy it again");
-  DataFile opened{.format = "HDF5"};
-  for (const std::string& name : names) {
-    if (DatasetPointer found = open_dataset(handle, name)) {
-      opened.datasets.push_back(std::move(found));
-    }
+  DataFile opened{.format = "HDF5", .datasets = list_hdf5_arrays(handle)};
+  if (dataset.empty()) {
+    opened.data = opened.find("exchange/data");
+    opened.data = opened.data ? opened.data : find_nexus_data(handle, opened);
   }
-  opened.choose(dataset.empty() && opened.find("exchange/data") ? "exchange/data" : dataset);
-  if (opened.data && opened.data->name().starts_with("exchange") &&
-      opened.data->name().ends_with("/data")) {
-    const std::string& name = opened.data->name();
-    read_exchange(handle, name.substr(0, name.rfind('/') + 1), opened);
+  if (!opened.data) {
+    opened.choose(dataset);
+  }
+  if (!opened.data || !opened.data->problem().empty()) {
+    return opened;
+  }
+  if (const std::string name = exchange_name(opened); !name.empty()) {
+    read_exchange(handle, group_of(name), opened);
+  } else if (opened.data->long_axes() >= 2 && opened.data->shape().size() <= 3) {
+    read_nexus(handle, opened);
   }
   return opened;
 }

@@ -1,11 +1,11 @@
 #include <matio.h>
 
-#include <bit>
-#include <fstream>
 #include <numeric>
 
 #include "core/require.hpp"
+#include "io/dataset_views.hpp"
 #include "io/formats/formats.hpp"
+#include "io/formats/mat_container.hpp"
 
 namespace suptomo {
 namespace {
@@ -21,19 +21,46 @@ void note_matio_message(int level, char* /*message*/) {
       matio_failed || level == MATIO_LOG_LEVEL_ERROR || level == MATIO_LOG_LEVEL_CRITICAL;
 }
 
+using Variable = std::unique_ptr<matvar_t, decltype(&Mat_VarFree)>;
+
 /// The file, and the descriptions of its variables, which own those of their fields.
 struct MatFile {
   std::unique_ptr<mat_t, decltype(&Mat_Close)> file{nullptr, Mat_Close};
-  std::vector<std::unique_ptr<matvar_t, decltype(&Mat_VarFree)>> variables;
+  std::vector<Variable> variables;
   double bytes = 0;
 };
 
-std::optional<Element> element_of(const matvar_t& variable) {
-  const int kind = variable.class_type;
-  if (kind < MAT_C_DOUBLE || kind > MAT_C_UINT64 || variable.isComplex != 0 ||
-      variable.dims == nullptr) {
-    return std::nullopt;
+using Member = std::pair<std::string, matvar_t*>;
+
+/// Lists a variable with all that its structs and cells hold, under names such as
+/// "scans(2).views{1}".
+std::vector<Member> members_of(const std::string& top_name, matvar_t* top) {
+  std::vector<Member> found = {{top_name, top}};
+  for (std::size_t next = 0; next < found.size(); ++next) {
+    const auto [name, variable] = found[next];
+    const bool is_struct = variable->class_type == MAT_C_STRUCT;
+    if ((!is_struct && variable->class_type != MAT_C_CELL) || variable->data == nullptr ||
+        variable->data_size <= 0) {
+      continue;
+    }
+    const std::size_t fields = is_struct ? Mat_VarGetNumberOfFields(variable) : 1;
+    const std::size_t count = variable->nbytes / variable->data_size;
+    for (std::size_t at = 0; fields > 0 && at < count; ++at) {
+      const std::string index = count > fields ? fmt::format("({})", at / fields + 1) : "";
+      if (matvar_t* member = static_cast<matvar_t**>(variable->data)[at]) {
+        found.emplace_back(is_struct
+                               ? fmt::format("{}{}.{}", name, index,
+                                             Mat_VarGetStructFieldnames(variable)[at % fields])
+                               : fmt::format("{}{{{}}}", name, at + 1),
+                           member);
+      }
+    }
   }
+  return found;
+}
+
+Element element_of(const matvar_t& variable) {
+  const int kind = variable.class_type;
   // Signed and unsigned classes alternate.
   return Element{kind <= MAT_C_SINGLE           ? Element::Kind::floating
                  : (kind - MAT_C_INT8) % 2 == 0 ? Element::Kind::signed_integer
@@ -50,13 +77,22 @@ class MatDataset final : public Dataset {
         variable_(variable),
         element_(element) {}
 
- private:
+  /// Version 7.3 is compressed in chunks, which run along the first axis.
+  [[nodiscard]] std::vector<Index> piece() const override {
+    return is_stack() && Mat_GetVersion(file_->file.get()) == MAT_FT_MAT73
+               ? std::vector<Index>{shape()[0], 16, shape()[2]}
+               : std::vector<Index>{};
+  }
+
+  void check_present(const Slab& slab) override {
+    check_promise(static_cast<double>(slab.size()), file_->bytes * most_compression);
+  }
+
   void read_slab(const Slab& slab, double* values) override {
     std::vector<int> first(slab.first.begin(), slab.first.end());
     std::vector<int> count(slab.count.begin(), slab.count.end());
     std::vector<int> stride(count.size(), 1);
-    const Index size = std::accumulate(count.begin(), count.end(), Index{1}, std::multiplies{});
-    check_promise(static_cast<double>(size), file_->bytes * most_compression);
+    const Index size = slab.size();
     std::string stored(size * element_.bytes, '\0');
     matio_failed = false;
     const int error = Mat_VarReadData(file_->file.get(), &variable_, stored.data(), first.data(),
@@ -68,51 +104,109 @@ class MatDataset final : public Dataset {
     from_column_major(slab.count, values);
   }
 
+ private:
   std::shared_ptr<MatFile> file_;
   matvar_t& variable_;
   Element element_;
 };
 
-/// Version 5 is a chain of elements that state their lengths. matio reads a short one as zeros.
-void check_chain(const Path& file, double file_bytes) {
-  std::ifstream stream(file, std::ios::binary);
-  std::string head(128, '\0');
-  stream.read(head.data(), std::ssize(head));
-  const bool big_endian = head.ends_with("MI");
-  const Element length{Element::Kind::unsigned_integer, 4,
-                       big_endian != (std::endian::native == std::endian::big)};
-  for (std::string tag(8, '\0'); stream.read(tag.data(), std::ssize(tag));) {
-    const double bytes = length.decode(&tag[4]);
-    check_promise(bytes, file_bytes - static_cast<double>(stream.tellg()));
-    stream.seekg(static_cast<Index>(bytes), std::ios::cur);
-  }
-}
-
-std::vector<DatasetPointer> list_arrays(const std::shared_ptr<MatFile>& file) {
-  std::vector<std::pair<std::string, matvar_t*>> found;
-  while (matvar_t* variable = Mat_VarReadNextInfo(file->file.get())) {
-    file->variables.emplace_back(variable, Mat_VarFree);
-    found.emplace_back(variable->name != nullptr ? variable->name : "", variable);
-  }
-  std::vector<DatasetPointer> arrays;
-  for (std::size_t next = 0; next < found.size(); ++next) {
-    const auto [name, variable] = found[next];
-    if (variable->class_type == MAT_C_STRUCT && variable->data != nullptr) {
-      char* const* fields = Mat_VarGetStructFieldnames(variable);
-      for (unsigned field = 0; field < Mat_VarGetNumberOfFields(variable); ++field) {
-        if (matvar_t* member = Mat_VarGetStructFieldByIndex(variable, field, 0)) {
-          found.emplace_back(name + "." + fields[field], member);
-        }
-      }
-    } else if (const std::optional<Element> element = element_of(*variable);
-               element && !name.empty()) {
-      arrays.push_back(std::make_shared<MatDataset>(name, file, *variable, *element));
+/// matio reads a sparse array only whole, and with the variable that it is part of.
+void fill_sparse(const std::string& name, const std::shared_ptr<MatFile>& file, Table& full) {
+  matio_failed = false;
+  const Variable top(
+      Mat_VarRead(file->file.get(), name.substr(0, name.find_first_of(".({")).c_str()),
+      Mat_VarFree);
+  require(top != nullptr && !matio_failed, "{}", damaged_mat);
+  const auto all = members_of(top->name, top.get());
+  const auto own = std::ranges::find(all, name, &Member::first);
+  require(own != all.end() && own->second->data != nullptr, "{}", damaged_mat);
+  const auto& sparse = *static_cast<const mat_sparse_t*>(own->second->data);
+  const matio_types type = own->second->data_type;
+  const Element element{
+      type == MAT_T_DOUBLE || type == MAT_T_SINGLE ? Element::Kind::floating
+      : type == MAT_T_INT8 || type == MAT_T_INT16 || type == MAT_T_INT32 || type == MAT_T_INT64
+          ? Element::Kind::signed_integer
+          : Element::Kind::unsigned_integer,
+      static_cast<int>(Mat_SizeOf(type))};
+  require(element.supported() && sparse.njc == full.cols() + 1, "{}", damaged_mat);
+  for (Index column = 0; column < full.cols(); ++column) {
+    for (Index at = sparse.jc[column]; at < sparse.jc[column + 1]; ++at) {
+      require(at < std::min(sparse.nir, sparse.ndata) && sparse.ir[at] < full.rows(), "{}",
+              damaged_mat);
+      full(sparse.ir[at], column) =
+          element.decode(static_cast<const char*>(sparse.data) + at * element.bytes);
     }
   }
-  return arrays;
 }
 
-/// The layout of Helsinki's CtData: X.sinogram, with its geometry in X.parameters.
+DatasetPointer mat_dataset(const std::string& name, const std::shared_ptr<MatFile>& file,
+                           matvar_t& variable) {
+  const int kind = variable.class_type;
+  if (name.empty() || variable.dims == nullptr || kind < MAT_C_SPARSE || kind > MAT_C_UINT64) {
+    return nullptr;
+  }
+  if (variable.isComplex != 0) {
+    return unreadable_dataset(name, "complex", {variable.dims, variable.dims + variable.rank},
+                              std::string(complex_values));
+  }
+  if (kind == MAT_C_SPARSE) {
+    return variable.rank == 2 ? sparse_dataset(name, {variable.dims, variable.dims + 2},
+                                               std::bind_front(fill_sparse, name, file))
+                              : nullptr;
+  }
+  return std::make_shared<MatDataset>(name, file, variable, element_of(variable));
+}
+
+DataFile list_variables(const Path& path) {
+  const auto file = std::make_shared<MatFile>();
+  file->file.reset(Mat_Open(path.c_str(), MAT_ACC_RDONLY));
+  file->bytes = static_cast<double>(file_size(path));
+  require(file->file != nullptr, "{}", damaged_mat);
+  const mat_ft version = Mat_GetVersion(file->file.get());
+  if (version == MAT_FT_MAT5) {
+    check_mat5_lengths(path);
+  }
+  DataFile opened{.format = version == MAT_FT_MAT5 ? "MATLAB" : "MATLAB 7.3"};
+  while (matvar_t* variable = Mat_VarReadNextInfo(file->file.get())) {
+    file->variables.emplace_back(variable, Mat_VarFree);
+    for (const auto& [name, member] :
+         members_of(variable->name != nullptr ? variable->name : "", variable)) {
+      if (DatasetPointer array = mat_dataset(name, file, *member)) {
+        opened.datasets.push_back(std::move(array));
+      }
+    }
+  }
+  if (version == MAT_FT_MAT73 && opened.datasets.empty()) {
+    // matio says nothing of a damaged container, and passes over arrays that other programs have
+    // written. In HDF5 their axes are in the reverse order.
+    for (const DatasetPointer& array : open_hdf5(path, {}).datasets) {
+      std::vector<int> reversed(array->shape().size());
+      std::iota(reversed.rbegin(), reversed.rend(), 0);
+      const bool is_plain = array->problem().empty() && reversed.size() <= 3;
+      opened.datasets.push_back(is_plain ? reorder_axes(array, reversed) : array);
+    }
+  }
+  return opened;
+}
+
+/// A name without an index stands for the first element of a struct array.
+void choose_variable(DataFile& opened, const std::string& name) {
+  opened.choose(name);
+  for (const DatasetPointer& each : opened.datasets) {
+    std::string plain = each->name();
+    for (std::size_t at = 0; (at = plain.find("(1)")) != std::string::npos;) {
+      plain.erase(at, 3);
+    }
+    if (!opened.data && plain == name) {
+      opened.data = each;
+      opened.notes.push_back(
+          fmt::format("reading {}, of the first of several structs", each->name()));
+    }
+  }
+}
+
+/// The layout of Helsinki's CtData: X.sinogram, with its geometry in X.parameters. A detector that
+/// counts photons gives X.sinogramTotal, X.sinogramLow and X.sinogramHigh instead.
 void read_helsinki(const std::string& prefix, DataFile& opened) {
   const DatasetPointer angles = opened.find(prefix + "angles");
   if (angles == nullptr) {
@@ -123,8 +217,14 @@ void read_helsinki(const std::string& prefix, DataFile& opened) {
     return found ? std::optional(found->read()(0, 0)) : std::nullopt;
   };
   opened.format += ", Helsinki CtData";
+  if (opened.data->is_stack()) {
+    opened.data = unreadable_dataset(
+        opened.data->name(), opened.data->type(), opened.data->shape(),
+        "is a 3D cone-beam scan, whose slices are not independent: give the scan's 2D file");
+    return;
+  }
   const Table values = angles->read();
-  opened.geometry.angles = std::vector<double>(values.data(), values.data() + values.size());
+  opened.angles = {{values.data(), values.data() + values.size()}, false, angles->name()};
   opened.geometry.spacing = number("pixelSizePost") ? number("pixelSizePost") : number("pixelSize");
   opened.geometry.source_distance = number("distanceSourceOrigin");
   opened.geometry.detector_distance = number("distanceSourceDetector");
@@ -134,23 +234,20 @@ void read_helsinki(const std::string& prefix, DataFile& opened) {
 
 DataFile open_matlab(const Path& file, const std::string& dataset) {
   Mat_LogInitFunc("suptomo", note_matio_message);
-  const auto mat = std::make_shared<MatFile>();
-  mat->file.reset(Mat_Open(file.c_str(), MAT_ACC_RDONLY));
-  mat->bytes = static_cast<double>(file_size(file));
-  require(mat->file != nullptr, "{}", damaged_mat);
-  const bool version5 = Mat_GetVersion(mat->file.get()) == MAT_FT_MAT5;
-  if (version5) {
-    check_chain(file, mat->bytes);
+  DataFile opened = looks_like_mat4(read_start(file, 32)) ? open_mat4(file) : list_variables(file);
+  choose_variable(opened, dataset);
+  if (opened.data && opened.data->leaf().starts_with("sinogram")) {
+    const std::string name = opened.data->name();
+    const std::string parent = name.substr(0, name.size() - opened.data->leaf().size());
+    read_helsinki(parent + "parameters.", opened);
   }
-  DataFile opened{.format = version5 ? "MATLAB" : "MATLAB 7.3", .datasets = list_arrays(mat)};
-  if (!version5 && opened.datasets.empty()) {
-    // This throws if the container is damaged, of which matio says nothing.
-    open_hdf5(file, {});
-  }
-  opened.choose(dataset);
-  if (opened.data && opened.data->name().ends_with(".sinogram")) {
-    const std::string& name = opened.data->name();
-    read_helsinki(name.substr(0, name.rfind('.')) + ".parameters.", opened);
+  if (opened.data && opened.data->is_stack() && opened.data->problem().empty() &&
+      opened.format == "MATLAB") {
+    opened.data->check_shape();
+    if (const std::unique_ptr<ScratchFile> unpacked = unpack_mat5(file)) {
+      opened.datasets = list_variables(unpacked->path()).datasets;  // These keep that file open.
+      opened.data = opened.find(opened.data->name());
+    }
   }
   return opened;
 }

@@ -1,6 +1,5 @@
 #include <bit>
 #include <charconv>
-#include <fstream>
 
 #include "core/require.hpp"
 #include "io/formats/formats.hpp"
@@ -11,13 +10,6 @@ namespace {
 constexpr char native_order = std::endian::native == std::endian::little ? '<' : '>';
 constexpr std::string_view damaged_header =
     "its NumPy header is truncated or damaged: write or copy it again";
-
-struct NpyLayout {
-  Element element;
-  bool fortran_order = false;
-  std::vector<Index> shape;
-  Index start = 0;  ///< Where the data begin in the file.
-};
 
 /// What follows a key of the header's dictionary.
 std::string_view after_key(std::string_view header, std::string_view key) {
@@ -57,79 +49,24 @@ std::vector<Index> parse_shape(std::string_view text) {
   return shape;
 }
 
-NpyLayout read_layout(std::istream& stream) {
-  const auto next = [&](Index count) {
-    std::string bytes(count, '\0');
-    require(count < (1 << 20) && stream.read(bytes.data(), count).good(), "{}", damaged_header);
-    return bytes;
-  };
-  const std::string start = next(8);
-  require(start.starts_with("\x93NUMPY"), "{}", damaged_header);
-  require(start[6] >= 1 && start[6] <= 3,
-          "is in a NumPy format newer than 3.0: save it with numpy.save");
-  const std::string length_bytes = next(start[6] == 1 ? 2 : 4);
-  const Element length{Element::Kind::unsigned_integer, static_cast<int>(length_bytes.size()),
-                       native_order == '>'};
-  const std::string header =
-      next(std::min<Index>(static_cast<Index>(length.decode(length_bytes.data())), 1 << 20));
-  return {parse_element(after_key(header, "descr")),
-          after_key(header, "fortran_order").starts_with("True"),
-          parse_shape(after_key(header, "shape")), stream.tellg()};
-}
-
-class NpyDataset final : public Dataset {
- public:
-  NpyDataset(std::ifstream stream, const NpyLayout& layout)
-      : Dataset({}, layout.element.name(), layout.shape),
-        stream_(std::move(stream)),
-        layout_(layout) {}
-
- private:
-  void read_slab(const Slab& slab, double* values) override {
-    // As three axes in the file's order, slowest first.
-    const auto stored = [&](std::vector<Index> axes, Index filler) {
-      if (layout_.fortran_order) {
-        std::reverse(axes.begin(), axes.end());
-      }
-      axes.insert(axes.begin(), 3 - axes.size(), filler);
-      return axes;
-    };
-    const std::vector<Index> size = stored(shape(), 1);
-    const std::vector<Index> first = stored(slab.first, 0);
-    const std::vector<Index> count = stored(slab.count, 1);
-    const Index bytes = layout_.element.bytes;
-    std::string line(count[2] * bytes, '\0');
-    double* next = values;
-    for (Index outer = first[0]; outer < first[0] + count[0]; ++outer) {
-      for (Index middle = first[1]; middle < first[1] + count[1]; ++middle) {
-        stream_.seekg(layout_.start + ((outer * size[1] + middle) * size[2] + first[2]) * bytes);
-        require(stream_.read(line.data(), std::ssize(line)).good(),
-                "cannot be read to its end: copy it again");
-        for (Index inner = 0; inner < count[2]; ++inner) {
-          *next++ = layout_.element.decode(&line[inner * bytes]);
-        }
-      }
-    }
-    if (layout_.fortran_order) {
-      from_column_major(slab.count, values);
-    }
-  }
-
-  std::ifstream stream_;
-  NpyLayout layout_;
-};
-
 }  // namespace
 
+RawLayout parse_npy_header(std::string_view head) {
+  require(head.size() >= 12 && head.starts_with("\x93NUMPY"), "{}", damaged_header);
+  require(head[6] >= 1 && head[6] <= 3,
+          "is in a NumPy format newer than 3.0: save it with numpy.save");
+  const Element length{Element::Kind::unsigned_integer, head[6] == 1 ? 2 : 4, native_order == '>'};
+  const Index start = 8 + length.bytes + static_cast<Index>(length.decode(&head[8]));
+  require(start <= std::ssize(head), "{}", damaged_header);
+  const std::string_view header = head.substr(0, start).substr(8 + length.bytes);
+  return {parse_element(after_key(header, "descr")),
+          after_key(header, "fortran_order").starts_with("True"),
+          parse_shape(after_key(header, "shape")), start};
+}
+
 DataFile open_npy(const Path& file) {
-  std::ifstream stream(file, std::ios::binary);
-  const NpyLayout layout = read_layout(stream);
-  double promised = layout.element.bytes;
-  for (const Index length : layout.shape) {
-    promised *= static_cast<double>(length);
-  }
-  check_promise(promised, static_cast<double>(file_size(file) - layout.start));
-  return {.format = "NumPy", .datasets = {std::make_shared<NpyDataset>(std::move(stream), layout)}};
+  return {.format = "NumPy",
+          .datasets = {raw_dataset(file, parse_npy_header(read_start(file, longest_npy_header)))}};
 }
 
 std::string npy_header(const std::vector<Index>& shape) {

@@ -2,6 +2,7 @@
 
 #include "core/require.hpp"
 #include "io/formats/formats.hpp"
+#include "io/text.hpp"
 
 namespace suptomo {
 namespace {
@@ -55,6 +56,12 @@ struct Page {
   Index rows = 0;
   Index columns = 0;
   Element element;
+  /// The orientation: whether the first row stored is the bottom one, and the first column the
+  /// right.
+  bool bottom_up = false;
+  bool right_to_left = false;
+  /// The rows that are decoded together, or 0 if the page is not compressed.
+  Index packed_rows = 0;
 };
 
 Page describe_page(const Tiff& tiff, double file_bytes) {
@@ -69,9 +76,21 @@ Page describe_page(const Tiff& tiff, double file_bytes) {
                         bits / 8};
   require(format <= SAMPLEFORMAT_VOID && bits % 8 == 0 && bits <= 64 && element.supported(),
           "has complex or {}-bit samples: save it with real ones of 8, 16, 32 or 64 bits", bits);
-  const Page page{TIFFCurrentDirOffset(tiff.get()), tiff.tag<std::uint32_t>(TIFFTAG_IMAGELENGTH),
-                  tiff.tag<std::uint32_t>(TIFFTAG_IMAGEWIDTH), element};
+  const int orientation = tiff.tag<std::uint16_t>(TIFFTAG_ORIENTATION);
+  require(orientation <= ORIENTATION_BOTLEFT,
+          "has the orientation {}, which exchanges rows and columns: save it with its first row at "
+          "the top",
+          orientation);
+  Page page{TIFFCurrentDirOffset(tiff.get()), tiff.tag<std::uint32_t>(TIFFTAG_IMAGELENGTH),
+            tiff.tag<std::uint32_t>(TIFFTAG_IMAGEWIDTH), element};
   const bool packed = tiff.tag<std::uint16_t>(TIFFTAG_COMPRESSION) != COMPRESSION_NONE;
+  page.bottom_up = orientation == ORIENTATION_BOTLEFT || orientation == ORIENTATION_BOTRIGHT;
+  page.right_to_left = orientation == ORIENTATION_TOPRIGHT || orientation == ORIENTATION_BOTRIGHT;
+  if (packed) {
+    const Index together = tiff.tag<std::uint32_t>(
+        TIFFIsTiled(tiff.get()) != 0 ? TIFFTAG_TILELENGTH : TIFFTAG_ROWSPERSTRIP);
+    page.packed_rows = std::min(together, page.rows);
+  }
   const double piece =
       TIFFIsTiled(tiff.get()) != 0 ? static_cast<double>(TIFFTileSize64(tiff.get())) : 0;
   check_promise(std::max(piece, static_cast<double>(page.rows) * static_cast<double>(page.columns) *
@@ -87,16 +106,33 @@ class TiffDataset final : public Dataset {
         tiff_(std::move(tiff)),
         pages_(std::move(pages)) {}
 
- private:
+  [[nodiscard]] std::vector<Index> piece() const override {
+    const Page& page = pages_.front();
+    return is_stack() && page.packed_rows > 0
+               ? std::vector<Index>{1, page.packed_rows, page.columns}
+               : std::vector<Index>{};
+  }
+
   void read_slab(const Slab& slab, double* values) override {
     const std::size_t row_axis = slab.first.size() - 2;
-    const Index rows = slab.count[row_axis];
-    for (Index page = 0; page < (is_stack() ? slab.count[0] : 1); ++page) {
-      read_rows(pages_[page + (is_stack() ? slab.first[0] : 0)], slab.first[row_axis], rows,
-                values + page * rows * shape().back());
+    const Index first = slab.first[row_axis];
+    Table rows(slab.count[row_axis], shape().back());
+    for (Index index = 0; index < (is_stack() ? slab.count[0] : 1); ++index) {
+      const Page& page = pages_[index + (is_stack() ? slab.first[0] : 0)];
+      read_rows(page, page.bottom_up ? page.rows - first - rows.rows() : first, rows.rows(),
+                rows.data());
+      if (page.bottom_up) {
+        rows.colwise().reverseInPlace();
+      }
+      if (page.right_to_left) {
+        rows.rowwise().reverseInPlace();
+      }
+      Table::Map(values + index * rows.rows() * slab.count.back(), rows.rows(), slab.count.back()) =
+          rows.middleCols(slab.first.back(), slab.count.back());
     }
   }
 
+ private:
   /// Decodes only the strips or tiles that hold these rows.
   void read_rows(const Page& page, Index first, Index count, double* values) const {
     TIFF* tiff = tiff_->get();
@@ -134,30 +170,86 @@ class TiffDataset final : public Dataset {
   std::vector<Page> pages_;
 };
 
+/// Gives a count from ImageJ's description, such as that of the line "images=48", or 1 if there is
+/// none.
+Index imagej_count(std::string_view description, std::string_view key) {
+  for (const std::string_view line :
+       split(description.starts_with("ImageJ=") ? description : "", '\n')) {
+    if (line.starts_with(key)) {
+      const double count = parse_number(line.substr(key.size())).value_or(0);
+      require(count >= 1 && count <= max_values,
+              "its description from ImageJ is damaged: save it again");
+      return static_cast<Index>(count);
+    }
+  }
+  return 1;
+}
+
+/// ImageJ describes only the first page of a large stack. The others follow it without a gap.
+RawLayout imagej_layout(const Tiff& tiff, const Page& page, Index images) {
+  tiff.check(TIFFSetSubDirectory(tiff.get(), page.offset) != 0);
+  require(page.packed_rows == 0 && TIFFIsTiled(tiff.get()) == 0 && !page.bottom_up &&
+              !page.right_to_left,
+          "is truncated: ImageJ's description promises {} pages, but it has one. Copy it again",
+          images);
+  Element element = page.element;
+  element.swapped = TIFFIsByteSwapped(tiff.get()) != 0;
+  const std::uint64_t start = TIFFGetStrileOffset(tiff.get(), 0);
+  tiff.check(start > 0 && start < (std::uint64_t{1} << 62));
+  return {.element = element,
+          .shape = {images, page.rows, page.columns},
+          .start = static_cast<Index>(start)};
+}
+
 }  // namespace
 
 DataFile open_tiff(const Path& file) {
   auto tiff = std::make_unique<Tiff>(file, "rm");
   tiff->check();
+  const char* text = nullptr;
+  const std::string description =
+      TIFFGetField(tiff->get(), TIFFTAG_IMAGEDESCRIPTION, &text) == 1 && text != nullptr ? text
+                                                                                         : "";
+  const auto file_bytes = static_cast<double>(file_size(file));
   std::vector<Page> pages;
+  int thumbnails = 0;
   for (bool more = true; more; more = TIFFReadDirectory(tiff->get()) != 0) {
-    if (!pages.empty() &&
-        (tiff->tag<std::uint32_t>(TIFFTAG_SUBFILETYPE) & FILETYPE_REDUCEDIMAGE) != 0) {
-      continue;  // This page is a thumbnail.
+    if ((tiff->tag<std::uint32_t>(TIFFTAG_SUBFILETYPE) & (FILETYPE_REDUCEDIMAGE | FILETYPE_MASK)) !=
+            0 &&
+        (thumbnails > 0 || !pages.empty() || TIFFLastDirectory(tiff->get()) == 0)) {
+      ++thumbnails;
+      continue;
     }
-    pages.push_back(describe_page(*tiff, static_cast<double>(file_size(file))));
+    pages.push_back(describe_page(*tiff, file_bytes));
     require(
         pages.back().rows == pages.front().rows && pages.back().columns == pages.front().columns,
         "page {} has another size than the first: save a stack of equal pages", pages.size());
   }
   tiff->check();
+  require(!pages.empty(), "holds only thumbnails: save the images themselves");
+  DataFile opened{.format = "TIFF"};
+  if (thumbnails > 0) {
+    opened.notes.push_back(fmt::format("its {} thumbnail pages are left out", thumbnails));
+  }
+  require(imagej_count(description, "channels=") == 1 ||
+              imagej_count(description, "channels=") == imagej_count(description, "images="),
+          "is an ImageJ hyperstack with several channels: save one of them");
+  const Index images = imagej_count(description, "images=");
+  if (pages.size() == 1 && images > 1) {
+    opened.format = "TIFF, from ImageJ";
+    opened.datasets = {raw_dataset(file, imagej_layout(*tiff, pages.front(), images))};
+    return opened;
+  }
+  require(images <= std::ssize(pages),
+          "is truncated: ImageJ's description promises {} pages, but it has {}. Copy it again",
+          images, pages.size());
   std::vector<Index> shape = {pages.front().rows, pages.front().columns};
   if (pages.size() > 1) {
     shape.insert(shape.begin(), std::ssize(pages));
   }
-  return {.format = "TIFF",
-          .datasets = {
-              std::make_shared<TiffDataset>(std::move(tiff), std::move(pages), std::move(shape))}};
+  opened.datasets = {
+      std::make_shared<TiffDataset>(std::move(tiff), std::move(pages), std::move(shape))};
+  return opened;
 }
 
 void add_tiff(FileSet& files, const Path& file, Index pages,

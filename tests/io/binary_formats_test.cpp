@@ -1,45 +1,11 @@
-#include <hdf5.h>
 #include <matio.h>
 #include <tiffio.h>
+#include <zip.h>
 
-#include "io/formats/formats.hpp"
-#include "tests/support/testing.hpp"
+#include "tests/support/stored_arrays.hpp"
 
 namespace suptomo {
 namespace {
-
-std::string npy_file(const std::string& type, bool fortran, const std::string& shape,
-                     std::string_view data) {
-  const std::string header =
-      fmt::format("{{'descr': '{}', 'fortran_order': {}, 'shape': ({}), }}\n", type,
-                  fortran ? "True" : "False", shape);
-  return std::string("\x93NUMPY\x01\x00", 8) + static_cast<char>(header.size()) + '\0' + header +
-         std::string(data);
-}
-
-/// 0, 1, 2, … as stored numbers.
-template <class Stored>
-std::string counting(int count, bool big_endian = false) {
-  std::string bytes;
-  for (int at = 0; at < count; ++at) {
-    const auto value = static_cast<Stored>(at);
-    bytes.append(reinterpret_cast<const char*>(&value), sizeof value);
-    std::reverse(big_endian ? bytes.end() - sizeof value : bytes.end(), bytes.end());
-  }
-  return bytes;
-}
-
-/// Checks planes of a 2 × 3 × 4 stack that holds 0 to 23, with these strides.
-void check_stack(Dataset& data, std::array<int, 3> strides) {
-  REQUIRE(data.shape() == std::vector<Index>{2, 3, 4});
-  for (const int axis : {0, 1}) {
-    const Table expected = Table::NullaryExpr(3 - axis, 4, [&](Index row, Index column) {
-      return static_cast<double>(strides.at(axis) + row * strides.at(1 - axis) +
-                                 column * strides[2]);
-    });
-    CHECK((data.read(axis, 1) == expected).all());
-  }
-}
 
 TEST_CASE("NumPy files of any real type and order hold the same values", "[io]") {
   const Scratch scratch;
@@ -117,30 +83,6 @@ TEST_CASE("a TIFF stack is read from strips and from tiles", "[io]") {
   check_stack(open_data_file(scratch / "a.tif").chosen(), {12, 4, 1});
 }
 
-TEST_CASE("Data Exchange is found by itself", "[io]") {
-  const Scratch scratch;
-  const hid_t file = H5Fcreate((scratch / "a.h5").c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT);
-  H5Gclose(H5Gcreate2(file, "exchange", H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
-  const std::array<hsize_t, 3> shape = {2, 3, 4};
-  for (const auto& [name, rank] :
-       {std::pair("exchange/data", 3), std::pair("exchange/data_white", 3),
-        std::pair("exchange/theta", 1), std::pair("other", 2)}) {
-    const hid_t space = H5Screate_simple(rank, shape.data(), nullptr);
-    const hid_t dataset =
-        H5Dcreate2(file, name, H5T_STD_U16BE, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
-    H5Dwrite(dataset, H5T_NATIVE_INT, H5S_ALL, H5S_ALL, H5P_DEFAULT, counting<int>(24).data());
-    H5Dclose(dataset);
-    H5Sclose(space);
-  }
-  H5Fclose(file);
-  const DataFile opened = open_data_file(scratch / "a.h5");
-  check_stack(opened.chosen(), {12, 4, 1});
-  CHECK(opened.flat != nullptr);
-  CHECK(opened.geometry.known_views() == 2);
-  CHECK(read_array(scratch / "a.h5", "/other").shape == Shape{2, 3});
-  CHECK_THROWS_WITH(read_array(scratch / "a.h5", "nothing"), Says("exchange/theta"));
-}
-
 TEST_CASE("MATLAB files of each version are read, with variables inside structs", "[io]") {
   const Scratch scratch;
   const auto [version, packing] = GENERATE(std::pair(MAT_FT_MAT5, MAT_COMPRESSION_NONE),
@@ -168,10 +110,117 @@ TEST_CASE("MATLAB files of each version are read, with variables inside structs"
   Mat_Close(file);
   check_stack(open_data_file(scratch / "a.mat", "stack").chosen(), {1, 2, 6});
   CHECK(read_array(scratch / "a.mat").values == (Vector(6) << 0, 2, 4, 1, 3, 5).finished());
-  CHECK(open_data_file(scratch / "a.mat").geometry.known_views() == 6);
+  CHECK(open_data_file(scratch / "a.mat").angles.value_or(AngleList{}).values.size() == 6);
   const std::string whole = read_file(scratch / "a.mat");
   CHECK_THROWS_WITH(read_array(scratch.file("a.mat", whole.substr(0, whole.size() - 20))),
                     Says("truncated"));
+}
+
+/// Joins whole numbers of four bytes.
+std::string words_of(const std::vector<std::int32_t>& words, bool big_endian = false) {
+  std::string bytes;
+  for (const std::int32_t word : words) {
+    bytes.append(reinterpret_cast<const char*>(&word), 4);
+    std::reverse(big_endian ? bytes.end() - 4 : bytes.end(), bytes.end());
+  }
+  return bytes;
+}
+
+TEST_CASE("an MRC tilt series is read in either byte order, after its extended header", "[io]") {
+  const Scratch scratch;
+  const bool big_endian = GENERATE(false, true);
+  const auto mrc = [&](int mode, int sections) {
+    std::vector<std::int32_t> words = {4, 3, sections, mode};
+    words.resize(256);
+    words[23] = 5;
+    return scratch.file("series.st", words_of(words, big_endian) + "extra" +
+                                         counting<std::int16_t>(24, big_endian));
+  };
+  const DataFile opened = open_data_file(mrc(1, 2));
+  check_stack(opened.chosen(), {12, 4, 1});
+  CHECK(angle_file_beside(opened) == std::nullopt);
+  const Path tilts = scratch.file("series.rawtlt", "-60\n60\n");
+  CHECK(angle_file_beside(opened) == tilts);
+  CHECK_THROWS_WITH(open_data_file(mrc(4, 2)), Says("complex"));
+  CHECK_THROWS_WITH(open_data_file(mrc(1, 2'000'000'000)), Says("truncated"));
+}
+
+TEST_CASE("an archive of NumPy gives its scan with the fields and the angles", "[io]") {
+  const Scratch scratch;
+  const auto pack = [&](const std::map<std::string, std::string>& members) {
+    zip_t* zip = zip_open((scratch / "a.npz").c_str(), ZIP_CREATE | ZIP_TRUNCATE, nullptr);
+    for (const auto& [name, bytes] : members) {
+      zip_file_add(zip, (name + ".npy").c_str(),
+                   zip_source_buffer(zip, bytes.data(), bytes.size(), 0), 0);
+    }
+    zip_close(zip);
+    return open_data_file(scratch / "a.npz");
+  };
+  const std::string stack = npy_file("<f4", false, "2, 3, 4", counting<float>(24));
+  const DataFile opened = pack({{"counts", stack},
+                                {"flats", stack},
+                                {"theta_rad", npy_file("<f8", false, "2,", counting<double>(2))}});
+  check_stack(opened.chosen(), {12, 4, 1});
+  CHECK(opened.flat == opened.find("flats"));
+  CHECK(opened.angles.value_or(AngleList{}).radians == true);
+  CHECK_THROWS_WITH(pack({{"data", npy_file("<f4", false, "30000, 30000", "1234")}}).chosen(),
+                    Says("truncated"));
+  CHECK_THROWS_WITH(
+      pack({{"data", npy_file("<c8", false, "2, 3", counting<double>(6))}, {"preview", stack}})
+          .chosen(),
+      Says("complex"));
+}
+
+TEST_CASE("a MAT file of version 4 is read, full and sparse", "[io]") {
+  const Scratch scratch;
+  const auto matrix = [](int type, int rows, const std::vector<double>& values, int imaginary = 0) {
+    return words_of({type, rows, 3, imaginary, 2}) + std::string("a\0", 2) +
+           std::string(reinterpret_cast<const char*>(values.data()), 8 * values.size());
+  };
+  const auto read = [&](const std::string& bytes) {
+    return read_array(scratch.file("a.mat", bytes)).values;
+  };
+  const Vector expected{{0, 0, 7, 5, 0, 0}};
+  CHECK(read(matrix(0, 2, {0, 5, 0, 0, 7, 0})) == expected);
+  CHECK(read(matrix(2, 3, {2, 1, 2, 1, 3, 3, 5, 7, 0})) == expected);
+  CHECK_THROWS_WITH(read(matrix(0, 2, {0, 5, 0, 0, 7})), Says("truncated"));
+  CHECK_THROWS_WITH(read(matrix(0, 2, std::vector<double>(12), 1)), Says("complex"));
+  CHECK_THROWS_WITH(read(matrix(2, 1, {30000, 30000, 0})), Says("limit"));
+}
+
+TEST_CASE("MATLAB's sparse arrays and struct arrays are read, and a cone beam is refused", "[io]") {
+  const Scratch scratch;
+  std::array<std::size_t, 3> shape = {2, 3, 4};
+  std::array<std::size_t, 2> two = {1, 2};
+  std::array<mat_uint32_t, 2> rows = {1, 0};
+  std::array<mat_uint32_t, 4> starts = {0, 1, 1, 2};
+  std::array<double, 2> entries = {5, 7};
+  mat_sparse_t sparse{2, rows.data(), 2, starts.data(), 4, 2, entries.data()};
+  std::string values = counting<double>(24);
+  const auto array = [&](int rank) {
+    return Mat_VarCreate(nullptr, MAT_C_DOUBLE, MAT_T_DOUBLE, rank, shape.data(), values.data(), 0);
+  };
+  std::array<const char*, 3> fields = {"sinogramTotal", "parameters", "angles"};
+  matvar_t* scans = Mat_VarCreateStruct("scans", 2, two.data(), fields.data(), 2);
+  for (const int scan : {0, 1}) {
+    matvar_t* parameters =
+        Mat_VarCreateStruct(nullptr, 2, std::array<std::size_t, 2>{1, 1}.data(), &fields[2], 1);
+    Mat_VarSetStructFieldByIndex(parameters, 0, 0, array(2));
+    Mat_VarSetStructFieldByIndex(scans, 1, scan, parameters);
+  }
+  Mat_VarSetStructFieldByIndex(scans, 0, 0, array(3));
+  Mat_VarSetStructFieldByIndex(
+      scans, 0, 1, Mat_VarCreate(nullptr, MAT_C_SPARSE, MAT_T_DOUBLE, 2, shape.data(), &sparse, 0));
+  mat_t* file = Mat_CreateVer((scratch / "a.mat").c_str(), nullptr, MAT_FT_MAT5);
+  Mat_VarWrite(file, scans, MAT_COMPRESSION_NONE);
+  Mat_VarFree(scans);
+  Mat_Close(file);
+  CHECK_THROWS_WITH(read_array(scratch / "a.mat"), Says("scans(2).sinogramTotal"));
+  CHECK(read_array(scratch / "a.mat", "scans(2).sinogramTotal").values ==
+        Vector{{0, 0, 7, 5, 0, 0}});
+  CHECK_THAT(open_data_file(scratch / "a.mat", "scans(2).sinogramTotal").format, Says("Helsinki"));
+  CHECK_THROWS_WITH(open_data_file(scratch / "a.mat", "scans.sinogramTotal").chosen(),
+                    Says("cone-beam"));
 }
 
 }  // namespace

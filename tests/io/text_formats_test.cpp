@@ -33,10 +33,48 @@ TEST_CASE("a table reads the same however it was saved", "[io]") {
 
 TEST_CASE("a list reads the same as a row, a column, or with decimal commas", "[io]") {
   const Scratch scratch;
-  const std::string saved = GENERATE("0\n22.5\n45\n", "0,22.5,45", "angle\r\n0\r\n22,5\r\n45,0\r\n",
-                                     "0;22,5;45\n", ",0\n0,0\n1,22.5\n2,45.0\n");
+  const std::string saved = GENERATE(
+      "0\n22.5\n45\n", "0,22.5,45", "angle\r\n0\r\n22,5\r\n45,0\r\n", "0;22,5;45\n",
+      ",0\n0,0\n1,22.5\n2,45.0\n", "0.0D+00\n2.25d1\n45\n",
+      "file,Angle (deg),time\na.tif,0,9:00\nb.tif,22.5,9:01\nc.tif,45,9:02\n",
+      "# n THETA [deg] s\n7 0 1\n8 22.5 1\n9 45 1\n", "n;tilt;remark\n1;0;first\n2;22,5;\n3;45;\n",
+      "name\ttheta\na b\t0\nc d\t22.5\ne f\t45\n");
   CAPTURE(saved);
-  CHECK(read_list(scratch.file("angles.txt", saved)) == std::vector<double>{0, 22.5, 45});
+  CHECK(read_angle_file(scratch.file("angles.txt", saved)).values ==
+        std::vector<double>{0, 22.5, 45});
+}
+
+TEST_CASE("a table of angles gives their unit, and is not guessed at", "[io]") {
+  const Scratch scratch;
+  const auto read = [&](const char* text, const char* column = "") {
+    return read_angle_file(scratch.file("log.csv", text) + column);
+  };
+  CHECK(read("Angle/RAD\n0\n1\n").radians == true);
+  CHECK(read("x,theta_deg\n5.5,0\n5.5,1\n").radians == false);
+  CHECK(!read("0\n1\n").radians.has_value());
+  CHECK(read("5.5 7\n5.5 8\n", ":2").values == std::vector<double>{7, 8});
+  CHECK(read("tilt,phi\n0.5,7\n0.5,8\n", ":phi").values == std::vector<double>{7, 8});
+  CHECK_THROWS_WITH(read("5.5 7\n5.5 8\n"), Says("FILE:2"));
+  CHECK_THROWS_WITH(read("tilt,phi\n0.5,7\n0.5,8\n"), Says("which column"));
+  CHECK_THROWS_WITH(read("file,angle\na,0.0x\nb,1.5\nc,2.5\n"), Says("line 2"));
+}
+
+TEST_CASE("a sinogram's first column is taken for angles by its title or its even steps", "[io]") {
+  const Scratch scratch;
+  const auto open = [&](const std::string& title, double step) {
+    std::string text = title;
+    for (int row = 0; row < 8; ++row) {
+      text += fmt::format("{},0.5,{},0\n", row * step, row % 3);
+    }
+    return open_data_file(scratch.file("a.csv", text), {}, Expect::sinogram);
+  };
+  for (const auto& [title, step] :
+       {std::pair("angle,-1,0,1\n", 1.0), std::pair("", 22.5), std::pair(",0,1,2\n", 22.5)}) {
+    const DataFile opened = open(title, step);
+    CHECK(opened.chosen().shape() == std::vector<Index>{8, 3});
+    CHECK(opened.angles.value_or(AngleList{{0}}).values.back() == 7 * step);
+  }
+  CHECK(open("", 0.01).chosen().shape() == std::vector<Index>{8, 4});
 }
 
 TEST_CASE("a damaged or ambiguous table is refused with its line", "[io]") {

@@ -19,7 +19,7 @@ struct Array {
   Vector values;
 };
 
-/// Reads one array from a NumPy, TIFF, HDF5, MATLAB or text file; the contents tell which.
+/// Reads one array from a NumPy, TIFF, HDF5, MATLAB, MRC or text file; the contents tell which.
 /// `dataset` chooses among several arrays. Throws InputError if the file is unreadable or holds NaN
 /// or Inf.
 Array read_array(const std::filesystem::path& file, const std::string& dataset = {});

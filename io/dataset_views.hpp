@@ -1,0 +1,19 @@
+#pragma once
+
+// Arrays that show another one in a different way, and read from it when they are read.
+
+#include "io/dataset.hpp"
+
+namespace suptomo {
+
+/// Shows only these indices along an axis.
+DatasetPointer select_frames(DatasetPointer whole, int axis, std::vector<Index> frames);
+
+/// Shows a stack whose axis k is the stored one's axis order[k].
+DatasetPointer reorder_axes(DatasetPointer stored, const std::vector<int>& order);
+
+/// Copies a slab whose axis k is axis order[k] of the one in `stored`. `count` is the result's.
+void copy_reordered(const double* stored, const std::vector<Index>& count,
+                    const std::vector<int>& order, double* values);
+
+}  // namespace suptomo

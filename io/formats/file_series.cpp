@@ -1,0 +1,133 @@
+#include "io/formats/file_series.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <set>
+
+#include "io/text.hpp"
+
+namespace suptomo {
+namespace {
+
+/// A name, taken apart into its numbers and the text between them.
+struct NumberedName {
+  explicit NumberedName(std::string whole) : name(std::move(whole)) {
+    const auto digit_at = [&](std::size_t at) {
+      return at < name.size() && name[at] >= '0' && name[at] <= '9';
+    };
+    for (std::size_t at = 0; at < name.size();) {
+      // Names that hold an angle have a sign and a fraction, as in tilt_-4.5.tif.
+      const bool has_sign =
+          (name[at] == '-' || name[at] == '+') && (at == 0 || name[at - 1] == '_');
+      std::size_t end = at + (has_sign ? 1 : 0);
+      if (!digit_at(end)) {
+        texts.back() += name[at++];
+        continue;
+      }
+      for (bool has_point = false;
+           digit_at(end) || (!has_point && name[end] == '.' && digit_at(end + 1)); ++end) {
+        has_point = has_point || name[end] == '.';
+      }
+      numbers.push_back(parse_number(name.substr(at, end - at)).value_or(0));
+      texts.emplace_back();
+      at = end;
+    }
+  }
+
+  /// Gives the name with its numbers from the index `first` on replaced by #.
+  [[nodiscard]] std::string form(std::size_t first = 0) const {
+    std::string text = texts.front();
+    for (std::size_t index = 0; index < numbers.size(); ++index) {
+      text += (index < first ? fmt::to_string(numbers[index]) : "#") + texts[index + 1];
+    }
+    return text;
+  }
+
+  std::string name;
+  std::vector<std::string> texts = {""};
+  std::vector<double> numbers;
+};
+
+using Names = std::vector<NumberedName>;
+
+std::string first_missing(const Names& sorted, std::size_t counter) {
+  std::string missing;
+  std::size_t gaps = 0;
+  for (std::size_t at = 1; at < sorted.size(); ++at) {
+    const double before = sorted[at - 1].numbers[counter];
+    if (sorted[at].numbers[counter] != before + 1 && gaps++ == 0) {
+      missing = fmt::to_string(before + 1);
+    }
+  }
+  return 4 * gaps < sorted.size() ? missing : "";
+}
+
+/// Adds names of one form as a series. The first number that changes counts the files. If that
+/// number repeats, as in scan1_001 and scan2_001, it tells several series apart instead.
+void add_series(Names names, std::vector<FileSeries>& series) {
+  std::vector<Names> open = {std::move(names)};
+  for (std::size_t next = 0; next < open.size(); ++next) {
+    Names group = std::move(open[next]);
+    std::ranges::stable_sort(group, {}, &NumberedName::numbers);
+    const std::vector<double>& numbers = group.front().numbers;
+    const auto counter = static_cast<std::size_t>(
+        std::ranges::mismatch(numbers, group.back().numbers).in1 - numbers.begin());
+    std::map<double, Names> parts;
+    for (const NumberedName& each : counter < numbers.size() ? group : Names{}) {
+      parts[each.numbers[counter]].push_back(each);
+    }
+    if (!parts.empty() && 2 * parts.size() <= group.size()) {
+      for (auto& [number, part] : parts) {
+        open.push_back(std::move(part));
+      }
+      continue;
+    }
+    FileSeries& added = series.emplace_back(
+        FileSeries{group.size() == 1 ? group.front().name : group.front().form(counter),
+                   role_by_name(group.front().name)});
+    for (const NumberedName& each : group) {
+      added.files.push_back(each.name);
+    }
+    added.missing = parts.empty() ? "" : first_missing(group, counter);
+  }
+}
+
+}  // namespace
+
+FileSeries::Role role_by_name(std::string_view name) {
+  const auto is_one_of = [&](std::initializer_list<std::string_view> stems) {
+    return std::ranges::any_of(lower_case_words(name), [&](const std::string& word) {
+      return std::ranges::any_of(stems, [&](std::string_view stem) {
+        const std::string_view rest =
+            std::string_view(word).substr(std::min(stem.size(), word.size()));
+        return word.starts_with(stem) &&
+               (rest.empty() || rest == "s" || rest == "field" || rest == "fields" ||
+                rest == "before" || rest == "after" || rest == "end");
+      });
+    });
+  };
+  if (is_one_of({"dark", "df", "di", "drk"})) {
+    return FileSeries::Role::darks;
+  }
+  return is_one_of({"flat", "white", "ff", "ob", "openbeam", "open", "io", "ref", "bright"})
+             ? FileSeries::Role::flats
+             : FileSeries::Role::projections;
+}
+
+std::vector<FileSeries> sort_into_series(const std::vector<std::string>& names) {
+  std::map<std::vector<std::string>, Names> forms;
+  for (const std::string& name : std::set(names.begin(), names.end())) {
+    NumberedName numbered(name);
+    forms[numbered.texts].push_back(numbered);
+  }
+  std::vector<FileSeries> series;
+  for (auto& [form, group] : forms) {
+    add_series(std::move(group), series);
+  }
+  return series;
+}
+
+}  // namespace suptomo

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <map>
+#include <set>
+
+#include "io/dataset.hpp"
+#include "io/scratch_file.hpp"
+
+namespace suptomo {
+
+/// Reads the slices of a stack. In a compressed stack of projections, every piece holds a bit of
+/// every slice. So such a stack is decoded once, slab by slab, and the wanted slices go to a
+/// scratch file. If there is no room for all of them, that is done in several rounds.
+class SliceReader {
+ public:
+  /// The slices lie along `axis`. Others than the wanted ones can be read too, but slowly.
+  SliceReader(DatasetPointer data, int axis, std::set<int> wanted);
+
+  Table read(int slice);
+
+ private:
+  [[nodiscard]] Index slice_bytes() const;
+  void unpack_around(int slice);
+  template <class Stored>
+  void unpack(const std::map<int, Index>& places);
+  template <class Stored>
+  [[nodiscard]] Table unpacked(Index place) const;
+
+  DatasetPointer data_;
+  int axis_;
+  std::set<int> wanted_;
+  /// Whether single precision holds the values exactly.
+  bool fits_float_;
+  std::unique_ptr<ScratchFile> scratch_;
+  /// Where each slice begins in the scratch file.
+  std::map<int, Index> places_;
+  /// One slice is often asked for several times in a row.
+  int last_slice_ = -1;
+  Table last_;
+};
+
+}  // namespace suptomo
