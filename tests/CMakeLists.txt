@@ -4,7 +4,7 @@ add_executable(suptomo_tests
   cli/commands_test.cpp cli/corrections_test.cpp cli/long_runs_test.cpp cli/outside_data_test.cpp
   core/threads_test.cpp
   experiments/experiments_test.cpp
-  io/binary_formats_test.cpp io/text_formats_test.cpp
+  io/binary_formats_test.cpp io/hdf5_test.cpp io/text_formats_test.cpp io/tiff_test.cpp
   phantom/phantom_test.cpp
   projector/blob_projector_test.cpp projector/pixel_projector_test.cpp
   runs/recorded_run_test.cpp runs/stored_files_test.cpp

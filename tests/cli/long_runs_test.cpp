@@ -93,5 +93,34 @@ TEST_CASE("a method that is cut short says so, although its image fits, and goes
   CHECK(same_bits(image_in(scan.out), image_in(scan.scratch / "whole")));
 }
 
+TEST_CASE("the script for Slurm keeps a flag off, and the array within the cluster's limit",
+          "[cli]") {
+  const SimulatedFolder scan;
+  const std::string tool =
+      scan.scratch.file("bin/scontrol", "#!/bin/sh\necho 'MaxArraySize     = 7'\n");
+  permissions(Path(tool), std::filesystem::perms::owner_all);
+  const auto submit = [&](const std::string& flag) {
+    return run_process({"env", "PATH=" + scan.scratch / "bin", "SLURM_CPUS_PER_TASK=",
+                        SUPTOMO_PROGRAM, "reconstruct", scan.sinogram, "--slice=all", "--slurm",
+                        "--tasks=20", "--print-script", flag, "--out", scan.out});
+  };
+  CHECK_THAT(submit("--tiff=false").output,
+             Says("--tiff=false") && Says("--array=0-6") && Says("ID/7"));
+  CHECK_THAT(submit("--sbatch=--array=1-4").errors, Says("--tasks"));
+}
+
+TEST_CASE("angles are found in a file beside the scan, and views can be left out", "[cli]") {
+  const Scratch scratch;
+  write_array(scratch / "series.npy", {{3, 5}, Vector::Ones(15)});
+  std::ignore = scratch.file("series.tlt", "-50\n0\n50\n");
+  CHECK_THAT(expect_exit(0, "info --line-integrals", {scratch / "series.npy"}).output,
+             Says("3, from -50 to 50"));
+  CHECK_THAT(
+      expect_exit(0, "info --line-integrals --use-views 1:", {scratch / "series.npy"}).output,
+      Says("2, from 0 to 50"));
+  write_array(scratch / "wide.npy", {{1, max_rays + 1}, Vector::Ones(max_rays + 1)});
+  CHECK_THAT(expect_exit(0, "info", {scratch / "wide.npy"}).output, Says("262144"));
+}
+
 }  // namespace
 }  // namespace suptomo

@@ -7,7 +7,9 @@
 #include <functional>
 #include <map>
 
+#include "io/formats/file_series.hpp"
 #include "io/formats/formats.hpp"
+#include "io/formats/mat_container.hpp"
 #include "io/matrix_market.hpp"
 #include "io/text.hpp"
 #include "runs/checkpoint_file.hpp"
@@ -23,6 +25,15 @@ Path as_file(std::string_view bytes) {
   return "/proc/self/fd/" + std::to_string(descriptor);
 }
 
+/// Reads a plane of each array that is small enough for the fuzzer's own limit on memory.
+void read_all(const DataFile& opened, std::size_t choice) {
+  for (const DatasetPointer& each : opened.datasets) {
+    if (const int axis = static_cast<int>(choice % 2); each->plane(axis, 0).size() < 1'000'000) {
+      each->read(axis, 0);
+    }
+  }
+}
+
 void fuzz(const std::string& target, std::string_view bytes) {
   static const std::map<std::string, std::function<void(std::string_view)>> parsers = {
       {"npy",
@@ -31,10 +42,20 @@ void fuzz(const std::string& target, std::string_view bytes) {
        }},
       {"text",
        [](std::string_view input) {
-         open_text(input, input.size() % 2 == 0 ? Expect::table : Expect::list)
-             .datasets.front()
-             ->read();
+         open_text(input, static_cast<Expect>(input.size() % 3)).datasets.front()->read();
        }},
+      {"angles",
+       [](std::string_view input) { parse_angle_text(input, input.size() % 4 == 0 ? "2" : ""); }},
+      {"names",
+       [](std::string_view input) {
+         const std::vector<std::string_view> names = split(input, '\n');
+         sort_into_series({names.begin(), names.end()});
+       }},
+      {"mrc", [](std::string_view input) { read_all(open_mrc(as_file(input)), input.size()); }},
+      {"npz", [](std::string_view input) { read_all(open_npz(as_file(input), {}), input.size()); }},
+      {"tiff", [](std::string_view input) { read_all(open_tiff(as_file(input)), input.size()); }},
+      {"mat4", [](std::string_view input) { read_all(open_mat4(as_file(input)), input.size()); }},
+      {"mat5", [](std::string_view input) { unpack_mat5(as_file(input)); }},
       {"matrix", [](std::string_view input) { parse_matrix_market(input); }},
       {"geometry",
        [](std::string_view input) {
