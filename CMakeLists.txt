@@ -29,6 +29,7 @@ pkg_check_modules(matio REQUIRED IMPORTED_TARGET matio)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 pkg_check_modules(zip REQUIRED IMPORTED_TARGET libzip)
 
+include(cmake/Embed.cmake)
 include(cmake/Layer.cmake)
 
 # The library is shared, so that what it links stays its own affair.

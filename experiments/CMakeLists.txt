@@ -3,11 +3,13 @@ suptomo_layer(experiments
           figures/catalog.cpp figures/figure1.cpp figures/figure2.cpp figures/figure3.cpp
           figures/figure4.cpp figures/no_steering.cpp figures/subgradients.cpp figures/windows.cpp
           report/claims.cpp report/exhibits.cpp report/page.cpp report/report.cpp
-          report/validation.cpp
-          studies/automatic.cpp studies/blob_step.cpp studies/combinations.cpp
+          report/seeds.cpp report/validation.cpp
+          studies/assumptions.cpp studies/automatic.cpp studies/blob_step.cpp studies/combinations.cpp
           studies/detectability.cpp studies/flaws.cpp studies/interleaving.cpp studies/race.cpp studies/spread.cpp
           studies/studies.cpp
   USES suptomo_runs
   PRECOMPILE <nlohmann/json.hpp>)
+# Validation needs the spread over seeds in any folder.
+suptomo_embed(suptomo_experiments built_in_seeds ${PROJECT_SOURCE_DIR}/results/seeds.csv)
 # No time is spent in this folder, and it compiles twice as fast this way.
 target_compile_options(suptomo_experiments PRIVATE $<$<CONFIG:Release>:-O1>)

@@ -24,16 +24,14 @@ std::vector<std::string> experiment_names() {
 
 Campaign::Campaign(const std::vector<std::string>& names, const std::vector<std::uint64_t>& seeds,
                    const Path& root, bool small)
-    : root_(root) {
+    : root_(root),
+      study_places_(root, seeds.empty() ? std::vector<std::uint64_t>{1, 2, 3, 4, 5} : seeds,
+                    small) {
   for (const std::string& name : names) {
     select(name);
   }
   for (const std::uint64_t seed : seeds.empty() ? std::vector<std::uint64_t>{1} : seeds) {
     workspaces_.emplace_back(root, Setup{seed, small});
-  }
-  for (const std::uint64_t seed :
-       seeds.empty() ? std::vector<std::uint64_t>{1, 2, 3, 4, 5} : seeds) {
-    spread_workspaces_.emplace_back(root, Setup{seed, small});
   }
 
   std::set<std::string> planned;
@@ -48,7 +46,7 @@ Campaign::Campaign(const std::vector<std::string>& names, const std::vector<std:
     }
   }
   for (const Study& study : studies_) {
-    for (Job& job : study_jobs(study, spread_workspaces_)) {
+    for (Job& job : study_jobs(study, study_places_)) {
       plan(std::move(job));
     }
   }
@@ -99,10 +97,7 @@ void Campaign::write_panels(Workspace& workspace) {
 Campaign::Gathered Campaign::gather(Watcher& watcher) {
   Gathered gathered;
   for (Workspace& workspace : workspaces_) {
-    workspace.save_data(DataSet::sparse);
-    if (std::ranges::count(runs_, DataSet::dense, &Run::data) > 0) {
-      workspace.save_data(DataSet::dense);
-    }
+    workspace.save_data(runs_);
     // The report and its pictures are those of seed 1.
     const bool pictured = workspace.setup().seed == 1;
     if (pictured && whole_report_) {
@@ -122,8 +117,7 @@ Campaign::Gathered Campaign::gather(Watcher& watcher) {
     }
   }
   if (!studies_.empty()) {
-    watcher.note(
-        fmt::format("{} is written", write_studies(studies_, spread_workspaces_).string()));
+    watcher.note(fmt::format("{} is written", write_studies(studies_, study_places_).string()));
   }
   return gathered;
 }

@@ -38,7 +38,7 @@ class Campaign {
   std::vector<Run> runs_;
   std::vector<Study> studies_;
   std::deque<Workspace> workspaces_;
-  std::deque<Workspace> spread_workspaces_;
+  StudyPlaces study_places_;
   std::vector<Job> jobs_;
 };
 

@@ -26,6 +26,10 @@ ScanGeometry Setup::geometry(DataSet data) const {
           .spacing = full.spacing * factor};
 }
 
+std::string Setup::label() const {
+  return seed == 1 ? assumptions.name : fmt::format("{}seed{}", assumptions.name, seed);
+}
+
 MethodOptions Setup::limited(MethodOptions options) const {
   if (small) {
     options.max_iterations = std::min(options.max_iterations, small_iterations);
@@ -34,8 +38,7 @@ MethodOptions Setup::limited(MethodOptions options) const {
 }
 
 Path Workspace::folder(std::string_view kind, std::string_view name) const {
-  return setup_.seed == 1 ? root_ / kind / name
-                          : root_ / kind / fmt::format("seed{}", setup_.seed) / name;
+  return root_ / kind / setup_.label() / name;
 }
 
 Path Workspace::data_folder(DataSet data) const {
@@ -58,7 +61,11 @@ ScanProblem Workspace::problem(const Run& run) {
 
 Job Workspace::job(const Run& run) {
   const std::string name =
-      setup_.seed == 1 ? run.name : fmt::format("{} of seed {}", run.name, setup_.seed);
+      setup_.label().empty()
+          ? run.name
+          : fmt::format("{} of {}", run.name,
+                        setup_.assumptions.name.empty() ? fmt::format("seed {}", setup_.seed)
+                                                        : setup_.label());
   const MethodOptions options = setup_.limited(run.options);
   const Path place = folder("runs", run.name);
   const auto check = [=, this] {
@@ -84,10 +91,14 @@ Job Workspace::job(const Run& run) {
   return {name, check, perform};
 }
 
-void Workspace::save_data(DataSet data) {
-  if (why_data_differ(data)) {
-    write_simulation(data_folder(data), setup_.phantom(), {setup_.geometry(data), sinogram(data)},
-                     narrow_window);
+void Workspace::save_data(const std::vector<Run>& runs) {
+  for (const DataSet data : {DataSet::sparse, DataSet::dense}) {
+    // The phantom is kept with the sparse data.
+    const bool needed = data == DataSet::sparse || std::ranges::count(runs, data, &Run::data) > 0;
+    if (needed && why_data_differ(data)) {
+      write_simulation(data_folder(data), setup_.phantom(), {setup_.geometry(data), sinogram(data)},
+                       narrow_window);
+    }
   }
 }
 

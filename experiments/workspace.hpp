@@ -11,17 +11,31 @@ namespace suptomo {
 
 enum class DataSet { sparse, dense };
 
+/// What the simulation assumes. The report's assumptions are the defaults, and have no name.
+struct Assumptions {
+  std::string name{};
+  double photons = ScannerOptions{}.photons;
+  double scatter = ScannerOptions{}.scatter;
+  double texture = HeadOptions{}.inhomogeneity;
+};
+
 /// The simulated experiment. A small one has coarse grids and short runs, to try the drivers.
 struct Setup {
   std::uint64_t seed = 1;
   bool small = false;
+  Assumptions assumptions{};
 
   [[nodiscard]] Grid grid() const;
   [[nodiscard]] ScanGeometry geometry(DataSet data) const;
-  [[nodiscard]] Phantom phantom() const { return head_phantom({.seed = seed, .grid = grid()}); }
-  [[nodiscard]] Scan scan(DataSet data) const {
-    return simulate(phantom(), geometry(data), {.seed = seed});
+  [[nodiscard]] Phantom phantom() const {
+    return head_phantom({.seed = seed, .grid = grid(), .inhomogeneity = assumptions.texture});
   }
+  [[nodiscard]] Scan scan(DataSet data) const {
+    return simulate(phantom(), geometry(data),
+                    {.photons = assumptions.photons, .seed = seed, .scatter = assumptions.scatter});
+  }
+  /// Tells a setup from the report's, as in "seed2". It is empty for the report's own.
+  [[nodiscard]] std::string label() const;
   [[nodiscard]] MethodOptions limited(MethodOptions options) const;
 };
 
@@ -50,14 +64,15 @@ struct Outcome {
 /// The data and runs of one seed under a results folder.
 class Workspace {
  public:
-  Workspace(Path root, Setup setup) : root_(std::move(root)), setup_(setup) {}
+  Workspace(Path root, Setup setup) : root_(std::move(root)), setup_(std::move(setup)) {}
 
   [[nodiscard]] const Path& root() const { return root_; }
   [[nodiscard]] const Setup& setup() const { return setup_; }
 
   /// Jobs simulate their data in memory, so that no two write the same file.
   [[nodiscard]] Job job(const Run& run);
-  void save_data(DataSet data);
+  /// Writes the data that these runs are measured against, unless they are there already.
+  void save_data(const std::vector<Run>& runs);
   /// Why the saved data are not what the seed gives; nothing if they are.
   std::optional<std::string> why_data_differ(DataSet data);
 

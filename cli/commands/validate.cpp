@@ -23,13 +23,15 @@ class ValidateCommand final : public Command {
     std::ranges::transform(only_, std::back_inserter(runs), run_named);
     Workspace workspace(folder_, saved_setup(folder_));
     const Validation validation = validate(workspace, runs);
+    constexpr std::size_t verdict_column = 3;
     std::vector<Row> table = validation.rows();
     for (std::size_t row = 0; row < table.size(); ++row) {
-      const Validation::Verdict& verdict = validation.verdicts[row];
-      table[row].back() +=
-          verdict.known_difference && !verdict.finding.reproduced ? " (a known difference)" : "";
+      const Verdict& verdict = validation.verdicts[row];
+      if (verdict.word == not_reproduced && is_known_difference(verdict.claim)) {
+        table[row][verdict_column] += " (a known difference)";
+      }
     }
-    table.insert(table.begin(), {"claim", "published", "measured", "verdict"});
+    table.insert(table.begin(), Validation::header());
     console.result(table);
     if (validation.small) {
       console.warn(

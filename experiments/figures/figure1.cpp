@@ -5,7 +5,6 @@ namespace suptomo {
 namespace {
 
 void write_figure1(Page& page, Workspace& workspace) {
-  page.heading("Figure 1: the phantom, and what 360 views show of it");
   page.paragraph(
       "All panels run from 0.204/cm (black) to 0.21675/cm (white). The dense data have twelve "
       "times "
@@ -49,6 +48,9 @@ Vector blob_image(const Scan& scan, const Grid& grid, double step, const Monitor
   return blobs.render(coefficients, grid);
 }
 
-Figure figure1() { return {"fig1", {blob_run()}, write_figure1}; }
+Figure figure1() {
+  return {
+      "fig1", "Figure 1: the phantom, and what 360 views show of it", {blob_run()}, write_figure1};
+}
 
 }  // namespace suptomo

@@ -80,7 +80,6 @@ void show_stopping(Page& page, const Outcome& stopped, const Outcome& endless) {
 }
 
 void write_figure2(Page& page, Workspace& workspace) {
-  page.heading("Figure 2: ASD-POCS and superiorization from 60 views");
   const std::vector<const Outcome*> both = outcomes_of(workspace, {asd_pocs_run(), main_run()});
   show_panels(page, workspace, both);
   show_numbers(page, both);
@@ -102,7 +101,10 @@ Run asd_pocs_run() {
 }
 
 Figure figure2() {
-  return {"fig2", {asd_pocs_run(), main_run(), long_asd_pocs_run()}, write_figure2};
+  return {"fig2",
+          "Figure 2: ASD-POCS and superiorization from 60 views",
+          {asd_pocs_run(), main_run(), long_asd_pocs_run()},
+          write_figure2};
 }
 
 }  // namespace suptomo

@@ -10,7 +10,6 @@ std::vector<Run> figure4_runs() {
 }
 
 void write_figure4(Page& page, Workspace& workspace) {
-  page.heading("Figure 4: no nonnegativity, and interleaved steering");
   const std::vector<const Outcome*> both = outcomes_of(workspace, figure4_runs());
   show_panels(page, workspace, both);
   show_numbers(page, both);
@@ -31,6 +30,9 @@ Run interleaved_run() {
   });
 }
 
-Figure figure4() { return {"fig4", figure4_runs(), write_figure4}; }
+Figure figure4() {
+  return {"fig4", "Figure 4: no nonnegativity, and interleaved steering", figure4_runs(),
+          write_figure4};
+}
 
 }  // namespace suptomo

@@ -8,6 +8,8 @@ namespace suptomo {
 
 struct Figure {
   std::string name;
+  /// The title of its section in the report.
+  std::string heading;
   std::vector<Run> runs;
   void (*write)(Page& page, Workspace& workspace);
 };

@@ -15,7 +15,6 @@ std::vector<Run> unsteered_runs() {
 }
 
 void write_no_steering(Page& page, Workspace& workspace) {
-  page.heading("Without steering");
   page.paragraph(
       "The basic algorithms fit the data as well as 2(b) does. This is what superiorization buys.");
   const std::vector<const Outcome*> outcomes = outcomes_of(workspace, unsteered_runs());
@@ -26,6 +25,8 @@ void write_no_steering(Page& page, Workspace& workspace) {
 
 }  // namespace
 
-Figure no_steering() { return {"no-steering", unsteered_runs(), write_no_steering}; }
+Figure no_steering() {
+  return {"no-steering", "Without steering", unsteered_runs(), write_no_steering};
+}
 
 }  // namespace suptomo

@@ -17,7 +17,6 @@ std::vector<Run> subgradient_runs() {
 }
 
 void write_subgradients(Page& page, Workspace& workspace) {
-  page.heading("Subgradients");
   page.paragraph(
       "A subgradient drops only the terms of TV that have no derivative, and need not be a "
       "nonascending "
@@ -29,6 +28,8 @@ void write_subgradients(Page& page, Workspace& workspace) {
 
 }  // namespace
 
-Figure subgradients() { return {"subgradients", subgradient_runs(), write_subgradients}; }
+Figure subgradients() {
+  return {"subgradients", "Subgradients", subgradient_runs(), write_subgradients};
+}
 
 }  // namespace suptomo

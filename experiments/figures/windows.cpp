@@ -10,7 +10,6 @@ namespace {
 std::vector<Run> window_runs() { return {blob_run(), asd_pocs_run(), main_run()}; }
 
 void write_windows(Page& page, Workspace& workspace) {
-  page.heading("The narrow and the wide window");
   page.paragraph(
       "From the left: 1(b), 2(a) and 2(b). The wide window, −429 to 429 HU, hides what the narrow "
       "one shows.");
@@ -37,6 +36,8 @@ void write_windows(Page& page, Workspace& workspace) {
 
 }  // namespace
 
-Figure windows() { return {"windows", window_runs(), write_windows}; }
+Figure windows() {
+  return {"windows", "The narrow and the wide window", window_runs(), write_windows};
+}
 
 }  // namespace suptomo

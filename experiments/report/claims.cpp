@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "experiments/figures/figures.hpp"
+#include "experiments/report/published.hpp"
 #include "experiments/visibility.hpp"
 #include "runs/simulation_files.hpp"
 
@@ -15,15 +16,53 @@ const Outcome& outcome_named(Workspace& workspace, std::string_view name) {
   return name == "phantom" ? workspace.phantom() : workspace.outcome(run_named(name));
 }
 
+/// Gives the anchor of the report's section for the last of the figures that make these runs.
+std::string section_of(const std::vector<std::string>& runs) {
+  const std::vector<Figure> figures = all_figures();
+  std::size_t last = 0;
+  for (const std::string& run : runs) {
+    const auto maker = std::ranges::find_if(figures, [&](const Figure& figure) {
+      return std::ranges::count(figure.runs, run, &Run::name) > 0;
+    });
+    last = maker == figures.end() ? last : std::max<std::size_t>(last, maker - figures.begin());
+  }
+  return anchor_of(figures[last].heading);
+}
+
+Claim value_claim(const published::Value& value) {
+  const bool tv = value.quantity == published::Value::Quantity::tv;
+  const double tolerance = tv ? published::tv_tolerance : published::residual_tolerance;
+  const std::string run(value.run);
+  return {.text = std::string(value.label),
+          .published = fmt::to_string(value.value),
+          .runs = {run},
+          .evidence = section_of({run}),
+          .measure =
+              [=](Workspace& workspace) {
+                const Outcome& outcome = outcome_named(workspace, run);
+                return Measured{tv ? outcome.tv : outcome.residual};
+              },
+          .holds = [=](const Measured& x) { return std::abs(x[0] / value.value - 1) <= tolerance; },
+          .describe = [=](const Measured& x) { return fmt::format("{:.{}f}", x[0], tv ? 1 : 4); },
+          // Each run stops at its ε. Only the phantom's Res is free to differ.
+          .by_construction = !tv && run != "phantom"};
+}
+
 /// The first run's measure is below `factor` times the second's.
 Claim below(std::string text, const std::string& first, const std::string& second,
             const Measure& of, double factor = 1) {
-  return {std::move(text), {first, second}, [=](Workspace& workspace) {
-            const double low = of(outcome_named(workspace, first), workspace);
-            const double high = of(outcome_named(workspace, second), workspace);
-            return Finding{factor == 1 ? "lower" : fmt::format("below {} times", factor),
-                           fmt::format("{:.4g} against {:.4g}", low, high), low < factor * high};
-          }};
+  return {.text = std::move(text),
+          .published = factor == 1 ? "lower" : fmt::format("below {} times", factor),
+          .runs = {first, second},
+          .evidence = section_of({first, second}),
+          .measure =
+              [=](Workspace& workspace) {
+                return Measured{of(outcome_named(workspace, first), workspace),
+                                of(outcome_named(workspace, second), workspace)};
+              },
+          .holds = [=](const Measured& x) { return x[0] < factor * x[1]; },
+          .describe =
+              [](const Measured& x) { return fmt::format("{:.4g} against {:.4g}", x[0], x[1]); }};
 }
 
 Measure contrast(double Visibility::*feature) {
@@ -32,57 +71,53 @@ Measure contrast(double Visibility::*feature) {
   };
 }
 
-double error_in_brain(const Outcome& outcome, Workspace& workspace) {
-  const Grid grid = workspace.setup().grid();
-  return brain_error(resample(outcome.image.values, outcome.grid, grid).values,
-                     workspace.phantom().image.values, grid);
+/// The paper calls 3(c) and 3(d) worse to the eye, and names no feature for either. So one measure
+/// of the whole brain decides both, and the ventricles' contrast is only shown beside it.
+Claim looks_worse(std::string text, const std::string& run) {
+  Claim claim = below(std::move(text), "fig2b", run, error_in_brain);
+  const Claim other = below("", run, "fig2b", contrast(&Visibility::ventricles));
+  claim.second_opinion = [=](Workspace& workspace) {
+    const Measured x = other.measure(workspace);
+    return fmt::format("by the ventricles' contrast it would {}: {:.4g} against {:.4g}",
+                       other.holds(x) ? "hold" : "fail", x[1], x[0]);
+  };
+  return claim;
 }
 
 Claim windows_claim() {
-  return {"1(b) and 2(a) differ by under 1% of the gray scale in the wide window only",
-          {"fig1b", "fig2a"},
-          [](Workspace& workspace) {
-            const auto in = [&](Window window) {
-              return gray_difference(outcome_named(workspace, "fig1b").image.values,
-                                     outcome_named(workspace, "fig2a").image.values,
-                                     workspace.setup().grid(), window);
-            };
-            constexpr double one_percent = 2.55;
-            return Finding{
-                "nearly the same",
-                fmt::format("{:.2f} levels; narrow {:.1f}", in(wide_window), in(narrow_window)),
-                in(wide_window) < one_percent && in(narrow_window) > one_percent};
-          }};
+  constexpr double one_percent = 2.55;
+  return {.text = "1(b) and 2(a) differ by under 1% of the gray scale in the wide window only",
+          .published = "nearly the same",
+          .runs = {"fig1b", "fig2a"},
+          .evidence = anchor_of(windows().heading),
+          .measure =
+              [](Workspace& workspace) {
+                const auto in = [&](Window window) {
+                  return gray_difference(outcome_named(workspace, "fig1b").image.values,
+                                         outcome_named(workspace, "fig2a").image.values,
+                                         workspace.setup().grid(), window);
+                };
+                return Measured{in(wide_window), in(narrow_window)};
+              },
+          .holds = [](const Measured& x) { return x[0] < one_percent && x[1] > one_percent; },
+          .describe =
+              [](const Measured& x) {
+                return fmt::format("{:.2f} levels; narrow {:.1f}", x[0], x[1]);
+              }};
 }
 
 }  // namespace
 
-double measure(const published::Value& value, Workspace& workspace) {
-  const Outcome& outcome = outcome_named(workspace, value.run);
-  return value.quantity == published::Value::Quantity::tv ? outcome.tv : outcome.residual;
-}
-
-bool within_tolerance(const published::Value& value, double measured) {
-  const bool tv = value.quantity == published::Value::Quantity::tv;
-  return std::abs(measured / value.value - 1) <=
-         (tv ? published::tv_tolerance : published::residual_tolerance);
-}
-
-std::string format_measured(const published::Value& value, double measured) {
-  return fmt::format("{:.{}f}", measured, value.quantity == published::Value::Quantity::tv ? 1 : 4);
+std::string_view Claim::verdict(const Measured& measured) const {
+  if (!holds(measured)) {
+    return not_reproduced;
+  }
+  return by_construction ? suptomo::by_construction : reproduced;
 }
 
 std::vector<Claim> all_claims() {
   std::vector<Claim> claims;
-  claims.reserve(published::values.size());
-  for (const published::Value& value : published::values) {
-    claims.push_back(
-        {std::string(value.label), {std::string(value.run)}, [&value](Workspace& workspace) {
-           const double measured = measure(value, workspace);
-           return Finding{fmt::to_string(value.value), format_measured(value, measured),
-                          within_tolerance(value, measured)};
-         }});
-  }
+  std::ranges::transform(published::values, std::back_inserter(claims), value_claim);
   const Measure tv = [](const Outcome& outcome, Workspace& /*workspace*/) { return outcome.tv; };
   claims.insert(
       claims.end(),
@@ -107,32 +142,50 @@ std::vector<Claim> all_claims() {
              contrast(&Visibility::large_tumor)),
        below("The ventricles have less contrast in 3(a) than in 2(b)", "fig3a", "fig2b",
              contrast(&Visibility::ventricles)),
-       below("The brain has less error in 2(b) than in 3(c)", "fig2b", "fig3c", error_in_brain),
-       below("The ventricles have less contrast in 3(d) than in 2(b)", "fig3d", "fig2b",
-             contrast(&Visibility::ventricles)),
-       windows_claim()});
+       looks_worse("The brain has less error in 2(b) than in 3(c)", "fig3c"),
+       looks_worse("The brain has less error in 2(b) than in 3(d)", "fig3d"), windows_claim()});
   return claims;
+}
+
+std::vector<Run> claimed_runs() {
+  const std::vector<Claim> claims = all_claims();
+  std::vector<Run> runs = all_runs();
+  std::erase_if(runs, [&](const Run& run) {
+    return std::ranges::none_of(
+        claims, [&](const Claim& claim) { return std::ranges::count(claim.runs, run.name) > 0; });
+  });
+  return runs;
 }
 
 std::vector<KnownDifference> known_differences() {
   return {
       {{"2(a) TV", "TV of 2(b) is below ASD-POCS", "TV of 3(b) is below ASD-POCS"},
        "The paper does not say when ASD-POCS was stopped. Its TV [passes the published value on "
-       "the way "
-       "down](#when-to-stop-asd-pocs) and ends below both superiorized results, so these hold only "
-       "for an early stop."},
+       "the way down](#when-to-stop-asd-pocs) and ends below both superiorized results, so these "
+       "hold only for an early stop."},
       {{"4(b) TV"},
-       "Interleaving is worse, as published, but by more. The result hangs on a step schedule that "
-       "the paper does "
-       "not give: see [the other readings](studies.md#readings-of-figure-4b)."},
+       "The paper gives no step schedule for interleaving, and the result hangs on it. With this "
+       "report's schedule, interleaving is worse than published. With [another "
+       "one](studies.md#readings-of-figure-4b), it ends below 2(b). So the two orderings against "
+       "4(b) are reproduced for this reading only."},
       {{"Conjecture: with subgradients interleaving lowers TV"},
        "With the step schedule of 4(b), interleaving [raises TV for subgradients "
-       "too](#subgradients), to about what it gives with the paper's direction. The paper offers "
-       "this only as a conjecture."},
+       "too](#subgradients). This verdict [hangs on the "
+       "schedule](studies.md#readings-of-figure-4b) "
+       "in the same way."},
       {{"TV of 3(b) is below subgradients with N = 20"},
        "Twenty steps help subgradients so much that [they match the main run](#subgradients), "
        "which is below 3(b)."},
+      {{"The brain has less error in 2(b) than in 3(d)"},
+       "3(d) smooths away features and noise alike, so its error is about that of 2(b). It is "
+       "worse [by the contrast of its features](#which-image-looks-worse), but 3(c) is not."},
   };
+}
+
+bool is_known_difference(const Claim& claim) {
+  return std::ranges::any_of(known_differences(), [&](const KnownDifference& difference) {
+    return std::ranges::count(difference.claims, claim.text) > 0;
+  });
 }
 
 }  // namespace suptomo

@@ -36,6 +36,11 @@ Picture panel(const Outcome& outcome, const Setup& setup) {
   return to_picture(at_full_size(outcome, setup), narrow_window);
 }
 
+double error_in_brain(const Outcome& outcome, Workspace& workspace) {
+  return brain_error(at_full_size(outcome, workspace.setup()).values,
+                     workspace.phantom().image.values, workspace.setup().grid());
+}
+
 std::vector<const Outcome*> outcomes_of(Workspace& workspace, const std::vector<Run>& runs) {
   std::vector<const Outcome*> outcomes;
   outcomes.reserve(runs.size());
@@ -77,8 +82,7 @@ void show_visibility(Page& page, Workspace& workspace,
   std::vector<Row> rows;
   for (const Outcome* outcome : outcomes) {
     const Visibility seen = measure_visibility(outcome->image.values, outcome->grid, setup.seed);
-    const double error = brain_error(at_full_size(*outcome, setup).values,
-                                     workspace.phantom().image.values, setup.grid());
+    const double error = error_in_brain(*outcome, workspace);
     const auto contrast = [](double value) { return fmt::format("{:.5f}", value); };
     rows.push_back({outcome->run.title, contrast(seen.small_tumors),
                     fmt::format("{} of {}", seen.brighter_pairs, seen.pairs),

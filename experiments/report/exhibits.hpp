@@ -10,6 +10,9 @@ namespace suptomo {
 /// A run's image at the phantom's size, in the narrow window.
 Picture panel(const Outcome& outcome, const Setup& setup);
 
+/// The rms difference from the phantom, inside the skull.
+double error_in_brain(const Outcome& outcome, Workspace& workspace);
+
 /// Shows the panels as figures/NAME.png, two in a row.
 void show_panels(Page& page, Workspace& workspace, const std::vector<const Outcome*>& outcomes);
 std::vector<const Outcome*> outcomes_of(Workspace& workspace, const std::vector<Run>& runs);

@@ -6,6 +6,18 @@
 
 namespace suptomo {
 
+std::string anchor_of(std::string_view heading) {
+  std::string anchor;
+  for (const char letter : heading) {
+    const auto byte = static_cast<unsigned char>(letter);
+    const bool beyond_ascii = byte > 127;
+    if (std::isalnum(byte) != 0 || beyond_ascii || letter == '-' || letter == ' ') {
+      anchor += letter == ' ' ? '-' : static_cast<char>(std::tolower(byte));
+    }
+  }
+  return anchor;
+}
+
 std::string markdown_text(std::string_view text) {
   std::string escaped;
   for (const char letter : text) {

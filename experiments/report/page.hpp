@@ -32,6 +32,8 @@ class Page {
   std::map<Path, std::string> files_;
 };
 
+/// Gives the anchor that git hosts make of a heading.
+std::string anchor_of(std::string_view heading);
 std::string markdown_text(std::string_view text);
 std::string csv_line(const Row& cells);
 

@@ -6,6 +6,7 @@
 #include <suptomo/machine.hpp>
 
 #include "experiments/figures/figures.hpp"
+#include "experiments/report/published.hpp"
 #include "io/text.hpp"
 #include "runs/version.hpp"
 
@@ -25,19 +26,23 @@ void write_verdicts(Page& page, const Validation& validation) {
         "**This is the small trial setup. Its values cannot be compared with the paper's.**");
   }
   page.heading("Verdicts");
-  const auto reproduced = std::ranges::count_if(
-      validation.verdicts, [](const Validation::Verdict& each) { return each.finding.reproduced; });
+  page.paragraph(validation.tally());
   page.paragraph(fmt::format(
-      "{} of {} claims are reproduced. Res and TV are computed anew from the saved images and "
-      "data. TV must be within {}% of the published value, and Res within {}%. The paper gives no "
-      "numbers for what can be seen, so those measures and their thresholds are ours.",
-      reproduced, validation.verdicts.size(), 100 * published::tv_tolerance,
-      100 * published::residual_tolerance));
-  page.table({"claim", "published", "measured", "verdict"}, validation.rows());
+      "Res and TV are computed anew from the saved images and data. TV must be within {}% of the "
+      "published value, and Res within {}%. The paper gives no numbers for what can be seen, so "
+      "those measures and their thresholds are ours. The verdicts are those of seed 1. The last "
+      "column counts the [seeds](studies.md#the-spread-over-seeds) on which a claim holds. Some "
+      "verdicts [move with the simulation's assumptions](studies.md#other-assumptions).",
+      100 * published::tv_tolerance, 100 * published::residual_tolerance));
+  page.table(Validation::header(), validation.rows());
   for (const std::string& failure : validation.failures()) {
     page.paragraph(fmt::format("**Validation failed:** {}.", markdown_text(failure)));
   }
   page.heading("Known differences", 3);
+  page.paragraph(
+      fmt::format("These do not fail validation while their values stay within the range over the "
+                  "seeds, widened by {}% each way.",
+                  100 * SeedTable::band_margin));
   for (const KnownDifference& difference : known_differences()) {
     page.paragraph(
         fmt::format("- **{}.** {}", fmt::join(difference.claims, "; "), difference.evidence));
@@ -72,7 +77,9 @@ void write_closing(Page& page, Workspace& workspace) {
 
 /// What the report was made from.
 Json report_inputs(Workspace& workspace) {
-  Json inputs = {{"code", report_code}};
+  Json inputs = {
+      {"code", report_code},
+      {"seeds", checksum(SeedTable::of_folder(workspace.root(), workspace.setup().small).csv())}};
   for (const Run& run : all_runs()) {
     inputs[run.name] = checksum(to_text(workspace.outcome(run).record));
   }
@@ -112,6 +119,7 @@ std::optional<Validation> update_report(Workspace& workspace) {
   Page page;
   write_verdicts(page, validation);
   for (const Figure& figure : all_figures()) {
+    page.heading(figure.heading);
     figure.write(page, workspace);
   }
   write_closing(page, workspace);

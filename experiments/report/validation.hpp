@@ -1,17 +1,27 @@
 #pragma once
 
-#include "experiments/report/claims.hpp"
 #include "experiments/report/page.hpp"
+#include "experiments/report/seeds.hpp"
 
 namespace suptomo {
 
-struct Validation {
-  struct Verdict {
-    std::string claim;
-    Finding finding;
-    bool known_difference = false;
-  };
+/// A claim, judged on one seed.
+struct Verdict {
+  Claim claim;
+  std::string measured;
+  /// One of `reproduced`, `not_reproduced` and `by_construction`.
+  std::string_view word;
+  /// On how many seeds the claim holds.
+  std::string seeds;
+  /// Why this fails validation. It is empty if all is as expected.
+  std::string failure{};
+};
 
+/// A claim must hold, unless it is a known difference. That must lie in its band instead, whether
+/// it holds or not.
+Verdict judge(const Claim& claim, const Measured& measured, const SeedTable& seeds);
+
+struct Validation {
   std::vector<Verdict> verdicts;
   /// Missing, stale or changed runs and data. The claims that rest on them are not reproduced.
   std::vector<std::string> faults;
@@ -19,9 +29,13 @@ struct Validation {
   bool small = false;
 
   [[nodiscard]] std::vector<std::string> failures() const;
-  /// Each is a claim, the published and the measured value, and the verdict.
+  [[nodiscard]] static Row header() {
+    return {"claim", "published", "measured", "verdict", "seeds"};
+  }
   [[nodiscard]] std::vector<Row> rows() const;
   [[nodiscard]] std::string csv() const;
+  /// Counts the verdicts, in a sentence or two.
+  [[nodiscard]] std::string tally() const;
 };
 
 /// Checks these runs, and judges the claims that rest on them alone.

@@ -71,7 +71,7 @@ Json try_flaws(const std::string& list, const Setup& setup, const Monitor& monit
 }
 
 void write_flaws(Page& page, const StudyResults& results) {
-  const Grid whole = flawed_grid(results.workspaces.front().setup());
+  const Grid whole = flawed_grid(results.workspaces.front()->setup());
   page.heading("Flawed scans");
   page.paragraph(fmt::format(
       "The chest phantom on {}² pixels, from {} views of {:.0f} photons a ray, with the flaws of "

@@ -8,14 +8,14 @@
 namespace suptomo {
 namespace {
 
-Path trial_file(const Workspace& workspace, const Study& study, const Trial& trial) {
-  return workspace.root() / "runs/studies" / study.name / (trial.name + ".json");
+Path trial_file(const StudyPlaces& places, const Study& study, const Trial& trial) {
+  return places.root() / "runs/studies" / study.name / (trial.name + ".json");
 }
 
-Job trial_job(const Workspace& workspace, const Study& study, const Trial& trial) {
+Job trial_job(const StudyPlaces& places, const Study& study, const Trial& trial) {
   const std::string name = study.name + "/" + trial.name;
-  const Path file = trial_file(workspace, study, trial);
-  const Setup setup{.small = workspace.setup().small};
+  const Path file = trial_file(places, study, trial);
+  const Setup setup{.small = places.small()};
   const auto check = [=]() -> std::optional<std::string> {
     Json kept = read_object(file);
     if (kept.empty()) {
@@ -41,38 +41,57 @@ Job trial_job(const Workspace& workspace, const Study& study, const Trial& trial
 
 }  // namespace
 
-std::vector<Study> all_studies() {
-  return {spread_study(),    interleaving_study(), blob_step_study(),   race_study(),
-          automatic_study(), flaws_study(),        combination_study(), detectability_study()};
+std::vector<Workspace*> StudyPlaces::of(const Study& study) {
+  std::vector<Workspace*> found;
+  const auto add = [&](const Setup& setup) {
+    found.push_back(&workspaces_.try_emplace(setup.label(), root_, setup).first->second);
+  };
+  for (const Assumptions& assumptions : study.assumptions) {
+    add({seeds_.front(), small_, assumptions});
+  }
+  for (std::size_t index = 0; study.assumptions.empty() && index < seeds_.size(); ++index) {
+    add({seeds_[index], small_});
+  }
+  return found;
 }
 
-std::vector<Job> study_jobs(const Study& study, std::deque<Workspace>& workspaces) {
+std::vector<Study> all_studies() {
+  return {spread_study(),    assumptions_study(), interleaving_study(),
+          blob_step_study(), race_study(),        automatic_study(),
+          flaws_study(),     combination_study(), detectability_study()};
+}
+
+std::vector<Job> study_jobs(const Study& study, StudyPlaces& places) {
   std::vector<Job> jobs;
-  for (Workspace& workspace : workspaces) {
+  for (Workspace* workspace : places.of(study)) {
     for (const Run& run : study.runs) {
-      jobs.push_back(workspace.job(run));
+      jobs.push_back(workspace->job(run));
     }
   }
   for (const Trial& trial : study.trials) {
-    jobs.push_back(trial_job(workspaces.front(), study, trial));
+    jobs.push_back(trial_job(places, study, trial));
   }
   return jobs;
 }
 
-Path write_studies(const std::vector<Study>& studies, std::deque<Workspace>& workspaces) {
-  const Workspace& first = workspaces.front();
+Path write_studies(const std::vector<Study>& studies, StudyPlaces& places) {
   Page page;
   page.heading("Studies", 1);
   page.paragraph(
       fmt::format("`make studies` writes this page; {}. The paper's own experiments are in [the "
                   "report](README.md).{}",
                   markdown_text(machine_description()),
-                  first.setup().small ? " **This is the small trial setup.**" : ""));
+                  places.small() ? " **This is the small trial setup.**" : ""));
   Row names;
   for (const Study& study : studies) {
-    StudyResults results{workspaces, {}};
+    StudyResults results{places.of(study), {}};
+    for (Workspace* workspace : results.workspaces) {
+      if (!study.runs.empty()) {
+        workspace->save_data(study.runs);
+      }
+    }
     for (const Trial& trial : study.trials) {
-      results.trials.push_back(read_object(trial_file(first, study, trial)).at("result"));
+      results.trials.push_back(read_object(trial_file(places, study, trial)).at("result"));
     }
     study.write(page, results);
     names.push_back(study.name);
@@ -80,8 +99,8 @@ Path write_studies(const std::vector<Study>& studies, std::deque<Workspace>& wor
   const Path file = studies.size() == all_studies().size()
                         ? "studies.md"
                         : fmt::format("study-{}.md", fmt::join(names, "-"));
-  page.save(first.root(), file);
-  return first.root() / file;
+  page.save(places.root(), file);
+  return places.root() / file;
 }
 
 Json summary_json(const Result& result, Shape shape) {

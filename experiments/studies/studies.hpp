@@ -2,8 +2,6 @@
 
 // Studies beyond the paper's figures. Each file here defines one.
 
-#include <deque>
-
 #include "experiments/report/page.hpp"
 #include "experiments/workspace.hpp"
 
@@ -16,21 +14,42 @@ struct Trial {
 };
 
 struct StudyResults {
-  /// There is one for each seed of the spread.
-  std::deque<Workspace>& workspaces;
+  /// There is one for each of the study's setups.
+  std::vector<Workspace*> workspaces;
   /// The results, in the order of the study's trials.
   std::vector<Json> trials;
 };
 
 struct Study {
   std::string name;
-  /// Runs of the paper that it needs on every seed.
+  /// Runs of the paper that it needs in each of its setups.
   std::vector<Run> runs{};
+  /// Its setups are these assumptions on the first seed. Without any, they are the seeds.
+  std::vector<Assumptions> assumptions{};
   std::vector<Trial> trials{};
   void (*write)(Page& page, const StudyResults& results) = nullptr;
 };
 
+/// The workspaces of the studies, each made when it is first needed.
+class StudyPlaces {
+ public:
+  StudyPlaces(Path root, std::vector<std::uint64_t> seeds, bool small)
+      : root_(std::move(root)), seeds_(std::move(seeds)), small_(small) {}
+
+  /// Gives a workspace for each of the study's setups.
+  std::vector<Workspace*> of(const Study& study);
+  [[nodiscard]] const Path& root() const { return root_; }
+  [[nodiscard]] bool small() const { return small_; }
+
+ private:
+  Path root_;
+  std::vector<std::uint64_t> seeds_;
+  bool small_;
+  std::map<std::string, Workspace> workspaces_;
+};
+
 Study spread_study();
+Study assumptions_study();
 Study interleaving_study();
 Study blob_step_study();
 Study race_study();
@@ -42,11 +61,11 @@ Study detectability_study();
 /// Lists the studies in the order of the page.
 std::vector<Study> all_studies();
 
-std::vector<Job> study_jobs(const Study& study, std::deque<Workspace>& workspaces);
+std::vector<Job> study_jobs(const Study& study, StudyPlaces& places);
 
 /// Writes studies.md if these are all the studies, and else a page named after them. Returns its
 /// path.
-Path write_studies(const std::vector<Study>& studies, std::deque<Workspace>& workspaces);
+Path write_studies(const std::vector<Study>& studies, StudyPlaces& places);
 
 /// A reconstruction's numbers: status, iterations, seconds, residual and tv.
 Json summary_json(const Result& result, Shape shape);

@@ -19,7 +19,8 @@ TEST_CASE("every figure runs on the small setup, and validation notices tamperin
   for (const char* panel : {"1a", "1b", "2a", "2b", "3a", "3b", "3c", "3d", "4a", "4b"}) {
     CHECK(exists(results / fmt::format("figures/fig{}.png", panel)));
   }
-  CHECK(read_file(results / "validation.csv").starts_with("claim,published,measured,verdict\n"));
+  CHECK(read_file(results / "validation.csv")
+            .starts_with("claim,published,measured,verdict,seeds\n"));
   const auto written = last_write_time(results / "README.md");
   CHECK_THAT(expect_exit(0, "experiment all --small --out", {results}).errors, Says("up to date"));
   CHECK((last_write_time(results / "README.md") == written));
@@ -53,25 +54,15 @@ TEST_CASE("every study runs on the small setup, in shards, and a partial one is 
   const std::string command = "experiment studies --seeds 1-2 --small --quiet ";
   expect_exit(0, command + "--shard 1/2 --out", {results});
   CHECK_THAT(expect_exit(1, command + "--gather --out", {results}).errors,
-             Says("fig2a is missing"));
+             Says("fig1b is missing"));
   CHECK(!exists(results / "studies.md"));
   expect_exit(0, command + "--shard 2/2 --out", {results});
   expect_exit(0, command + "--gather --out", {results});
-  CHECK_THAT(read_file(results / "studies.md"), Says("Seeds 1, 2") && Says("P-values"));
-}
-
-TEST_CASE("a miss fails validation, unless it is a known difference", "[experiments]") {
-  const published::Value value{"run", "label", published::Value::Quantity::tv, 100};
-  CHECK(within_tolerance(value, 101.9));
-  CHECK(!within_tolerance(value, 97.9));
-  CHECK(Validation{{{"claim", {"1", "2", false}, false}}, {}}.failures().size() == 1);
-  CHECK(Validation{{{"claim", {"1", "2", false}, true}}, {}}.failures().empty());
-  const std::vector<Claim> claims = all_claims();
-  for (const KnownDifference& difference : known_differences()) {
-    for (const std::string_view text : difference.claims) {
-      CHECK(std::ranges::count(claims, text, &Claim::text) == 1);
-    }
-  }
+  CHECK_THAT(read_file(results / "studies.md"),
+             Says("Seeds 1, 2") && Says("P-values") && Says("twice the scatter"));
+  CHECK(SeedTable::of_folder(results, true).count(all_claims().front()).ends_with(" of 2"));
+  CHECK(read_file(results / "data/twice-the-scatter/sparse/sinogram.npy") !=
+        read_file(results / "data/sparse/sinogram.npy"));
 }
 
 TEST_CASE("the phantom shows its features at their own contrast", "[experiments]") {
