@@ -56,7 +56,7 @@ std::string why_broken(hid_t file, std::string path) {
           other_file);
     }
     value.resize(std::min(value.find('\0'), value.size()));
-    path = (value.starts_with('/') ? value : group_of(link) + value) + path.substr(link.size());
+    path.replace(0, link.size(), value.starts_with('/') ? value : group_of(link) + value);
   }
   return fmt::format("leads to {}, which is missing or damaged: write or copy the file again",
                      path);

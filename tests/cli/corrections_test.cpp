@@ -102,7 +102,7 @@ TEST_CASE("only a half acquisition without a size makes the image larger", "[cli
   expect_exit(0, "reconstruct --method fbp --angles 0:360 --center auto --out", paths);
   CHECK(std::sqrt(image_in(paths[0]).size()) == Approx(2 * 34 + 1).margin(1));
   expect_exit(0, "reconstruct --method fbp --angles 0:360 --center auto --size 40 --out", paths);
-  CHECK(image_in(paths[0]).size() == 40 * 40);
+  CHECK(image_in(paths[0]).size() == Index{40} * 40);
 }
 
 }  // namespace

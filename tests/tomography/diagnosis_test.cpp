@@ -105,12 +105,11 @@ TEST_CASE("a blank image is noticed, unless the data are blank too", "[tomograph
   CHECK(!check_blank(problem.projector, blank, Vector::Zero(problem.data.size())));
 }
 
-TEST_CASE("an object that shakes gets a warning",
-          "[tomography][long]") {
+TEST_CASE("an object that shakes gets a warning", "[tomography][long]") {
   auto [geometry, sinogram] = ChestScan{.rays = 200, .views = 40, .photons = 1e7}.make().scan;
   Dice dice(5);
   for (int view = 2; view < 38; ++view) {
-    auto row = sinogram.segment(view * 200, 200);
+    auto row = sinogram.segment(Index{view} * 200, 200);
     std::rotate(row.begin(), row.begin() + (199 + dice.below(3)) % 200, row.end());
   }
   CHECK(codes_of(reconstruct_line_integrals(geometry, {200, 0.1}, sinogram).warnings) == "misfit");
