@@ -1,13 +1,16 @@
-# Builds a text file into a target, as `extern const std::string_view NAME`. The text is empty if
-# the file is missing.
-function(suptomo_embed target name file)
+# Builds text files into a target, joined as `extern const std::string_view NAME`. A missing file
+# adds nothing.
+function(suptomo_embed target name)
   set(text "")
-  if(EXISTS ${file})
-    file(READ ${file} text)
-  endif()
-  # The pattern makes the build notice a file that appears later.
-  file(GLOB present CONFIGURE_DEPENDS ${file})
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${present})
+  foreach(path IN LISTS ARGN)
+    # As a pattern, the path makes the build notice a file that appears later.
+    file(GLOB present CONFIGURE_DEPENDS ${path})
+    if(EXISTS ${path})
+      file(READ ${path} part)
+      string(APPEND text "${part}")
+      set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${path})
+    endif()
+  endforeach()
   set(source ${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp)
   file(CONFIGURE OUTPUT ${source} @ONLY CONTENT [[
 #include <string_view>

@@ -1,7 +1,7 @@
 suptomo_layer(io
   SOURCES angle_list.cpp data_file.cpp dataset.cpp dataset_views.cpp files.cpp geometry_file.cpp
-          geometry_settings.cpp matrix_market.cpp picture.cpp plot.cpp process.cpp scratch_file.cpp
-          slice_reader.cpp text.cpp
+          geometry_settings.cpp html_page.cpp matrix_market.cpp picture.cpp plot.cpp process.cpp
+          scratch_file.cpp shown_values.cpp slice_reader.cpp text.cpp
           formats/angle_text.cpp formats/csv.cpp formats/element.cpp formats/file_series.cpp
           formats/hdf5.cpp formats/hdf5_dataset.cpp formats/hdf5_file.cpp formats/mat_container.cpp
           formats/mat4.cpp formats/matlab.cpp
@@ -10,3 +10,10 @@ suptomo_layer(io
           formats/text_cells.cpp formats/tiff.cpp formats/tiff_series.cpp
   USES suptomo_projector PNG::PNG TIFF::TIFF ZLIB::ZLIB PkgConfig::hdf5 PkgConfig::matio
        PkgConfig::xxhash PkgConfig::zip tomlplusplus::tomlplusplus)
+
+set(viewer ${CMAKE_CURRENT_SOURCE_DIR}/viewer)
+suptomo_embed(suptomo_io viewer_html ${viewer}/page.html)
+suptomo_embed(suptomo_io viewer_style ${viewer}/viewer.css)
+# The scripts become one, in which each may use those before it.
+suptomo_embed(suptomo_io viewer_script ${viewer}/values.js ${viewer}/plot.js ${viewer}/view.js
+              ${viewer}/panel.js ${viewer}/viewer.js)
