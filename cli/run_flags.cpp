@@ -40,8 +40,9 @@ void RunFlags::define(CLI::App& command) {
   command_ = &command;
   for (CLI::Option* option : {
            command
-               .add_option("--out", out_,
-                           "The folder for image.npy, image.png, history.csv and run.json")
+               .add_option(
+                   "--out", out_,
+                   "The folder for image.npy, image.png, report.html, history.csv and run.json")
                ->required()
                ->type_name("DIR"),
            command.add_option("--window", window_, "Black and white of image.png [from the image]")

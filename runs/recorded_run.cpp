@@ -4,6 +4,7 @@
 #include <suptomo/machine.hpp>
 
 #include "core/require.hpp"
+#include "core/vector_math.hpp"
 #include "runs/parameters.hpp"
 #include "runs/procedures.hpp"
 #include "runs/run_folder.hpp"
@@ -161,14 +162,17 @@ class Recorder {
     if (summary.status == Status::interrupted) {
       watcher_.note("stopped: writing the last image and a checkpoint");
     }
-    const Array image = to_pixels(result.image);
+    RunResults results{to_pixels(result.image), {}, saved_.history, name_of(options_.proximity)};
+    const Array& image = results.image;
     const double proximity = summary.proximity;
     add_sample(summary.iterations, proximity, result.image);
     // One more projection would keep a user who has asked for a stop waiting.
     const bool residual_is_known =
         summary.status == Status::interrupted && procedure_.measures_plain_residual();
-    const double residual =
-        residual_is_known ? proximity : Residual(pixels_.system, pixels_.data).value(image.values);
+    if (!residual_is_known) {
+      results.residual = residual_sinogram(pixels_.system, pixels_.data, image.values);
+    }
+    const double residual = results.residual ? norm(results.residual->values) : proximity;
     record_.update({{"format", record_format},
                     {"version", version},
                     {"code", solver_code},
@@ -192,8 +196,7 @@ class Recorder {
     }
     const bool can_go_on =
         summary.status == Status::interrupted || summary.status == Status::iteration_limit;
-    folder_.write_results(image, history_csv(saved_.history, name_of(options_.proximity)), record_,
-                          can_go_on ? &saved_ : nullptr);
+    folder_.write_results(results, record_, can_go_on ? &saved_ : nullptr);
   }
 
   Procedure& procedure_;
@@ -215,6 +218,13 @@ class Recorder {
 };
 
 }  // namespace
+
+Array residual_sinogram(const LinearOperator& system, const Vector& data, const Vector& image) {
+  const int views = system.rows() % system.views() == 0 ? system.views() : 1;
+  Array residual{{views, static_cast<int>(system.rows() / views)}, system.forward(image)};
+  residual.values = data - residual.values;
+  return residual;
+}
 
 Json record_run(const ScanProblem& problem, const MethodOptions& options,
                 const Recording& recording, Watcher& watcher) {

@@ -1,13 +1,16 @@
 #pragma once
 
-// A run that leaves a folder: image.npy, image.png, history.csv, run.json and, while it is
-// unfinished, checkpoint.bin.
+// A run that leaves a folder: image.npy, image.png, history.csv, run.json, report.html and, while
+// it is unfinished, checkpoint.bin.
 
 #include "runs/identity.hpp"
 #include "runs/recording.hpp"
 #include "runs/watcher.hpp"
 
 namespace suptomo {
+
+/// Computes b − A x, with one row for each view. If the views differ in length, it has one row.
+Array residual_sinogram(const LinearOperator& system, const Vector& data, const Vector& image);
 
 /// Solves the problem, writes the folder, and returns the record, also of a run that was stopped.
 /// A stop before the first iterate leaves no image, and throws Interrupted.

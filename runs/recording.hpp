@@ -25,6 +25,8 @@ struct Recording {
   /// The black and white of image.png. If not given, it is taken from the image.
   std::optional<Window> window{};
   bool tiff = false;
+  /// Whether report.html is written. The slices of a volume have one page together.
+  bool page = true;
   Resume resume = Resume::never;
   /// Every iterate whose number is a multiple of this is kept in iterates/. With 0, none is.
   int save_every = 0;

@@ -3,6 +3,7 @@
 #include "core/require.hpp"
 #include "io/formats/formats.hpp"
 #include "io/picture.hpp"
+#include "runs/run_page.hpp"
 #include "runs/version.hpp"
 
 namespace suptomo {
@@ -75,8 +76,8 @@ void RunFolder::write_iterate(int number, const Array& image) const {
   write_array(recording_.folder / "iterates" / fmt::format("{:06}.npy", number), image);
 }
 
-void RunFolder::write_results(const Array& image, std::string_view history, Json& record,
-                              SavedRun* unfinished) const {
+void RunFolder::write_results(const RunResults& results, Json& record, SavedRun* unfinished) const {
+  const Array& image = results.image;
   const Path& folder = recording_.folder;
   const std::string image_bytes = npy_bytes(image);
   record["image_checksum"] = checksum(image_bytes);
@@ -90,7 +91,13 @@ void RunFolder::write_results(const Array& image, std::string_view history, Json
   if (recording_.tiff) {
     add_tiff(files, folder / "image.tif", 1, [&](Index /*page*/) { return image; });
   }
-  files.add(folder / "history.csv", history);
+  files.add(folder / "history.csv", history_csv(results.history, results.proximity_name));
+  if (recording_.page) {
+    const std::optional<ShownValues> residual =
+        results.residual ? std::optional(shown_residual(*results.residual)) : std::nullopt;
+    files.add(folder / "report.html",
+              run_page(record, {shown_image(image), window, residual, results.history}));
+  }
   files.add(folder / "run.json", to_text(record));
   files.commit();
   if (unfinished == nullptr) {

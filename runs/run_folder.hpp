@@ -12,6 +12,16 @@ Path slice_folder(const Recording& recording, int slice);
 /// Gives the identity in the folder's checkpoint. It is empty if there is none that can be read.
 Json checkpoint_identity(const Path& folder);
 
+/// What a run ends with.
+struct RunResults {
+  Array image;
+  /// The residual b − A x, with one row for each view. It is missing if it was not computed.
+  std::optional<Array> residual;
+  const History& history;
+  /// The title of the history's column for the proximity.
+  std::string_view proximity_name;
+};
+
 /// The files of one run.
 class RunFolder {
  public:
@@ -26,8 +36,7 @@ class RunFolder {
   void write_iterate(int number, const Array& image) const;
   /// Writes all results together, and adds the image's checksum to the record. The checkpoint is
   /// written with them if `unfinished` is not null, and is removed otherwise.
-  void write_results(const Array& image, std::string_view history, Json& record,
-                     SavedRun* unfinished) const;
+  void write_results(const RunResults& results, Json& record, SavedRun* unfinished) const;
 
  private:
   [[nodiscard]] Path checkpoint_file() const { return recording_.folder / "checkpoint.bin"; }

@@ -7,22 +7,24 @@
 #include "io/formats/formats.hpp"
 #include "io/picture.hpp"
 #include "runs/run_folder.hpp"
+#include "runs/run_page.hpp"
 #include "runs/version.hpp"
 
 namespace suptomo {
 namespace {
 
-/// Adds the volume's image files. It reads one slice at a time, since a volume need not fit in
+/// Adds the volume's arrays. It reads one slice at a time, since a volume need not fit in
 /// memory.
-void stack_images(FileSet& files, const Recording& recording, const std::vector<int>& slices) {
+void stack_images(FileSet& files, const Recording& recording, const std::vector<int>& slices,
+                  Shape shape) {
   const auto page = [&](Index index) {
     check_interruption();
     return read_array(slice_folder(recording, slices[index]) / "image.npy");
   };
-  const Array middle = page(std::ssize(slices) / 2);
+
   const Path file = recording.folder / "image.npy";
   std::ofstream volume(files.stage(file), std::ios::binary);
-  volume << npy_header({std::ssize(slices), middle.shape.rows, middle.shape.columns});
+  volume << npy_header({std::ssize(slices), shape.rows, shape.columns});
   for (Index index = 0; index < std::ssize(slices) && volume; ++index) {
     volume << bytes_of(page(index).values);
   }
@@ -33,9 +35,15 @@ void stack_images(FileSet& files, const Recording& recording, const std::vector<
   if (recording.tiff) {
     add_tiff(files, recording.folder / "image.tif", std::ssize(slices), page);
   }
-  files.add(
-      recording.folder / "image.png",
-      png_bytes(to_picture(middle, recording.window.value_or(automatic_window(middle.values)))));
+}
+
+/// A slice is finished without its history, so a volume does not fail for the lack of one.
+History history_if_kept(const Path& folder) {
+  try {
+    return read_history(folder / "history.csv");
+  } catch (const InputError&) {
+    return {};
+  }
 }
 
 /// Makes the volume's record. Its Res is that of all slices together, TV and the time are their
@@ -96,6 +104,7 @@ std::vector<Job> slice_jobs(const ScanInput& input, SliceProblems& problems,
     own.source = problems.description(slice);
     own.resume = recording.resume == Resume::never ? Resume::if_matching : Resume::if_same_run;
     own.tiff = false;
+    own.page = false;
     const auto check = [&, own, slice]() -> std::optional<std::string> {
       if (std::error_code ignored; !exists(own.folder / "run.json", ignored)) {
         return "is missing";  // That is known without reading the slice.
@@ -118,10 +127,27 @@ std::vector<Job> slice_jobs(const ScanInput& input, SliceProblems& problems,
   return jobs;
 }
 
-Json gather_volume(const std::vector<int>& slices, const Recording& recording) {
+Json gather_volume(const std::vector<int>& slices, SliceProblems& problems,
+                   const Recording& recording) {
+  const auto image_of = [&](int slice) {
+    return read_array(slice_folder(recording, slice) / "image.npy");
+  };
   Json record = volume_record(recording, slices);
+  const int middle = slices[slices.size() / 2];
+  const Array image = image_of(middle);
+  const Window window = recording.window.value_or(automatic_window(image.values));
+  const Array residual = problems.with_problem(middle, [&](const ScanProblem& problem) {
+    return residual_sinogram(PixelProjector(problem.geometry, problem.grid), problem.sinogram,
+                             image.values);
+  });
+  const RunExhibits exhibits{
+      shown_volume(slices, image.shape, [&](int slice) { return image_of(slice).values; }), window,
+      shown_residual(residual, middle), history_if_kept(slice_folder(recording, middle))};
+
   FileSet files;
-  stack_images(files, recording, slices);
+  stack_images(files, recording, slices, image.shape);
+  files.add(recording.folder / "image.png", png_bytes(to_picture(image, window)));
+  files.add(recording.folder / "report.html", run_page(record, exhibits));
   files.add(recording.folder / "run.json", to_text(record));
   files.commit();
   return record;

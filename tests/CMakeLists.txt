@@ -7,7 +7,7 @@ add_executable(suptomo_tests
   io/binary_formats_test.cpp io/hdf5_test.cpp io/text_formats_test.cpp io/tiff_test.cpp
   phantom/phantom_test.cpp
   projector/blob_projector_test.cpp projector/pixel_projector_test.cpp
-  runs/recorded_run_test.cpp runs/stored_files_test.cpp
+  runs/recorded_run_test.cpp runs/run_page_test.cpp runs/stored_files_test.cpp
   solvers/algorithms_test.cpp solvers/criteria_test.cpp
   solvers/field_kernels_test.cpp solvers/pseudocode_test.cpp solvers/superiorize_test.cpp
   tomography/center_test.cpp tomography/corrections_test.cpp tomography/diagnosis_test.cpp

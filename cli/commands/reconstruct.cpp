@@ -65,8 +65,8 @@ class ReconstructCommand final : public Command {
         run_.options(flags_.blob_step ? blob_grid(grid, *flags_.blob_step) : grid);
     SliceProblems problems(input, grid, flags_, options, recording, console);
     if (input.is_volume()) {
-      return run_volume(slice_jobs(input, problems, options, recording), input.slices(), recording,
-                        console);
+      return run_volume(slice_jobs(input, problems, options, recording), input.slices(), problems,
+                        recording, console);
     }
     require(!cluster_.any_given(),
             "--shard, --gather and --slurm share out the slices of a stack: add --slice all");
@@ -80,7 +80,7 @@ class ReconstructCommand final : public Command {
 
  private:
   ExitCode run_volume(const std::vector<Job>& jobs, const std::vector<int>& slices,
-                      const Recording& recording, Console& console) const {
+                      SliceProblems& problems, const Recording& recording, Console& console) const {
     if (!cluster_.dispatch(jobs, recording.folder, console)) {
       return ExitCode::done;
     }
@@ -89,7 +89,7 @@ class ReconstructCommand final : public Command {
           missing,
           "the volume is not whole: give the command again, without --gather, to finish it");
     }
-    return report_volume(gather_volume(slices, recording), console);
+    return report_volume(gather_volume(slices, problems, recording), console);
   }
 
   ScanRequest scan_;

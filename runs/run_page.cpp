@@ -1,0 +1,186 @@
+#include "runs/run_page.hpp"
+
+#include <fmt/format.h>
+
+#include "io/html_page.hpp"
+#include "runs/run_wording.hpp"
+
+namespace suptomo {
+namespace {
+
+/// An image up to this size is kept pixel for pixel. A volume shares as many values among its
+/// slices.
+constexpr int longest_image_side = 640;
+/// A volume shows fewer slices, before it shows them coarser than this.
+constexpr int longest_slice_side = 208;
+constexpr int longest_residual_side = 384;
+
+void say_if_averaged(HtmlPage& page, const ShownValues& values, std::string_view where_whole) {
+  if (values.block().size() > 1) {
+    page.paragraph(
+        fmt::format("To keep this page small, each value is the mean of a block of {} × {}.{}",
+                    values.block().rows, values.block().columns, where_whole));
+  }
+}
+
+/// Offers the window from the least value to the greatest, if they differ.
+void add_whole_range(Viewer& viewer, const ShownValues& values) {
+  const Window whole{values.values().minCoeff(), values.values().maxCoeff()};
+  if (whole.black < whole.white && std::isfinite(whole.white - whole.black)) {
+    viewer.presets.push_back({"All values", whole});
+  }
+}
+
+/// Names the slice that a volume's residual and curves are of.
+std::string of_which_slice(const Json& record) {
+  const Json slices = record.value("slices", Json::array());
+  return slices.empty() ? ""
+                        : fmt::format(" of slice {}", slices[slices.size() / 2].value("slice", 0));
+}
+
+void show_images(HtmlPage& page, const Json& record, const RunExhibits& exhibits) {
+  const ShownValues& images = exhibits.images;
+  const std::size_t slices = record.value("slices", Json::array()).size();
+  page.heading(slices > 0 ? "The volume" : "The image");
+  page.add_values("image", images);
+  Viewer viewer{
+      "image",
+      {{"image", fmt::format("{} × {} pixels", images.shape().rows, images.shape().columns)}},
+      {{"As image.png", exhibits.window}}};
+  add_whole_range(viewer, images);
+  page.viewer(viewer);
+  if (images.slices().size() < slices) {
+    page.paragraph(
+        fmt::format("This page holds {} of the {} slices.", images.slices().size(), slices));
+  }
+  say_if_averaged(page, images, " image.npy has every pixel.");
+}
+
+/// Gives a bound on the residual's size that stray hits do not widen.
+double usual_reach(const ShownValues& residual) {
+  // A few thousand values are enough to choose it.
+  const Index stride = residual.values_per_image() / 8192 * 2 + 1;
+  Vector sizes = residual.values()(Eigen::seq(0, Eigen::last, stride)).cwiseAbs();
+  const Index rank = sizes.size() * 95 / 100;
+  std::nth_element(sizes.begin(), sizes.begin() + rank, sizes.end());
+  return sizes[rank] > 0 && std::isfinite(sizes[rank]) ? 2.0 * sizes[rank] : 1;
+}
+
+void show_residual(HtmlPage& page, const Json& record, const ShownValues& residual) {
+  page.heading("The residual" + of_which_slice(record));
+  page.paragraph(fmt::format(
+      "This is the data minus the projections of the image, with one row for each view. A good fit "
+      "leaves noise, and thin traces of sharp edges. Upright stripes come from single detectors, "
+      "and level ones from single views. Broad waves mean that the image does not explain the "
+      "data.{}",
+      was_corrected(record) ? " What was corrected is not in the image, so it shows here." : ""));
+  const double reach = usual_reach(residual);
+  page.add_values("residual", residual);
+  Viewer viewer{.group = "residual",
+                .panels = {{"residual", fmt::format("{} views of {} rays", residual.shape().rows,
+                                                    residual.shape().columns)}},
+                .presets = {{"Around zero", {-reach, reach}}},
+                .sinogram = true};
+  add_whole_range(viewer, residual);
+  page.viewer(viewer);
+  say_if_averaged(page, residual, "");
+}
+
+void show_history(HtmlPage& page, const Json& record, const History& history) {
+  if (history.size() < 2) {
+    return;
+  }
+  page.heading("The iterations" + of_which_slice(record));
+  const std::string proximity = proximity_name(record);
+  Plot fit{"How well the data are fitted", {"iteration"}, {proximity, true}, {{proximity}}};
+  Plot variation{"Total variation", {"iteration"}, {"TV"}, {{"TV"}}};
+  for (const Sample& sample : history) {
+    fit.series[0].points.emplace_back(sample.iteration, sample.proximity);
+    variation.series[0].points.emplace_back(sample.iteration, sample.tv);
+  }
+  if (const double epsilon = number_in(record, "epsilon"); epsilon > 0) {
+    fit.series.push_back(
+        {"ε",
+         {{history.front().iteration, epsilon}, {history.back().iteration, epsilon}},
+         Series::Style::dashes});
+  }
+  page.plot(fit);
+  page.plot(variation);
+}
+
+/// A slice that stands out from its neighbors is worth a look.
+void show_slice_curves(HtmlPage& page, const Json& slices) {
+  page.heading("Slice by slice");
+  for (const auto& [key, name] : {std::pair("residual", "Res"), std::pair("tv", "TV")}) {
+    Series series{name};
+    for (const Json& entry : slices) {
+      series.points.emplace_back(number_in(entry, "slice"), number_in(entry, key));
+    }
+    page.plot({fmt::format("{} of each slice", name), {"slice"}, {name}, {series}});
+  }
+}
+
+}  // namespace
+
+ShownValues shown_image(const Array& image) {
+  ShownValues shown(image.shape, longest_image_side);
+  shown.add(image.values);
+  return shown;
+}
+
+ShownValues shown_residual(const Array& residual, int slice) {
+  ShownValues shown(residual.shape, longest_residual_side);
+  shown.add(residual.values, slice);
+  return shown;
+}
+
+ShownValues shown_volume(const std::vector<int>& slices, Shape shape,
+                         const std::function<Vector(int slice)>& read) {
+  const Index count = std::ssize(slices);
+  const auto side = static_cast<int>(longest_image_side / std::sqrt(count));
+  ShownValues shown(shape, std::max(side, longest_slice_side));
+  const Index room = Index{longest_image_side} * longest_image_side / shown.values_per_image();
+  // An odd number of slices has the middle one in its middle.
+  const Index kept = count <= room ? count : (room - 1) | 1;
+  for (Index index = 0; index < kept; ++index) {
+    const int slice = slices[(2 * index + 1) * count / (2 * kept)];
+    shown.add(read(slice), slice);
+  }
+  return shown;
+}
+
+std::string run_page(const Json& record, const RunExhibits& exhibits) {
+  HtmlPage page;
+  page.heading(run_title(record), 1);
+  const std::string status = record.at("status");
+  if (status == "compatible" || status == "converged") {
+    page.paragraph(outcome_in_words(record));
+  } else {
+    page.warning(outcome_in_words(record));
+  }
+  for (const Json& warning : record.at("warnings")) {
+    page.warning(warning.value("message", "") + ".");
+  }
+  show_images(page, record, exhibits);
+  page.heading("Corrections");
+  page.list(corrections_in_words(record));
+  if (exhibits.residual) {
+    show_residual(page, record, *exhibits.residual);
+  }
+  show_history(page, record, exhibits.history);
+  if (record.value("slices", Json::array()).size() > 1) {
+    show_slice_curves(page, record.at("slices"));
+  }
+  page.heading("Settings");
+  std::vector<std::vector<HtmlCell>> rows;
+  for (const auto& [name, value] : settings_in_words(record)) {
+    rows.push_back({{name}, {value}});
+  }
+  page.table({"name", "value"}, rows);
+  page.paragraph(fmt::format(
+      "run.json has the whole record. suptomo {} is research software, not a medical device.",
+      record.value("version", "")));
+  return page.bytes();
+}
+
+}  // namespace suptomo

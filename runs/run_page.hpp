@@ -1,0 +1,33 @@
+#pragma once
+
+// report.html: a run's image, residual and curves, and in plain words what was found.
+
+#include "io/shown_values.hpp"
+#include "runs/history.hpp"
+#include "runs/json.hpp"
+
+namespace suptomo {
+
+/// What a page shows beside the run's record.
+struct RunExhibits {
+  /// The image, or some slices of a volume.
+  ShownValues images;
+  /// The black and white of image.png.
+  Window window;
+  /// The residual b − A x as a sinogram, if it was computed. This and the history are of a volume's
+  /// middle slice.
+  std::optional<ShownValues> residual;
+  History history;
+};
+
+/// Each of these keeps so few values that a page stays within about three megabytes.
+ShownValues shown_image(const Array& image);
+ShownValues shown_residual(const Array& residual, int slice = 0);
+/// Keeps evenly spaced slices, among them the middle one. `read` gives the image of a slice.
+ShownValues shown_volume(const std::vector<int>& slices, Shape shape,
+                         const std::function<Vector(int slice)>& read);
+
+/// Makes the page from the record of a run or of a volume.
+std::string run_page(const Json& record, const RunExhibits& exhibits);
+
+}  // namespace suptomo
