@@ -36,6 +36,6 @@ set(CPACK_PACKAGE_DESCRIPTION
 set(CPACK_SOURCE_GENERATOR TGZ)
 set(CPACK_SOURCE_PACKAGE_FILE_NAME suptomo-${PROJECT_VERSION})
 string(REGEX REPLACE "[^A-Za-z0-9/]" "." root_pattern ${PROJECT_SOURCE_DIR})
-set(CPACK_SOURCE_IGNORE_FILES "^${root_pattern}/(build|[.]git|results/data|results/runs)/")
+set(CPACK_SOURCE_IGNORE_FILES "^${root_pattern}/(build/|[.]git/|results/(data/|runs/|index[.]html|times[.]md))")
 set(CPACK_VERBATIM_VARIABLES ON)
 include(CPack)

@@ -1,3 +1,5 @@
+pkg_check_modules(cmark REQUIRED IMPORTED_TARGET GLOBAL libcmark)
+
 suptomo_layer(experiments
   SOURCES campaign.cpp visibility.cpp workspace.cpp
           figures/catalog.cpp figures/figure1.cpp figures/figure2.cpp figures/figure3.cpp
@@ -7,7 +9,7 @@ suptomo_layer(experiments
           studies/assumptions.cpp studies/automatic.cpp studies/blob_step.cpp studies/combinations.cpp
           studies/detectability.cpp studies/flaws.cpp studies/interleaving.cpp studies/race.cpp studies/spread.cpp
           studies/studies.cpp
-  USES suptomo_runs
+  USES suptomo_runs PkgConfig::cmark
   PRECOMPILE <nlohmann/json.hpp>)
 # Validation needs the spread over seeds in any folder.
 suptomo_embed(suptomo_experiments built_in_seeds ${PROJECT_SOURCE_DIR}/results/seeds.csv)

@@ -6,9 +6,9 @@ namespace {
 
 void write_figure1(Page& page, Workspace& workspace) {
   page.paragraph(
-      "All panels run from 0.204/cm (black) to 0.21675/cm (white). The dense data have twelve "
-      "times "
-      "the rays of the sparse data in the other figures. Blob ART makes a fixed number of sweeps.");
+      "The paper's narrow window runs from 0.204/cm (black) to 0.21675/cm (white). The dense data "
+      "have twelve times the rays of the sparse data in the other figures. Blob ART makes a fixed "
+      "number of sweeps.");
   Outcome phantom = workspace.phantom();
   phantom.run.name = "fig1a";
   const Outcome& blobs = workspace.outcome(blob_run());

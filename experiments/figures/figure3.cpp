@@ -57,14 +57,12 @@ void write_figure3(Page& page, Workspace& workspace) {
   five.insert(five.begin(), &twenty);
   show_numbers(page, five);
   const Outcome& one = *four.at(1);
-  const auto ratio = [&](const char* key) {
-    return twenty.record.value(key, 0.0) / one.record.value(key, 1.0);
-  };
+  const auto trials = [](const Outcome& outcome) { return outcome.record.value("trials", 1.0); };
   page.paragraph(fmt::format(
       "TV on the coarse grid sums a quarter as many terms, and cannot be compared with the others. "
-      "Against N = 1, N = 20 takes {:.2f} times the trials and {:.2f} times the time, and changes "
+      "Against N = 1, N = 20 takes {:.2f} times the trials, and changes "
       "TV by {:+.1f}%. A run of rejected trials is crossed by bisection, so it costs little.",
-      ratio("trials"), ratio("seconds"), 100 * (twenty.tv / one.tv - 1)));
+      trials(twenty) / trials(one), 100 * (twenty.tv / one.tv - 1)));
   show_visibility(page, workspace, five);
   show_details(page, workspace, "fig3", four);
   show_curves(page, "fig3", five);

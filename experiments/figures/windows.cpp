@@ -10,10 +10,10 @@ namespace {
 std::vector<Run> window_runs() { return {blob_run(), asd_pocs_run(), main_run()}; }
 
 void write_windows(Page& page, Workspace& workspace) {
-  page.paragraph(
-      "From the left: 1(b), 2(a) and 2(b). The wide window, −429 to 429 HU, hides what the narrow "
-      "one shows.");
+  page.paragraph("The wide window, −429 to 429 HU, hides what the narrow one shows.");
+  page.caption("From the left: 1(b), 2(a) and 2(b).");
   const std::vector<const Outcome*> outcomes = outcomes_of(workspace, window_runs());
+  explore_panels(page, workspace, outcomes);
   std::vector<Row> rows;
   for (const auto& [name, window] :
        {std::pair("narrow", narrow_window), std::pair("wide", wide_window)}) {

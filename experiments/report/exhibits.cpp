@@ -50,7 +50,28 @@ std::vector<const Outcome*> outcomes_of(Workspace& workspace, const std::vector<
   return outcomes;
 }
 
+void explore_panels(Page& page, Workspace& workspace, const std::vector<const Outcome*>& outcomes) {
+  const auto width = [](const Grid& grid) { return grid.size * grid.pixel; };
+  const auto store = [&](const std::string& name, const Outcome& outcome) {
+    ShownValues values(outcome.grid, outcome.grid.size,
+                       width(outcome.grid) / width(workspace.setup().grid()));
+    values.add(outcome.image.values);
+    page.html().add_values(name, values);
+  };
+  Viewer viewer{.group = "head",
+                .panels = {},
+                .presets = {{"Narrow", narrow_window}, {"Wide", wide_window}},
+                .reference = "fig1a"};
+  store(viewer.reference, workspace.phantom());
+  for (const Outcome* outcome : outcomes) {
+    store(outcome->run.name, *outcome);
+    viewer.panels.push_back({outcome->run.name, outcome->run.title});
+  }
+  page.html().viewer(viewer);
+}
+
 void show_panels(Page& page, Workspace& workspace, const std::vector<const Outcome*>& outcomes) {
+  explore_panels(page, workspace, outcomes);
   std::vector<std::pair<std::string, std::string>> row;
   for (const Outcome* outcome : outcomes) {
     page.attach("figures/" + outcome->run.name + ".png",
@@ -67,13 +88,12 @@ void show_numbers(Page& page, const std::vector<const Outcome*>& outcomes) {
   for (const Outcome* outcome : outcomes) {
     const Json& record = outcome->record;
     const auto trials = record.value("trials", std::int64_t{0});
-    rows.push_back(
-        {outcome->run.title, fmt::format("{:.4f}", outcome->residual),
-         fmt::format("{:.1f}", outcome->tv), fmt::to_string(record.value("iterations", 0)),
-         trials > 0 ? fmt::to_string(trials) : "",
-         fmt::format("{:.1f}", record.value("seconds", 0.0)), record.value("status", "")});
+    rows.push_back({outcome->run.title, fmt::format("{:.4f}", outcome->residual),
+                    fmt::format("{:.1f}", outcome->tv),
+                    fmt::to_string(record.value("iterations", 0)),
+                    trials > 0 ? fmt::to_string(trials) : "", record.value("status", "")});
   }
-  page.table({"run", "Res", "TV", "iterations", "trials", "seconds", "stop"}, rows);
+  page.table({"run", "Res", "TV", "iterations", "trials", "stop"}, rows);
 }
 
 void show_visibility(Page& page, Workspace& workspace,
@@ -104,10 +124,10 @@ void show_details(Page& page, Workspace& workspace, const std::string& name,
     difference.values -= workspace.phantom().image.values;
     differences.push_back(to_picture(difference, {-largest_difference, largest_difference}));
   }
-  page.paragraph(
+  page.caption(
       fmt::format("The tumors, enlarged. From the left: the phantom; {}.", titles(outcomes)));
   page.picture(name + "-zoom", "The tumors, enlarged", side_by_side(zooms));
-  page.paragraph(
+  page.caption(
       fmt::format("Each minus the phantom, from −{0} (black) to {0} (white).", largest_difference));
   page.picture(name + "-difference", "Differences from the phantom", side_by_side(differences));
 }

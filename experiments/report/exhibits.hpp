@@ -13,11 +13,13 @@ Picture panel(const Outcome& outcome, const Setup& setup);
 /// The rms difference from the phantom, inside the skull.
 double error_in_brain(const Outcome& outcome, Workspace& workspace);
 
-/// Shows the panels as figures/NAME.png, two in a row.
+/// Puts the panels into a viewer of the HTML page, with their own pixels and values.
+void explore_panels(Page& page, Workspace& workspace, const std::vector<const Outcome*>& outcomes);
+/// Does that, and gives the Markdown the panels as figures/NAME.png, two in a row.
 void show_panels(Page& page, Workspace& workspace, const std::vector<const Outcome*>& outcomes);
 std::vector<const Outcome*> outcomes_of(Workspace& workspace, const std::vector<Run>& runs);
 
-/// Res, TV, iterations, trials and time.
+/// Res, TV, iterations and trials.
 void show_numbers(Page& page, const std::vector<const Outcome*>& outcomes);
 /// Contrasts, and the error inside the skull.
 void show_visibility(Page& page, Workspace& workspace, const std::vector<const Outcome*>& outcomes);

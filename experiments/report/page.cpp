@@ -1,5 +1,6 @@
 #include "experiments/report/page.hpp"
 
+#include <cmark.h>
 #include <fmt/format.h>
 
 #include "io/text.hpp"
@@ -38,37 +39,61 @@ std::string csv_line(const Row& cells) {
   return fmt::format("{}\n", fmt::join(fields, ","));
 }
 
+void Page::add_markdown(std::string_view block) {
+  text_ += fmt::format("{}{}\n", text_.empty() ? "" : "\n", block);
+}
+
 void Page::heading(std::string_view title, int level) {
-  paragraph(fmt::format("{:#<{}} {}", "", level, title));
+  add_markdown(fmt::format("{:#<{}} {}", "", level, title));
+  html_.heading(title, level, anchor_of(title));
 }
 
 void Page::paragraph(std::string_view markdown) {
-  text_ += fmt::format("{}{}\n", text_.empty() ? "" : "\n", markdown);
+  add_markdown(markdown);
+  const std::unique_ptr<char, decltype(&std::free)> html(
+      cmark_markdown_to_html(markdown.data(), markdown.size(), CMARK_OPT_DEFAULT), std::free);
+  html_.markup(html.get());
 }
 
+void Page::caption(std::string_view markdown) { add_markdown(markdown); }
+
 void Page::table(const Row& header, const std::vector<Row>& rows) {
-  const auto line = [](const Row& cells) {
-    std::string text = "|";
-    for (const std::string& cell : cells) {
-      text += " " + markdown_text(cell) + " |";
+  std::vector<std::vector<HtmlCell>> cells(rows.size());
+  for (std::size_t row = 0; row < rows.size(); ++row) {
+    for (const std::string& text : rows[row]) {
+      cells[row].push_back({text});
     }
-    return text;
-  };
-  std::string text = line(header) + "\n" + line(Row(header.size(), "---"));
-  for (const Row& row : rows) {
-    text += "\n" + line(row);
   }
-  paragraph(text);
+  linked_table(header, cells);
+}
+
+void Page::linked_table(const Row& header, const std::vector<std::vector<HtmlCell>>& rows) {
+  const auto line = [](const Row& cells) { return fmt::format("| {} |", fmt::join(cells, " | ")); };
+  Row titles;
+  std::ranges::transform(header, std::back_inserter(titles), markdown_text);
+  std::string text = line(titles) + "\n" + line(Row(header.size(), "---"));
+  for (const std::vector<HtmlCell>& row : rows) {
+    Row cells;
+    for (const HtmlCell& cell : row) {
+      const std::string escaped = markdown_text(cell.text);
+      cells.push_back(cell.anchor.empty() ? escaped
+                                          : fmt::format("[{}](#{})", escaped, cell.anchor));
+    }
+    text += "\n" + line(cells);
+  }
+  add_markdown(text);
+  html_.table(header, rows);
 }
 
 void Page::picture(const std::string& name, std::string_view description, const Picture& levels) {
   attach("figures/" + name + ".png", png_bytes(levels));
-  paragraph(fmt::format("![{}](figures/{}.png)", markdown_text(description), name));
+  add_markdown(fmt::format("![{}](figures/{}.png)", markdown_text(description), name));
 }
 
 void Page::plot(const std::string& name, const Plot& curves) {
   attach("figures/" + name + ".png", png_bytes(curves));
-  paragraph(fmt::format("![{}](figures/{}.png)", markdown_text(curves.title), name));
+  html_.plot(curves);
+  add_markdown(fmt::format("![{}](figures/{}.png)", markdown_text(curves.title), name));
 }
 
 void Page::gallery(const std::vector<std::pair<std::string, std::string>>& names_and_captions) {
@@ -80,7 +105,7 @@ void Page::gallery(const std::vector<std::pair<std::string, std::string>>& names
     rule += " --- |";
     pictures += fmt::format(" ![{}](figures/{}.png) |", markdown_text(caption), name);
   }
-  paragraph(fmt::format("{}\n{}\n{}", captions, rule, pictures));
+  add_markdown(fmt::format("{}\n{}\n{}", captions, rule, pictures));
 }
 
 std::map<std::string, std::string> Page::save(const Path& folder, const Path& name) {

@@ -21,6 +21,12 @@ void write_verdicts(Page& page, const Validation& validation) {
       "medical physics* (2012). `make figures` writes this page. The [studies](studies.md) give "
       "the spread "
       "over seeds, and go beyond the paper.");
+  page.caption(
+      "It also writes `index.html` beside this file: the same report, in which you can change the "
+      "window, zoom, and read every value.");
+  page.html().paragraph(
+      "The images hold their real values. Drag one to change the window, and point at it to read a "
+      "pixel. All of them change together.");
   if (validation.small) {
     page.paragraph(
         "**This is the small trial setup. Its values cannot be compared with the paper's.**");
@@ -34,7 +40,15 @@ void write_verdicts(Page& page, const Validation& validation) {
       "column counts the [seeds](studies.md#the-spread-over-seeds) on which a claim holds. Some "
       "verdicts [move with the simulation's assumptions](studies.md#other-assumptions).",
       100 * published::tv_tolerance, 100 * published::residual_tolerance));
-  page.table(Validation::header(), validation.rows());
+  std::vector<std::vector<HtmlCell>> rows;
+  for (const Verdict& each : validation.verdicts) {
+    rows.push_back({{each.claim.text, each.claim.evidence},
+                    {each.claim.published},
+                    {each.measured},
+                    {std::string(each.word), "", each.word == not_reproduced},
+                    {each.seeds}});
+  }
+  page.linked_table(Validation::header(), rows);
   for (const std::string& failure : validation.failures()) {
     page.paragraph(fmt::format("**Validation failed:** {}.", markdown_text(failure)));
   }
@@ -49,7 +63,7 @@ void write_verdicts(Page& page, const Validation& validation) {
   }
 }
 
-void write_closing(Page& page, Workspace& workspace) {
+void write_assumptions_made(Page& page) {
   page.heading("Assumptions");
   page.paragraph(
       "The authors' data are not available, so the phantom and the scans are simulated anew. The "
@@ -63,16 +77,30 @@ void write_closing(Page& page, Workspace& workspace) {
       "- the steps of interleaved steering (one before each block, each using up a step size);\n"
       "- water's attenuation, for the wide window (0.206/cm).\n\n"
       "None was adjusted to bring a result closer to a published value.");
-  page.heading("This run");
+  page.paragraph(
+      fmt::format("This report was made by suptomo {} with {}. Another instruction set rounds "
+                  "differently, which "
+                  "moves the last digits. The times and the processor are in `times.md`, which is "
+                  "not kept in git.",
+                  version, instruction_set()));
+}
+
+/// Gives times.md. All that differs from one run of the experiments to the next goes here.
+std::string times_page(Workspace& workspace) {
+  Page page;
+  page.heading("Times", 1);
+  page.paragraph(markdown_text(machine_description()) + ".");
+  std::vector<Row> rows;
   double seconds = 0;
   for (const Outcome* outcome : outcomes_of(workspace, all_runs())) {
     seconds += outcome->record.value("seconds", 0.0);
+    rows.push_back({outcome->run.title,
+                    fmt::format("{:.1f}", outcome->record.value("seconds", 0.0)),
+                    fmt::to_string(outcome->record.value("threads", 0))});
   }
-  const Json& record = workspace.outcome(main_run()).record;
-  page.paragraph(fmt::format(
-      "Seed {}; {}. The main run took {:.1f} s on {} threads, and all {} runs {:.0f} s.",
-      workspace.setup().seed, markdown_text(machine_description()), record.value("seconds", 0.0),
-      record.value("threads", 0), all_runs().size(), seconds));
+  rows.push_back({"all runs", fmt::format("{:.1f}", seconds), ""});
+  page.table({"run", "seconds", "threads"}, rows);
+  return page.markdown();
 }
 
 /// What the report was made from.
@@ -122,7 +150,9 @@ std::optional<Validation> update_report(Workspace& workspace) {
     page.heading(figure.heading);
     figure.write(page, workspace);
   }
-  write_closing(page, workspace);
+  write_assumptions_made(page);
+  page.attach("index.html", page.html().bytes());
+  page.attach("times.md", times_page(workspace));
   page.attach("validation.csv", validation.csv());
   const std::map<std::string, std::string> files = page.save(workspace.root(), "README.md");
   if (validation.failures().empty()) {

@@ -99,5 +99,17 @@ TEST_CASE("text stays text in Markdown and CSV", "[experiments]") {
   CHECK(csv_line({"a,b", "say \"c\"", "d"}) == "\"a,b\",\"say \"\"c\"\"\",d\n");
 }
 
+TEST_CASE("the report holds no time, so a second run of it gives the same files",
+          "[experiments][long]") {
+  const Scratch scratch;
+  expect_exit(0, "experiment all --small --threads 1 --out", {scratch / "one"});
+  expect_exit(0, "experiment all --small --threads 2 --out", {scratch / "two"});
+  CHECK_THAT(read_file(scratch / "one/times.md"), Says("seconds"));
+  for (const char* file : {"README.md", "index.html", "validation.csv", "figures/fig2-tv.png"}) {
+    CHECK(checksum(read_file(scratch / fmt::format("one/{}", file))) ==
+          checksum(read_file(scratch / fmt::format("two/{}", file))));
+  }
+}
+
 }  // namespace
 }  // namespace suptomo
