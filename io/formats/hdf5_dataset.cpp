@@ -249,10 +249,13 @@ class Hdf5Dataset final : public Dataset {
     }
     if (const auto corner =
             opened().all_written ? std::nullopt : first_unwritten(opened().array, slab)) {
-      refuse(
-          "{} is incomplete: nothing was written at the index ({}) of {}. If the scan was aborted, "
-          "give the views before that, as in --use-views 0:{}",
-          name(), fmt::join(*corner, ", "), fmt::join(shape(), " x "), corner->front());
+      refuse("{} is incomplete: nothing was written at the index ({}) of {}. {}", name(),
+             fmt::join(*corner, ", "), fmt::join(shape(), " x "),
+             corner->front() == 0
+                 ? "Give a file of a finished scan"
+                 : fmt::format("If the scan was aborted, give the views before that, as in "
+                               "--use-views 0:{}",
+                               corner->front()));
     }
   }
 
