@@ -1,6 +1,6 @@
 suptomo_layer(tomography
   SOURCES center.cpp corrected_fit.cpp corrected_run.cpp corrections.cpp counts.cpp detectors.cpp
-          diagnosis.cpp
-          epsilon.cpp fbp.cpp fit_plan.cpp flaw_model.cpp hardening.cpp methods.cpp
-          opposite_rays.cpp plain_center.cpp sinogram_statistics.cpp small_copy.cpp truncation.cpp
+          diagnosis.cpp epsilon.cpp fbp.cpp fit_plan.cpp flaw_measures.cpp flaw_model.cpp
+          hardening.cpp held_out.cpp methods.cpp opposite_rays.cpp plain_center.cpp
+          sinogram_statistics.cpp small_copy.cpp truncation.cpp view_filter.cpp
   USES suptomo_solvers)

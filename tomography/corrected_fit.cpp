@@ -15,51 +15,16 @@
 #include "core/require.hpp"
 #include "core/vector_math.hpp"
 #include "solvers/algorithms/system.hpp"
+#include "tomography/fit_schedule.hpp"
 #include "tomography/sinogram_statistics.hpp"
 
 namespace suptomo {
 namespace {
 
-/// The fraction m of the last pass's change that is added again, and the passes over which it grows
-/// from 0.
-constexpr double momentum = 0.89;
-constexpr double momentum_ramp = 5;
-/// A typical ray's relaxation is this times the pixels along a side over the views. A pass then
-/// does as much for fine detail whether the views are many or few. The two limits keep it moving
-/// and stable.
-constexpr double relaxation_per_pixel_and_view = 0.05;
-constexpr double least_relaxation = 0.02;
-constexpr double most_relaxation = 0.5;
-/// Rays through metal have so little weight that the metal would take hundreds of passes to appear.
-/// So all rays begin with a high weight, and that floor falls by this factor in each pass.
-constexpr double floor_decay = 0.9;
-constexpr double floor_passes = 50;
-
-/// At the first μ, a proximal step has this weight, in typical pixels. But μ is at least so many
-/// times the pull of the noise, which matters for a faint object.
-constexpr double first_step_size = 0.1;
-constexpr double first_noise_multiple = 16;
-
-/// Gives a quantile of the values that are above 0, or 1 if there are none.
-double positive_quantile(const Vector& values, double fraction) {
-  const double others = (values.array() <= 0).cast<double>().mean();
-  return others < 1 ? quantile(values, others + (1 - others) * fraction) : 1;
-}
-
 double weighted_norm(const Vector& values, const Vector& weights) {
   return std::sqrt(sum_chunks(values.size(), [&](Range chunk) {
     return (chunk.of(weights) * chunk.of(values).square()).cast<double>().sum();
   }));
-}
-
-std::vector<int> pass_order(const Projector& projector, ViewOrder order) {
-  if (order == ViewOrder::sequential) {
-    return projector.all_views();
-  }
-  const std::vector<int> ranked = projector.views_by_direction();
-  std::vector<int> views = efficient_order(projector.views());
-  std::ranges::transform(views, views.begin(), [&](int rank) { return ranked[rank]; });
-  return views;
 }
 
 void mirror(Vector& image, int side) {
@@ -93,17 +58,13 @@ WeightedArt::WeightedArt(const Projector& projector, FlawModel& flaws,
       proximity_(weighted_norm(flaws.corrected(), flaws.weights())),
       start_(Vector::Constant(projector.columns(), std::clamp(0.0F, lower_, upper_))),
       gains_(projector.rows()) {
-  const double relaxation =
-      std::clamp(relaxation_per_pixel_and_view * projector.grid().size / projector.views(),
-                 least_relaxation, most_relaxation);
-  step_ = first_step_ =
-      relaxation / positive_quantile(squared_norms_.cwiseProduct(flaws.count_weights()), 0.5);
+  step_ = first_step_ = typical_relaxation(projector.grid(), projector.views()) /
+                        positive_quantile(squared_norms_.cwiseProduct(flaws.count_weights()), 0.5);
 }
 
 void WeightedArt::apply(Vector& x) {
   const auto step = static_cast<float>(step_);
-  const auto floor = static_cast<float>(
-      passes_ < floor_passes ? first_floor_ * std::pow(floor_decay, passes_) : 0);
+  const auto floor = weight_floor(first_floor_, passes_);
   ++passes_;
   for_chunks(gains_.size(), [&](Range chunk) {
     // The floor lifts the weight that the count gives. An outlier stays one.
@@ -144,8 +105,7 @@ PenaltySteering::PenaltySteering(WeightedArt& algorithm, const Criterion& criter
 }
 
 void PenaltySteering::perturb(Vector& x) {
-  const auto inertia = static_cast<float>(momentum * std::min(1.0, passes_++ / momentum_ramp));
-  add_momentum(x, previous_, inertia);
+  add_momentum(x, previous_, fit_inertia(passes_++));
   if (std::fmod(passes_, 2) == 0) {
     map_->apply(x, algorithm_.step() * weight_);
     return;
@@ -172,11 +132,9 @@ SliceFit::SliceFit(const ScanGeometry& geometry, const Grid& grid, const Reading
       algorithm(projector, flaws, options.basic),
       criterion(make_criterion(projector, flaws.corrected(), grid, options)),
       steering(algorithm, *criterion),
-      first_weight_(std::max(
-          first_step_size * projector.typical_solution_value(flaws.corrected()) / algorithm.step(),
-          first_noise_multiple * algorithm.noise_pull())) {
-  // At first the residual is the object itself, and says nothing of the flaws.
-  algorithm.skip_measuring(4);
+      first_weight_(largest_weight(projector.typical_solution_value(flaws.corrected()),
+                                   algorithm.step(), algorithm.noise_pull())) {
+  algorithm.skip_measuring(blind_passes);
 }
 
 void SliceFit::advance(double weight, int passes, const std::function<void(int)>& on_pass) {

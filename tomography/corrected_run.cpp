@@ -3,6 +3,7 @@
 #include "core/require.hpp"
 #include "solvers/steering/stall.hpp"
 #include "tomography/diagnosis.hpp"
+#include "tomography/fit_schedule.hpp"
 #include "tomography/sinogram_statistics.hpp"
 #include "tomography/truncation.hpp"
 
@@ -12,15 +13,8 @@ namespace {
 /// On the way down to the planned μ, each halving gets this many passes, and that μ itself so many.
 constexpr int passes_per_halving = 6;
 constexpr int settling_passes = 15;
-/// In the last fit the step falls to this fraction over so many passes, so that the iterates stop
-/// circling round the minimum.
-constexpr double last_step = 0.1;
+/// The step falls to last_step over so many passes.
 constexpr int closing_passes = 40;
-/// ε is this many times the residual before those passes. Long steps favor the data that came last,
-/// so the residual rises a little as they shrink.
-constexpr double epsilon_margin = 1.1;
-/// If ε is not met by then, μ falls by this factor in each further pass.
-constexpr double overtime_fall = 0.96;
 
 /// Puts the schedule of the last fit on top of a PenaltySteering.
 class ClosingSteering final : public Steering {

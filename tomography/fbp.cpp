@@ -14,69 +14,11 @@
 
 #include "core/parallel.hpp"
 #include "core/require.hpp"
-#include "projector/view_spectra.hpp"
-#include "tomography/coverage.hpp"
 #include "tomography/truncation.hpp"
+#include "tomography/view_filter.hpp"
 
 namespace suptomo {
 namespace {
-
-using std::numbers::pi;
-
-/// Gives 1 on the detector, and falls smoothly to 0 at the end that is nearer the axis.
-double detector_density(const ScanGeometry& geometry, double ray) {
-  // The fall takes the whole overlap if that is narrow, and else so many rays.
-  constexpr double longest_taper = 64;
-  const double last = geometry.rays - 1;
-  const bool near_first = 2 * geometry.axis() < last;
-  const double overlap = 2 * (near_first ? geometry.axis() : last - geometry.axis()) + 1;
-  const double inside =
-      ((near_first ? ray : last - ray) + 0.5) / std::clamp(overlap, 1.0, longest_taper);
-  return std::pow(std::sin(std::clamp(inside, 0.0, 1.0) * pi / 2), 2);
-}
-
-/// Weights the rays, so that each line counts once, however often it was measured.
-Vector weigh(const ScanGeometry& geometry, const Vector& sinogram, bool half_acquisition) {
-  const Coverage coverage(geometry.angles, geometry.fan || half_acquisition ? 360 : 180);
-  Vector weighted(sinogram.size());
-  parallel_for(sinogram.size(), [&](Index index) {
-    const auto view = static_cast<int>(index / geometry.rays);
-    const auto ray = static_cast<double>(index % geometry.rays);
-    double weight = coverage.share(view);
-    if (geometry.fan || half_acquisition) {
-      const double position = (ray - geometry.axis()) * geometry.spacing;
-      const Radians tilt{geometry.fan ? std::atan(position / geometry.fan->detector_distance) : 0};
-      const double angle = geometry.angles[view].value;
-      const double own =
-          half_acquisition ? detector_density(geometry, ray) : coverage.density(angle);
-      const double opposite = half_acquisition
-                                  ? detector_density(geometry, 2 * geometry.axis() - ray)
-                                  : coverage.density(angle + 180 - 2 * to_degrees(tilt).value);
-      weight *= std::cos(tilt.value) * (own > 0 ? own / (own + opposite) : 0);
-    }
-    weighted[index] = static_cast<float>(weight * sinogram[index]);
-  });
-  return weighted;
-}
-
-/// Computes the filter's spectrum from the band-limited ramp's samples in space. Sampling the ramp
-/// in frequency instead would shift the image's mean.
-Eigen::ArrayXf frequency_response(int length, double spacing, Filter filter) {
-  Vector kernel = Vector::Zero(length);
-  kernel[0] = 0.25F;
-  for (int lag = 1; lag <= length / 2; lag += 2) {
-    kernel[lag] = kernel[length - lag] = static_cast<float>(-1 / (pi * pi * lag * lag));
-  }
-  ViewTransform transform(length);
-  Eigen::ArrayXf response =
-      transform.forward(kernel).reshaped(2, length / 2 + 1).row(0).transpose() /
-      static_cast<float>(spacing);
-  if (filter == Filter::hann) {
-    response *=
-        (1 + Eigen::ArrayXf::LinSpaced(response.size(), 0, static_cast<float>(pi)).cos()) / 2;
-  }
-  return response;
-}
 
 /// Back-projects with linear interpolation between rays. Line lengths would leave a pattern on fine
 /// pixels.
@@ -115,27 +57,15 @@ Vector filtered_back_projection(const ScanGeometry& geometry, const Grid& grid,
                                 const Vector& sinogram, Filter filter) {
   geometry.validate(grid);
   require_size("the sinogram", sinogram, geometry.shape().size());
-  // A filtered view goes on past the detector, and the grid's corners need that part.
-  ScanGeometry wider = geometry;
-  // A grid that is wider than the detector, as that of a half acquisition, needs more of it.
-  const bool half_acquisition = is_half_acquisition(geometry, sinogram);
-  const bool is_lopsided = std::abs(geometry.axis() - geometry.rays / 2.0) > geometry.rays / 4.0;
-  const int margin = std::min((half_acquisition || is_lopsided ? 3 : 1) * geometry.rays / 2,
-                              (max_rays - geometry.rays) / 2);
-  wider.rays += 2 * margin;
-  wider.center = geometry.axis() + margin;
-  Vector padded = Vector::Zero(wider.shape().size());
-  padded.reshaped(wider.rays, wider.views()).middleRows(margin, geometry.rays) =
-      weigh(geometry, sinogram, half_acquisition).reshaped(geometry.rays, geometry.views());
-
-  const int length = fast_length(2 * (geometry.rays + margin));
-  const Eigen::ArrayXf response = frequency_response(length, geometry.spacing_at_axis(), filter);
-  for_views(wider.views(), length, [&](Index view, ViewTransform& transform) {
-    auto rays = padded.segment(view * wider.rays, wider.rays);
-    transform.forward(rays).reshaped(2, response.size()).array().rowwise() *= response.transpose();
-    rays = transform.inverse().head(wider.rays);
+  const ViewFilter views(geometry, is_half_acquisition(geometry, sinogram), filter);
+  const ScanGeometry& wider = views.wider();
+  Vector filtered(wider.shape().size());
+  for_views(wider.views(), views.length(), [&](Index view, ViewTransform& transform) {
+    const auto rays = sinogram.segment(view * geometry.rays, geometry.rays).cast<double>();
+    const Vector weighted = views.weights(static_cast<int>(view)).cwiseProduct(rays).cast<float>();
+    filtered.segment(view * wider.rays, wider.rays) = views.filtered(weighted, transform);
   });
-  return smear(wider, grid, padded);
+  return smear(wider, grid, filtered);
 }
 
 }  // namespace suptomo

@@ -1,64 +1,19 @@
-// The weight μ of the criterion is chosen by held-out rays. Some rays are left out of the fit, μ is
-// halved again and again, and the μ is kept whose image predicts those rays best. Too large a μ
-// erases detail that they saw, and too small a one fits noise that they did not.
-
 #include "tomography/fit_plan.hpp"
 
-#include "core/random.hpp"
 #include "core/require.hpp"
 #include "solvers/algorithms/system.hpp"
 #include "tomography/detectors.hpp"
 #include "tomography/diagnosis.hpp"
-#include "tomography/parabola.hpp"
+#include "tomography/flaw_measures.hpp"
+#include "tomography/held_out.hpp"
 #include "tomography/sinogram_statistics.hpp"
 #include "tomography/truncation.hpp"
 
 namespace suptomo {
 namespace {
 
-/// Rays are left out in runs, and only the middle of a run is scored. A single ray would be
-/// predicted by the noise that it shares with its neighbors.
-constexpr int run_length = 7;
-constexpr int unscored_ends = 2;
-/// One run begins every so many rays, which leaves out 12% of them.
-constexpr int run_period = 58;
 /// Each μ gets this many passes, starting from the image of the one before.
 constexpr int passes_per_weight = 10;
-constexpr int most_halvings = 18;
-/// A score counts as better if it is lower by this fraction.
-constexpr double least_gain = 0.002;
-/// With fewer rays than this, neither the air nor a flaw can be told from the object.
-constexpr int fewest_rays_for_flaws = 24;
-/// Offsets are modelled if they are this many times as large as noise would make them.
-constexpr double least_evidence = 2;
-
-/// The μ that predicts rays best is smaller than the one that gives the best image, because a ray
-/// averages the image's errors away. The fewer the views, the more so. This gives the factor that
-/// makes up for it, as found on simulated scans of 16 to 110 views.
-double image_factor(const ScanGeometry& geometry, const Grid& grid) {
-  return std::clamp(std::pow(static_cast<double>(grid.size) / geometry.views(), 1 / 6.0), 1.0, 2.0);
-}
-
-struct HeldOutRays {
-  explicit HeldOutRays(Shape sinogram) {
-    for (Index view = 0; view < sinogram.rows; ++view) {
-      const auto phase =
-          static_cast<int>(run_period * Random(1, Random::Purpose::held_out, view).uniform());
-      for (int ray = 0; ray < sinogram.columns; ++ray) {
-        const int place = (ray + phase) % run_period;
-        if (place < run_length) {
-          all.push_back(view * sinogram.columns + ray);
-        }
-        if (place >= unscored_ends && place < run_length - unscored_ends) {
-          scored.push_back(view * sinogram.columns + ray);
-        }
-      }
-    }
-  }
-
-  std::vector<Index> all;
-  std::vector<Index> scored;
-};
 
 /// Adds up Cauchy's loss, which is quadratic within the noise and hardly grows beyond it. So
 /// neither a stray hit nor the rim of a piece of metal decides.
@@ -82,27 +37,14 @@ std::optional<Warning> review_prediction(const SliceFit& fit, const std::vector<
                     : std::nullopt;
 }
 
-/// Halves μ from `first` on until the score has failed to improve twice, and gives the best μ.
 double best_weight(SliceFit& fit, double first, const std::vector<Index>& scored,
                    const std::function<void(int)>& on_pass) {
-  std::vector<double> scores;
-  int best = 0;
-  // Far above the noise's pull, a faint object gives the same score for every μ.
-  const double plateau = 2 * fit.algorithm.noise_pull();
-  const auto goes_on = [&](int halvings) {
-    return halvings <= best + 2 || (best == 0 && std::ldexp(first, -halvings) >= plateau);
-  };
-  for (int halvings = 0; halvings <= most_halvings && goes_on(halvings); ++halvings) {
-    fit.advance(std::ldexp(first, -halvings), passes_per_weight, on_pass);
-    scores.push_back(prediction_error(fit, scored));
-    best = scores.back() < (1 - least_gain) * scores[best] ? halvings : best;
+  WeightSearch search(first, fit.algorithm.noise_pull());
+  while (search.goes_on()) {
+    fit.advance(search.next(), passes_per_weight, on_pass);
+    search.add(prediction_error(fit, scored));
   }
-  double between = 0;
-  if (best > 0 && best < most_halvings) {
-    const Parabola around{scores[best - 1], scores[best], scores[best + 1]};
-    between = std::clamp(around.vertex(), -0.5, 0.5);
-  }
-  return first * std::pow(0.5, best + between);
+  return search.best();
 }
 
 /// Finds one slice's μ. If `automatic`, it also judges the rings and the drift.

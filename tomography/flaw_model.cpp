@@ -2,16 +2,11 @@
 
 #include "core/parallel.hpp"
 #include "tomography/detectors.hpp"
+#include "tomography/flaw_measures.hpp"
 #include "tomography/sinogram_statistics.hpp"
 
 namespace suptomo {
 namespace {
-
-/// A reading is an outlier if it is brighter than its neighbors by this many deviations of noise.
-constexpr double outlier_threshold = 6;
-/// Offsets that vary more slowly along the detector than a Gaussian of this many rays are left to
-/// the image. A round object about the axis would explain them just as well.
-constexpr double widest_ring = 8;
 
 /// The variance of a line integral is the inverse of its count. A reading's own count would favor
 /// its own noise, and a stray hit most of all, so its neighbors have a say.
@@ -21,34 +16,11 @@ Vector weights_from(const Readings& readings, Index rays, bool by_counts) {
     weights = without_spikes(
         readings.counts.size() > 0 ? readings.counts : implied_counts(readings.sinogram, rays),
         rays);
-    // The model's own errors do not shrink with more photons. So the weights level off: at the mean
-    // count, or where the noise is as small as the error of square pixels.
-    const double pixel_error =
-        0.25 * quantile(readings.sinogram.cwiseAbs(), 0.9) / static_cast<double>(rays);
-    const double noise = noise_deviation(readings.sinogram, weights, rays);
-    const auto level = static_cast<float>(
-        std::max(std::min<double>(weights.mean(), std::pow(noise / pixel_error, 2)), 1e-20));
+    const float level = weight_level(readings.sinogram, weights, rays);
     weights = weights.array() * level / (weights.array() + level);
   }
   weights(readings.dead).setZero();
   return weights;
-}
-
-/// Subtracts a blurred copy from the profile. Detectors without weight are passed over, and get 0.
-Vector fine_part(const Vector& profile, const Vector& weights) {
-  const auto reach = static_cast<Index>(3 * widest_ring);
-  const Vector bell = (-0.5F * Eigen::ArrayXf::LinSpaced(2 * reach + 1, -3, 3).square()).exp();
-  return Vector::NullaryExpr(profile.size(), [&](Index ray) {
-    double sum = 0;
-    double total = 1e-30;
-    for (Index other = std::max<Index>(ray - reach, 0);
-         other < std::min(ray + reach + 1, profile.size()); ++other) {
-      const double weight = weights[other] > 0 ? bell[other - ray + reach] : 0;
-      sum += weight * profile[other];
-      total += weight;
-    }
-    return weights[ray] > 0 ? static_cast<float>(profile[ray] - sum / total) : 0;
-  });
 }
 
 }  // namespace
@@ -68,9 +40,7 @@ FlawModel::FlawModel(const ScanGeometry& geometry, const Readings& readings, Cor
     weights_ = count_weights_;
   }
   if (in_use.drift && !in_use.truncation) {  // One side of the detector, at least, sees air.
-    drift_ = edge_levels(sinogram_, geometry.rays, false)
-                 .cwiseMin(edge_levels(sinogram_, geometry.rays, true));
-    drift_.array() += air_level(mean_view(sinogram_, geometry.rays)) - drift_.mean();
+    drift_ = drift_in_air(sinogram_, geometry.rays);
   }
   apply_offsets();
 }
@@ -175,23 +145,10 @@ double FlawModel::drift_evidence() const {
 }
 
 double FlawModel::ring_evidence(const Vector& residual) const {
-  // Square pixels miss a round wall about the axis in the same way in every view, which looks like
-  // a ring. But it looks the same on both sides of the axis, and faulty detectors do not.
   const auto [means, totals] = detector_means(residual);
-  const Vector offsets = fine_part(rings_ + means, totals);
-  std::vector<float> sizes;
-  for (Index ray = 0; ray < geometry_.rays; ++ray) {
-    const Index mirror = std::lround(2 * geometry_.axis()) - ray;
-    if (mirror > ray && mirror < geometry_.rays && totals[ray] > 0 && totals[mirror] > 0) {
-      sizes.push_back(std::abs(offsets[ray] - offsets[mirror]) /
-                      std::sqrt(1 / totals[ray] + 1 / totals[mirror]));
-    }
-  }
-  // The median notices many faint rings, and the root mean square a few strong ones. The second is
-  // discounted, because it also notices what is left of the object's edges.
-  const auto all = Vector::Map(sizes.data(), std::ssize(sizes));
-  const double root_mean_square = all.norm() / std::sqrt(std::max<Index>(all.size(), 1));
-  return std::max(median(all) / median_of_unit_noise, root_mean_square / 1.5) / noise_;
+  RingEvidence evidence;
+  evidence.add_row(fine_part(rings_ + means, totals), totals, geometry_.axis());
+  return evidence.size() / noise_;
 }
 
 void FlawModel::keep_state(const Archive& archive) {

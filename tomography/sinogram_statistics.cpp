@@ -34,6 +34,11 @@ float quantile(Vector values, double fraction) {
   return *chosen;
 }
 
+double positive_quantile(const Vector& values, double fraction) {
+  const double others = (values.array() <= 0).cast<double>().mean();
+  return others < 1 ? quantile(values, others + (1 - others) * fraction) : 1;
+}
+
 Vector without_spikes(const Vector& sinogram, Index rays) {
   Vector result = sinogram;
   for (Index first = 0; rays >= 3 && first < sinogram.size(); first += rays) {
@@ -124,7 +129,7 @@ double noise_deviation(const Vector& sinogram, const Vector& weights, Index rays
   return std::max(noise, 1e-4 * sinogram.cwiseAbs().mean() + 1e-15);
 }
 
-Vector implied_counts(const Vector& sinogram, Index rays) {
+NoiseGrowth::NoiseGrowth(const Vector& sinogram, Index rays) {
   std::vector<std::pair<float, float>> samples;
   sample_noise(sinogram, rays, [&](Index at, float size) {
     samples.emplace_back(median_of_three(sinogram[at - 1], sinogram[at + 1], sinogram[at + 3]),
@@ -140,16 +145,23 @@ Vector implied_counts(const Vector& sinogram, Index rays) {
     return std::pair(samples[first + fifth / 2].first, median(sizes));
   };
   if (fifth < fewest_samples) {
-    return Vector::Ones(sinogram.size());
+    return;
   }
-  const auto [thin, thin_noise] = level_and_noise(0);
+  const auto [least, thin_noise] = level_and_noise(0);
   const auto [thick, thick_noise] = level_and_noise(std::ssize(samples) - fifth);
   // Beyond a hundredfold it is the object's own roughness that grows, beside air without noise.
-  if (thick <= thin || thick_noise < 1.2 * thin_noise || thick_noise >= 100 * thin_noise) {
-    return Vector::Ones(sinogram.size());
+  if (thick <= least || thick_noise < 1.2 * thin_noise || thick_noise >= 100 * thin_noise) {
+    return;
   }
-  const float growth = std::min(2 * std::log(thick_noise / thin_noise) / (thick - thin), 1.0F);
-  return (-growth * (sinogram.array() - thin)).max(-15.0F).min(2.0F).exp();
+  rate = std::min(2 * std::log(thick_noise / thin_noise) / (thick - least), 1.0F);
+  thin = least;
+}
+
+Vector NoiseGrowth::counts(const Eigen::Ref<const Vector>& values) const {
+  if (rate == 0) {
+    return Vector::Ones(values.size());
+  }
+  return (-rate * (values.array() - thin)).max(-15.0F).min(2.0F).exp();
 }
 
 }  // namespace suptomo

@@ -20,6 +20,8 @@ inline auto by_view(const Vector& sinogram, Index rays) {
 
 /// Gives the value that this fraction of all values is below, or 0 if there are none.
 float quantile(Vector values, double fraction);
+/// Gives a quantile of the values that are above 0, or 1 if there are none.
+double positive_quantile(const Vector& values, double fraction);
 inline float median(Vector values) { return quantile(std::move(values), 0.5); }
 
 inline float median_of_three(float a, float b, float c) {
@@ -56,8 +58,21 @@ double signal_size(const Vector& sinogram, Index rays);
 /// Estimates the deviation of the noise of a ray whose weight is 1.
 double noise_deviation(const Vector& sinogram, const Vector& weights, Index rays);
 
-/// Gives numbers that stand in for the counts behind line integrals b. They are exp(−κ b), where κ,
-/// from 0 to 1, is how fast the noise is seen to grow with b.
-Vector implied_counts(const Vector& sinogram, Index rays);
+/// How fast the noise is seen to grow with the line integral b.
+struct NoiseGrowth {
+  NoiseGrowth(const Vector& sinogram, Index rays);
+
+  /// Gives numbers that stand in for the counts behind line integrals: exp(−κ (b − thin)).
+  [[nodiscard]] Vector counts(const Eigen::Ref<const Vector>& values) const;
+
+  /// The rate κ, from 0 to 1.
+  float rate = 0;
+  /// The line integral of the rays that meet least of the object.
+  float thin = 0;
+};
+
+inline Vector implied_counts(const Vector& sinogram, Index rays) {
+  return NoiseGrowth(sinogram, rays).counts(sinogram);
+}
 
 }  // namespace suptomo

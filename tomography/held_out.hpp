@@ -1,0 +1,50 @@
+#pragma once
+
+// The weight μ of the criterion is chosen by held-out rays. Some rays are left out of the fit, μ is
+// halved again and again, and the μ is kept whose image predicts those rays best. Too large a μ
+// erases detail that they saw, and too small a one fits noise that they did not.
+
+#include <suptomo/geometry.hpp>
+#include <suptomo/superiorize.hpp>
+
+namespace suptomo {
+
+/// The indices of the rays that are left out, and of those among them that are scored.
+struct HeldOutRays {
+  explicit HeldOutRays(Shape sinogram);
+
+  std::vector<Index> all;
+  std::vector<Index> scored;
+};
+
+/// Halves μ until the score has failed to improve twice.
+class WeightSearch final : public Stateful {
+ public:
+  /// `noise_pull` is the deviation of what noise adds to a pixel's gradient.
+  WeightSearch(double first, double noise_pull) : first_(first), plateau_(2 * noise_pull) {}
+
+  [[nodiscard]] bool goes_on() const;
+  /// Gives the μ to try now.
+  [[nodiscard]] double next() const { return std::ldexp(first_, -static_cast<int>(tried_)); }
+  /// Takes that μ's score. Lower is better.
+  void add(double score);
+  [[nodiscard]] double best() const;
+  void keep_state(const Archive& archive) override;
+
+ private:
+  static constexpr int most_halvings = 18;
+
+  double first_;
+  /// Above this μ, a faint object gives the same score for every μ.
+  double plateau_;
+  std::array<double, most_halvings + 1> scores_{};
+  std::int64_t tried_ = 0;
+  std::int64_t best_ = 0;
+};
+
+/// The μ that predicts rays best is smaller than the one that gives the best image, because a ray
+/// averages the image's errors away. The fewer the views, the more so. This gives the factor that
+/// makes up for it, as found on simulated scans of 16 to 110 views.
+double image_factor(const ScanGeometry& geometry, const Grid& grid);
+
+}  // namespace suptomo
