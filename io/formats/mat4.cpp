@@ -41,10 +41,8 @@ std::optional<Mat4Header> parse_mat4_header(std::string_view header) {
     const Index type = word(0);
     if (type / 100 == (big_endian ? 10 : 0) && type / 10 % 10 < 6 && type % 10 <= 2 &&
         word(3) <= 1 && word(4) >= 2 && word(4) <= 256) {
-      return Mat4Header{{elements.at(type / 10 % 10), true, {word(1), word(2)}},
-                        static_cast<Mat4Header::Kind>(type % 10),
-                        word(3) == 1,
-                        word(4)};
+      const RawLayout layout{elements.at(type / 10 % 10), true, {word(1), word(2)}};
+      return Mat4Header{layout, static_cast<Mat4Header::Kind>(type % 10), word(3) == 1, word(4)};
     }
   }
   return std::nullopt;

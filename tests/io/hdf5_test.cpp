@@ -6,6 +6,10 @@
 namespace suptomo {
 namespace {
 
+/// Blosc keeps a context for good. If HDF5 unloaded that plugin at the exit, the leak sanitizer
+/// would no longer see the pointer to it.
+[[maybe_unused]] const herr_t plugins_stay_loaded = H5dont_atexit();
+
 /// Writes an HDF5 file, which is whole once this is gone.
 class Hdf5Writer {
  public:
