@@ -1,0 +1,150 @@
+#include <Eigen/Geometry>
+#include <suptomo/volume_phantom.hpp>
+
+#include "core/parallel.hpp"
+#include "core/random.hpp"
+#include "core/require.hpp"
+
+namespace suptomo {
+namespace {
+
+/// An ellipsoid, with the map that takes it to the unit ball.
+struct UnitBall {
+  explicit UnitBall(const Ellipsoid& ellipsoid)
+      : center(ellipsoid.center), density(ellipsoid.density) {
+    require_positive("an ellipsoid's least radius", ellipsoid.radii.minCoeff());
+    const Eigen::AngleAxisd back(-to_radians(ellipsoid.angle).value, Eigen::Vector3d::UnitZ());
+    map = ellipsoid.radii.cwiseInverse().asDiagonal() * back.toRotationMatrix();
+  }
+
+  /// Gives the middle and the half length of the chord on the line point + t × direction, in t. The
+  /// half length is 0 for a line that misses.
+  [[nodiscard]] std::pair<double, double> chord(const Eigen::Vector3d& point,
+                                                const Eigen::Vector3d& direction) const {
+    const Eigen::Vector3d from = map * (point - center);
+    const Eigen::Vector3d along = map * direction;
+    const double middle = -from.dot(along) / along.squaredNorm();
+    const double room = 1 - (from + middle * along).squaredNorm();
+    return {middle, room > 0 ? std::sqrt(room / along.squaredNorm()) : 0};
+  }
+
+  Eigen::Vector3d center;
+  double density;
+  Eigen::Matrix3d map;
+};
+
+std::vector<UnitBall> unit_balls(const std::vector<Ellipsoid>& phantom) {
+  return {phantom.begin(), phantom.end()};
+}
+
+/// `along` is (cos θ, sin θ), and `seen` is (u, v) on the detector.
+double integral_toward(const std::vector<UnitBall>& balls, const StackGeometry& geometry,
+                       const Eigen::Vector2d& along, const Eigen::Vector2d& seen) {
+  const Eigen::Vector3d across(along.x(), along.y(), 0);
+  const Eigen::Vector3d ahead(-along.y(), along.x(), 0);
+  const Eigen::Vector3d raised(0, 0, -seen.y());
+  Eigen::Vector3d point = seen.x() * across + raised;
+  Eigen::Vector3d direction = ahead;
+  if (const std::optional<FanBeam>& fan = geometry.plane.fan) {
+    const Eigen::Vector3d rise = geometry.cone ? raised : Eigen::Vector3d::Zero();
+    point = -fan->source_distance * ahead + raised - rise;
+    direction = (fan->detector_distance * ahead + seen.x() * across + rise).normalized();
+  }
+  double sum = 0;
+  for (const UnitBall& ball : balls) {
+    sum += 2 * ball.density * ball.chord(point, direction).second;
+  }
+  return sum;
+}
+
+}  // namespace
+
+std::vector<Ellipsoid> ellipsoid_head() {
+  return {{{0, 0, 0}, {6.47, 8.62, 7.5}, {}, 0.416},         // the skull
+          {{0, 0, 0}, {5.72, 7.87, 6.8}, {}, -0.206},        // the brain
+          {{1.6, 0.8, 0.5}, {0.8, 2.6, 1.4}, {-16}, -0.04},  // the ventricles
+          {{-1.6, 0.8, 0.5}, {1.0, 3.0, 1.5}, {16}, -0.04},
+          {{-2.2, -4.2, -1.5}, {1.3, 0.9, 1.1}, {30}, 0.03},  // the tumors
+          {{2.4, -3.6, 0}, {0.5, 0.5, 0.5}, {}, 0.05},
+          {{0, 5.4, 0}, {0.35, 0.35, 0.35}, {}, 0.1},
+          {{0.5, -1.5, 3.8}, {0.7, 0.7, 0.5}, {}, 0.05},
+          {{0, 2.5, -4.2}, {1.8, 1.1, 0.6}, {}, 0.02}};
+}
+
+Vector digitize(const std::vector<Ellipsoid>& phantom, const VolumeGrid& grid, int samples) {
+  grid.validate();
+  require_within("samples", samples, 1, 100);
+  const std::vector<UnitBall> balls = unit_balls(phantom);
+  const int size = grid.plane.size;
+  const double gap = grid.plane.pixel / samples;
+  const auto offset = [&](int sample) { return (sample + 0.5) / samples - 0.5; };
+  Vector volume = Vector::Zero(grid.voxels());
+  parallel_for(Index{grid.slices} * size, [&](Index line) {
+    const Index slice = line / size;
+    for (int sample = 0; sample < samples * samples; ++sample) {
+      const Eigen::Vector3d first(
+          grid.plane.x(offset(0)),
+          grid.plane.y(static_cast<double>(line % size) + offset(sample % samples)),
+          grid.z(static_cast<double>(slice) + offset(sample / samples)));
+      for (const UnitBall& ball : balls) {
+        const auto [middle, half] = ball.chord(first, {gap, 0, 0});
+        const auto point_from = [&](double t) {
+          return static_cast<Index>(std::clamp<double>(std::ceil(t), 0, size * samples));
+        };
+        const auto share = static_cast<float>(ball.density / std::pow(samples, 3));
+        for (Index point = point_from(middle - half), end = point_from(middle + half); point < end;
+             ++point) {
+          volume[line * size + point / samples] += share;
+        }
+      }
+    }
+  });
+  return volume;
+}
+
+double ray_integral(const std::vector<Ellipsoid>& phantom, const StackGeometry& geometry, int view,
+                    double ray, double row) {
+  require_within("the view", view, 0, geometry.plane.views() - 1);
+  return integral_toward(unit_balls(phantom), geometry, unit_vector(geometry.plane.angles[view]),
+                         geometry.position(ray, row));
+}
+
+Vector simulate(const std::vector<Ellipsoid>& phantom, const StackGeometry& geometry,
+                const ScannerOptions& options) {
+  geometry.validate();
+  options.validate();
+  const std::vector<UnitBall> balls = unit_balls(phantom);
+  const auto side = static_cast<int>(std::lround(std::sqrt(options.sub_rays)));
+  const Index rays = geometry.plane.rays;
+  const Eigen::Vector2d corner = geometry.position(0.5 / side - 0.5, 0.5 / side - 0.5);
+  const Eigen::Vector2d per_ray = geometry.position(1, 0) - geometry.position(0, 0);
+  const Eigen::Vector2d per_row = geometry.position(0, 1) - geometry.position(0, 0);
+  Vector stack(geometry.size());
+  parallel_for(stack.size() / rays, [&](Index line) {
+    const Eigen::Vector2d along = unit_vector(geometry.plane.angles[line / geometry.rows]);
+    Eigen::ArrayXd passed = Eigen::ArrayXd::Zero(rays);
+    for (Index fine_ray = 0; fine_ray < rays * side; ++fine_ray) {
+      for (int sub_row = 0; sub_row < side; ++sub_row) {
+        const auto fine_row = static_cast<double>(line % geometry.rows * side + sub_row);
+        const Eigen::Vector2d seen =
+            corner + (static_cast<double>(fine_ray) * per_ray + fine_row * per_row) / side;
+        passed[fine_ray / side] +=
+            std::exp(-integral_toward(balls, geometry, along, seen)) / (side * side);
+      }
+    }
+    for (Index ray = 0; ray < rays; ++ray) {
+      const double beside =
+          (passed[std::max<Index>(ray - 1, 0)] + passed[std::min(ray + 1, rays - 1)]) / 2;
+      double seen = passed[ray] + options.scatter * (beside - passed[ray]);
+      if (options.photons > 0) {
+        Random random(options.seed, Random::Purpose::counts, line * rays + ray);
+        // A detector that counts nothing is read as half a photon.
+        seen = std::max(random.poisson(options.photons * seen), 0.5) / options.photons;
+      }
+      stack[line * rays + ray] = static_cast<float>(-std::log(seen));
+    }
+  });
+  return stack;
+}
+
+}  // namespace suptomo
