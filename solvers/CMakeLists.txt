@@ -6,7 +6,7 @@ suptomo_layer(solvers
           baselines/asd_pocs.cpp baselines/data_dual.cpp baselines/exact.cpp
           baselines/map.cpp
           criteria/criterion.cpp criteria/haar.cpp criteria/pointwise.cpp criteria/variation.cpp
-          criteria/variation_descent.cpp
+          criteria/variation_descent.cpp criteria/volume_variation.cpp
           steering/automatic.cpp steering/steps.cpp
-  KERNELS criteria/field_kernels.cpp criteria/variation_band.cpp
+  KERNELS criteria/field_kernels.cpp criteria/variation_band.cpp criteria/voxel_kernels.cpp
   USES suptomo_projector)

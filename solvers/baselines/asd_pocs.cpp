@@ -21,8 +21,10 @@ namespace {
 /// ASD-POCS is ART with a steering of its own: steps of an adaptive length, with no test.
 class AdaptiveSteepestDescent final : public Steering {
  public:
-  AdaptiveSteepestDescent(Art& art, const Task& task, const AsdPocsOptions& options)
+  AdaptiveSteepestDescent(Art& art, const Task& task, const AsdPocsOptions& options,
+                          const Criterion* criterion)
       : art_(art),
+        criterion_(criterion),
         shape_(task.shape),
         options_(options),
         epsilon_(task.stopping.epsilon),
@@ -42,7 +44,7 @@ class AdaptiveSteepestDescent final : public Steering {
       step_ = options_.step_ratio * data_length;
     }
     copy(iteration.image, descended_);
-    descend_untested({.shape = shape_, .subgradient = true}, options_.tv_steps, step_, descended_);
+    descend();
     tv_change_ = descended_ - iteration.image;
     const double tv_length = norm(tv_change_);  // dg
     if (tv_length > options_.max_ratio * data_length && iteration.proximity > epsilon_) {
@@ -77,7 +79,24 @@ class AdaptiveSteepestDescent final : public Steering {
   }
 
  private:
+  void descend() {
+    if (criterion_ == nullptr) {
+      descend_untested({.shape = shape_, .subgradient = true}, options_.tv_steps, step_,
+                       descended_);
+      return;
+    }
+    Vector& gradient = tv_change_;
+    gradient.resize(descended_.size());
+    for (int done = 0; done < options_.tv_steps; ++done) {
+      criterion_->gradient(descended_, gradient);
+      if (const double length = norm(gradient); length > 0) {
+        add_scaled(descended_, static_cast<float>(-step_ / length), gradient, descended_);
+      }
+    }
+  }
+
   Art& art_;
+  const Criterion* criterion_;
   Shape shape_;
   AsdPocsOptions options_;
   double epsilon_;
@@ -100,10 +119,10 @@ void AsdPocsOptions::validate() const {
   require_within("stop-cosine", stop_cosine, -1, 1);
 }
 
-Result run_asd_pocs(const Task& task, const AlgorithmOptions& basic,
-                    const AsdPocsOptions& options) {
+Result run_asd_pocs(const Task& task, const AlgorithmOptions& basic, const AsdPocsOptions& options,
+                    const Criterion* criterion) {
   Art art(task.system, task.data, basic);
-  AdaptiveSteepestDescent descent(art, task, options);
+  AdaptiveSteepestDescent descent(art, task, options, criterion);
   Residual residual(task.system, task.data);
   return superiorize(art, descent, residual, task.stopping, task.monitor);
 }
