@@ -11,6 +11,8 @@ struct CenterEstimate {
   double center = 0;
   /// About how many rays it may be off.
   double uncertainty = 0;
+  /// How much opposite rays differ, from 0 to about 1, if those were matched.
+  double mismatch = 1;
 };
 
 /// Does the work of find_center(), which includes trial fits where the estimate is rough.

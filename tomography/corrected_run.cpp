@@ -54,6 +54,28 @@ double root_mean_square(const Vector& values) {
 
 }  // namespace
 
+std::vector<FoundFlaw> listed_flaws(const FitPlan& plan, const Grid& grid, const FlawSizes& sizes) {
+  std::vector<FoundFlaw> found;
+  const auto add = [&](bool applies, const char* name, double size, const char* words) {
+    if (applies) {
+      found.push_back({name, size, fmt::format(fmt::runtime(words), size)});
+    }
+  };
+  const auto add_count = [&](Index count, const char* name, const char* words) {
+    add(count > 0, name, static_cast<double>(count), words);
+  };
+  add(plan.corrections.rings, "rings", root_mean_square(sizes.rings), "rings of {:.2g} rms");
+  add(plan.corrections.drift, "drift", root_mean_square(sizes.drift), "a drift of {:.2g} rms");
+  add_count(sizes.outliers, "outliers", "{:.0f} outliers left out");
+  add_count(sizes.detectors, "detectors", "{:.0f} erratic detectors left out");
+  add_count(sizes.dead, "dead", "{:.0f} dead readings left out");
+  add(sizes.weight_span > 1.01, "weights", sizes.weight_span,
+      "uneven noise, by weights that span a factor of {:.3g}");
+  add(plan.margin > 0, "truncation", static_cast<double>(plan.widened(grid).size) / grid.size,
+      "truncation, on a grid {:.3g} times as wide");
+  return found;
+}
+
 CorrectedRun::CorrectedRun(const ScanGeometry& geometry, const Grid& grid, const Readings& readings,
                            const FitPlan& plan, const MethodOptions& options)
     : readings_(readings),
@@ -91,43 +113,27 @@ Vector CorrectedRun::crop(const Vector& image) const {
 }
 
 std::vector<FoundFlaw> CorrectedRun::found_flaws() const {
-  std::vector<FoundFlaw> found;
-  const auto add = [&](bool applies, const char* name, double size, const char* words) {
-    if (applies) {
-      found.push_back({name, size, fmt::format(fmt::runtime(words), size)});
-    }
-  };
-  const Corrections& in_use = plan_.corrections;
   const FlawModel& flaws = fit_.flaws;
-  add(in_use.rings, "rings", root_mean_square(flaws.rings()), "rings of {:.2g} rms");
-  add(in_use.drift, "drift", root_mean_square(flaws.drift()), "a drift of {:.2g} rms");
-  add(flaws.outliers() > 0, "outliers", static_cast<double>(flaws.outliers()),
-      "{:.0f} outliers left out");
-  add(!flaws.erratic().empty(), "detectors", static_cast<double>(flaws.erratic().size()),
-      "{:.0f} erratic detectors left out");
-  add(!readings_.dead.empty(), "dead", static_cast<double>(readings_.dead.size()),
-      "{:.0f} dead readings left out");
   const Vector& weights = flaws.count_weights();
   const double span =
       weights.maxCoeff() / (weights.array() > 0).select(weights, INFINITY).minCoeff();
-  add(span > 1.01, "weights", span, "uneven noise, by weights that span a factor of {:.3g}");
-  add(plan_.margin > 0, "truncation", static_cast<double>(plan_.widened(grid_).size) / grid_.size,
-      "truncation, on a grid {:.3g} times as wide");
-  return found;
+  return listed_flaws(plan_, grid_,
+                      {.rings = flaws.rings(),
+                       .drift = flaws.drift(),
+                       .outliers = flaws.outliers(),
+                       .detectors = std::ssize(flaws.erratic()),
+                       .dead = std::ssize(readings_.dead),
+                       .weight_span = span});
 }
 
 std::vector<Warning> CorrectedRun::warnings() const {
   std::vector<Warning> warnings = plan_.warnings;
   const ScanGeometry& geometry = fit_.projector.geometry();
-  if (!plan_.corrections.truncation && is_truncated(geometry, readings_.sinogram)) {
-    warnings.push_back(
-        {"truncation",
-         "the object reaches beyond the detector, which gives a bright rim: name "
-         "truncation in --correct, as in --correct rings,drift,outliers,weights,truncation"});
-  } else if (!holds_object(geometry, fit_.projector.grid(), readings_.sinogram)) {
-    warnings.push_back({"truncation",
-                        "the object is wider than the grid, which presses it into the "
-                        "image's rim: give a larger --size or --pixel"});
+  const bool is_left_truncated =
+      !plan_.corrections.truncation && is_truncated(geometry, readings_.sinogram);
+  if (const auto warning = check_truncation(geometry, fit_.projector.grid(), readings_.sinogram,
+                                            is_left_truncated)) {
+    warnings.push_back(*warning);
   }
   return warnings;
 }

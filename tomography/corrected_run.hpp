@@ -4,6 +4,19 @@
 
 namespace suptomo {
 
+/// What a fit has found. The counts are of readings or detectors that were left out.
+struct FlawSizes {
+  const Vector& rings;
+  const Vector& drift;
+  Index outliers = 0;
+  Index detectors = 0;
+  Index dead = 0;
+  double weight_span = 1;
+};
+
+/// Words the corrections that a plan has made. `grid` is the one that was asked for.
+std::vector<FoundFlaw> listed_flaws(const FitPlan& plan, const Grid& grid, const FlawSizes& sizes);
+
 /// The last fit of a flawed slice, on all its rays and by a plan.
 class CorrectedRun {
  public:

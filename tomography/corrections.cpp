@@ -15,22 +15,8 @@ Table as_table(const ScanGeometry& geometry, const Vector& values) {
 CorrectedResult fit_readings(const ScanGeometry& geometry, const Grid& grid, Readings readings,
                              const CorrectionOptions& corrections, const MethodOptions& method,
                              const Monitor& monitor) {
-  method.validate();
-  require(can_correct(method),
-          "corrections need the automatic method with ART and a criterion, and no weights: choose "
-          "those, or call reconstruct()");
+  const CorrectionRequest request = request_for(corrections, method);
   correct_hardening(readings, corrections.hardening);
-  CorrectionRequest request{.force = corrections.force};
-  if (corrections.chosen) {
-    const auto has = [&](Correction each) {
-      return std::ranges::count(*corrections.chosen, each) > 0;
-    };
-    request.chosen = {.rings = has(Correction::rings),
-                      .drift = has(Correction::drift),
-                      .outliers = has(Correction::outliers),
-                      .weights = has(Correction::weights),
-                      .truncation = has(Correction::truncation)};
-  }
   const OnPass silent = [](std::string_view /*task*/, int /*pass*/) {};
   const FitPlan plan = plan_fit(geometry, grid, {&readings, 1}, request, method, silent);
   CorrectedRun run(geometry, grid, readings, plan, method);

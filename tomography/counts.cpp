@@ -1,5 +1,7 @@
 #include "tomography/counts.hpp"
 
+#include <numeric>
+
 #include "core/require.hpp"
 
 namespace suptomo {
@@ -63,8 +65,13 @@ Index repair(Table& sinogram) {
   return bad;
 }
 
-Readings from_line_integrals(Table sinogram) {
+Readings from_line_integrals(Table sinogram, MostlyDead mostly_dead) {
   Readings readings;
+  if (mostly_dead == MostlyDead::accept && 2 * sinogram.isFinite().count() < sinogram.size()) {
+    readings = {Vector::Zero(sinogram.size()), {}, std::vector<Index>(sinogram.size())};
+    std::iota(readings.dead.begin(), readings.dead.end(), 0);
+    return readings;
+  }
   for (Index at = 0; at < sinogram.size(); ++at) {
     if (!std::isfinite(sinogram(at / sinogram.cols(), at % sinogram.cols()))) {
       readings.dead.push_back(at);
@@ -77,8 +84,9 @@ Readings from_line_integrals(Table sinogram) {
   return readings;
 }
 
-Readings from_counts(const Table& counts, const DetectorRow& flat, const DetectorRow& dark) {
-  Readings readings = from_line_integrals(to_line_integrals(counts, flat, dark));
+Readings from_counts(const Table& counts, const DetectorRow& flat, const DetectorRow& dark,
+                     MostlyDead mostly_dead) {
+  Readings readings = from_line_integrals(to_line_integrals(counts, flat, dark), mostly_dead);
   const DetectorRow open = flat - dark;
   const double typical = column_means((open > 0).select(open, NAN).transpose())[0];
   const Table fractions = (counts.rowwise() - dark) / typical;

@@ -18,10 +18,15 @@ Table to_line_integrals(const Table& counts, const DetectorRow& flat, const Dete
 /// Returns how many values that was.
 Index repair(Table& sinogram);
 
+/// What is done with a table of which most is dead. In a stack, such a row counts as dead
+/// throughout.
+enum class MostlyDead { refuse, accept };
+
 /// These two make a slice's readings from a table with one row for each view. What is not finite,
 /// or not above the dark field, counts as dead, and holds what repair() gives.
-Readings from_counts(const Table& counts, const DetectorRow& flat, const DetectorRow& dark);
-Readings from_line_integrals(Table sinogram);
+Readings from_counts(const Table& counts, const DetectorRow& flat, const DetectorRow& dark,
+                     MostlyDead mostly_dead = MostlyDead::refuse);
+Readings from_line_integrals(Table sinogram, MostlyDead mostly_dead = MostlyDead::refuse);
 
 /// Gives a flat field for each view, from frames that were taken at several times. Each run of
 /// consecutive frames is averaged, and a view gets a blend of the runs before and after it.

@@ -6,6 +6,7 @@
 
 #include <fmt/format.h>
 
+#include "core/require.hpp"
 #include "core/vector_math.hpp"
 #include "tomography/center.hpp"
 #include "tomography/sinogram_statistics.hpp"
@@ -58,12 +59,6 @@ std::string scaled_angles_flags(const std::vector<Degrees>& angles, double facto
                      has_endpoint ? " --endpoint" : "");
 }
 
-Warning center_warning(double found, double given) {
-  return {"center", fmt::format("the axis of rotation seems to be at ray {0:.2f}, not at {1:.2f}: "
-                                "give --center {0:.2f}, or --center auto",
-                                found, given)};
-}
-
 Warning misfit_warning(double misfit, double noise) {
   return {
       "misfit",
@@ -75,11 +70,12 @@ Warning misfit_warning(double misfit, double noise) {
 
 class Trials {
  public:
-  Trials(const ScanGeometry& geometry, const Readings& readings,
-         const std::vector<Degrees>& all_angles, bool may_be_negative)
+  Trials(const ScanGeometry& geometry, const Readings& readings, const CorrectionRequest& request,
+         bool may_be_negative)
       : geometry_(geometry),
         readings_(readings),
-        all_angles_(all_angles),
+        all_angles_(request.all_angles.empty() ? geometry.angles : request.all_angles),
+        bin_(request.bin),
         may_be_negative_(may_be_negative),
         copy_(geometry, readings) {}
 
@@ -105,7 +101,7 @@ class Trials {
     }
     Diagnosis found;
     if (center && is_slightly_off(*center)) {
-      found.warnings.push_back(center_warning(center->center, geometry_.axis()));
+      found.warnings.push_back(center_warning(center->center, geometry_.axis(), bin_));
     } else if (misfit_ > std::max(serious_misfit, serious_noise * copy_.noise)) {
       found.warnings.push_back(misfit_warning(misfit_, copy_.noise));
     }
@@ -139,7 +135,7 @@ class Trials {
   void try_center(const std::optional<CenterEstimate>& center) {
     if (center && std::abs(center->center - geometry_.axis()) > 0.7) {
       consider(with_center(copy_, center->center).misfit(may_be_negative_),
-               {{center_warning(center->center, geometry_.axis())}});
+               {{center_warning(center->center, geometry_.axis(), bin_)}});
     }
   }
 
@@ -249,6 +245,7 @@ class Trials {
   const ScanGeometry& geometry_;
   const Readings& readings_;
   const std::vector<Degrees>& all_angles_;
+  int bin_;
   bool may_be_negative_;
   SmallCopy copy_;
   double misfit_ = 0;
@@ -259,14 +256,43 @@ class Trials {
 }  // namespace
 
 Diagnosis diagnose(const ScanGeometry& geometry, const Readings& readings,
-                   const std::vector<Degrees>& all_angles, bool may_be_negative) {
+                   const CorrectionRequest& request, bool may_be_negative) {
   constexpr int fewest_rays_to_judge = 24;
   constexpr int fewest_views_to_judge = 4;
   if (geometry.rays < fewest_rays_to_judge || geometry.views() < fewest_views_to_judge ||
       signal_size(readings.sinogram, geometry.rays) == 0) {
     return {};
   }
-  return Trials(geometry, readings, all_angles, may_be_negative).run();
+  return Trials(geometry, readings, request, may_be_negative).run();
+}
+
+void refuse_if_fatal(const Diagnosis& diagnosis, const CorrectionRequest& request) {
+  if (diagnosis.is_fatal && !request.force) {
+    refuse("{}. --force reconstructs it as it is ({})", diagnosis.warnings.front().message,
+           diagnosis.warnings.front().code);
+  }
+}
+
+Warning center_warning(double found, double given, int bin) {
+  return {"center", fmt::format("the axis of rotation seems to be at ray {0:.2f}, not at {1:.2f}: "
+                                "give --center {0:.2f}, or --center auto",
+                                (found + 0.5) * bin - 0.5, (given + 0.5) * bin - 0.5)};
+}
+
+std::optional<Warning> check_truncation(const ScanGeometry& geometry, const Grid& grid,
+                                        const Vector& sinogram, bool is_left_truncated) {
+  if (is_left_truncated) {
+    return Warning{
+        "truncation",
+        "the object reaches beyond the detector, which gives a bright rim: name "
+        "truncation in --correct, as in --correct rings,drift,outliers,weights,truncation"};
+  }
+  if (!holds_object(geometry, grid, sinogram)) {
+    return Warning{"truncation",
+                   "the object is wider than the grid, which presses it into the "
+                   "image's rim: give a larger --size or --pixel"};
+  }
+  return std::nullopt;
 }
 
 std::optional<Warning> check_prediction(double error, double noise) {
@@ -283,11 +309,13 @@ std::optional<Warning> check_blank(const LinearOperator& system, const Vector& i
   if (system.scan() == nullptr) {
     return std::nullopt;
   }
-  const Index rays = system.scan()->rays;
-  const double signal = signal_size(sinogram, rays);
   const double shown =
       norm(system.forward(image)) / std::sqrt(static_cast<double>(sinogram.size()));
-  if (shown >= 0.05 * signal ||
+  return check_blank(shown, sinogram, system.scan()->rays);
+}
+
+std::optional<Warning> check_blank(double shown, const Vector& sinogram, Index rays) {
+  if (shown >= 0.05 * signal_size(sinogram, rays) ||
       signal_size(roughly_cleaned(sinogram, rays), rays) <
           5 * noise_deviation(sinogram, Vector::Ones(sinogram.size()), rays)) {
     return std::nullopt;

@@ -12,6 +12,7 @@
 #include "core/vector_math.hpp"
 #include "solvers/algorithms/system.hpp"
 #include "tomography/sinogram_statistics.hpp"
+#include "tomography/volumes/volume_options.hpp"
 
 namespace suptomo {
 namespace {
@@ -62,15 +63,27 @@ double noise_norm(Shape shape, const Vector& data, bool may_be_negative) {
   return norm(deviations) * correlation_factor(data, deviations, may_be_negative);
 }
 
+Shape image_shape(const LinearOperator& system) {
+  const auto* projector = dynamic_cast<const Projector*>(&system);
+  // A single row has no total variation, which leaves only the momentum.
+  return projector != nullptr ? Shape(projector->grid())
+                              : Shape{1, static_cast<int>(system.columns())};
+}
+
+/// Lays the data out in lines of neighboring detector pixels. It is empty if they are not a scan's.
+Shape detector_lines(const LinearOperator& system) {
+  if (const PlainVolumeProjector* volume = as_volume(system)) {
+    return {static_cast<int>(system.rows() / volume->geometry().rows), volume->geometry().rows};
+  }
+  return system.scan() != nullptr ? system.scan()->shape() : Shape{};
+}
+
 /// Gives the least Res that an automatic run reaches in a few passes. It stops early below
 /// `enough`.
 double residual_floor(const LinearOperator& system, const Vector& data, const AlgorithmOptions& box,
                       double enough, const std::function<void(int)>& on_pass) {
-  const auto* projector = dynamic_cast<const Projector*>(&system);
-  // A single row has no total variation, which leaves only the momentum.
-  const TotalVariation variation(projector != nullptr
-                                     ? Shape(projector->grid())
-                                     : Shape{1, static_cast<int>(system.columns())});
+  const std::unique_ptr<Criterion> variation =
+      make_criterion(system, data, image_shape(system), {});
   Art art(system, data, {.lower = box.lower, .upper = box.upper}, 1);
   Residual residual(system, data);
   double least = INFINITY;
@@ -81,15 +94,14 @@ double residual_floor(const LinearOperator& system, const Vector& data, const Al
     least = std::min(least, iteration.proximity.value_or(least));
     return least > enough;
   };
-  superiorize(art, *automatic_steering(art, variation, 0), residual, {0, trial_passes}, {note});
+  superiorize(art, *automatic_steering(art, *variation, 0), residual, {0, trial_passes}, {note});
   return least;
 }
 
 EpsilonChoice choose_in_box(const LinearOperator& system, const Vector& data,
                             const AlgorithmOptions& box, const std::function<void(int)>& on_pass) {
   check_data(system, data);
-  const double noise =
-      system.scan() != nullptr ? noise_norm(system.scan()->shape(), data, box.lower < 0) : 0;
+  const double noise = noise_norm(detector_lines(system), data, box.lower < 0);
   const double least = least_epsilon * norm(data);
   const double floor =
       residual_floor(system, data, box, std::max(noise, least) / floor_margin, on_pass);

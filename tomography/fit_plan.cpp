@@ -83,13 +83,8 @@ std::vector<Warning> warnings_or_refusal(const ScanGeometry& geometry,
   const Readings& strongest = *std::ranges::max_element(slices, {}, [&](const Readings& slice) {
     return signal_size(slice.sinogram, geometry.rays);
   });
-  const Diagnosis diagnosis = diagnose(
-      geometry, strongest, request.all_angles.empty() ? geometry.angles : request.all_angles,
-      options.basic.lower < 0);
-  if (diagnosis.is_fatal && !request.force) {
-    refuse("{}. --force reconstructs it as it is ({})", diagnosis.warnings.front().message,
-           diagnosis.warnings.front().code);
-  }
+  const Diagnosis diagnosis = diagnose(geometry, strongest, request, options.basic.lower < 0);
+  refuse_if_fatal(diagnosis, request);
   return diagnosis.warnings;
 }
 
@@ -98,6 +93,25 @@ std::vector<Warning> warnings_or_refusal(const ScanGeometry& geometry,
 bool can_correct(const MethodOptions& options) {
   return options.method == Method::automatic && options.chosen_algorithm() == AlgorithmKind::art &&
          options.criterion != CriterionKind::none && options.weights.size() == 0;
+}
+
+CorrectionRequest request_for(const CorrectionOptions& corrections, const MethodOptions& method) {
+  method.validate();
+  require(can_correct(method),
+          "corrections need the automatic method with ART and a criterion, and no weights: choose "
+          "those, or call reconstruct()");
+  CorrectionRequest request{.force = corrections.force};
+  if (corrections.chosen) {
+    const auto has = [&](Correction each) {
+      return std::ranges::count(*corrections.chosen, each) > 0;
+    };
+    request.chosen = {.rings = has(Correction::rings),
+                      .drift = has(Correction::drift),
+                      .outliers = has(Correction::outliers),
+                      .weights = has(Correction::weights),
+                      .truncation = has(Correction::truncation)};
+  }
+  return request;
 }
 
 FitPlan plan_fit(const ScanGeometry& geometry, const Grid& grid, std::span<const Readings> slices,

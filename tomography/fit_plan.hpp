@@ -16,10 +16,14 @@ struct CorrectionRequest {
   bool force = false;
   /// The scan's angles before any view was left out, if some were. Cures are worded for these.
   std::vector<Degrees> all_angles{};
+  /// The detector pixels along each side of one reading. Cures count those.
+  int bin = 1;
 };
 
 /// Says whether the method can fit a scan's flaws.
 bool can_correct(const MethodOptions& options);
+/// Translates the library's options. Throws InputError unless the method can fit flaws.
+CorrectionRequest request_for(const CorrectionOptions& corrections, const MethodOptions& method);
 
 /// All that is decided before the last fit. The slices of a stack share one plan.
 struct FitPlan {

@@ -2,11 +2,13 @@
 // starts the method.
 
 #include <chrono>
+#include <suptomo/volume_criteria.hpp>
 
 #include "core/require.hpp"
 #include "solvers/algorithms/system.hpp"
 #include "solvers/baselines/baselines.hpp"
 #include "tomography/epsilon.hpp"
+#include "tomography/volumes/volume_options.hpp"
 
 namespace suptomo {
 namespace {
@@ -52,6 +54,11 @@ Result run_fbp(const Task& task, Filter filter) {
 Result run_method(const Task& task, const MethodOptions& options) {
   switch (options.method) {
     case Method::asd_pocs:
+      if (const PlainVolumeProjector* volume = as_volume(task.system)) {
+        const VolumeVariation variation(packed_lengths(volume->grid()),
+                                        VolumeVariation::Form::subgradient);
+        return run_asd_pocs(task, options.basic, options.asd_pocs, &variation);
+      }
       return run_asd_pocs(task, options.basic, options.asd_pocs);
     case Method::exact:
       return run_exact(task, options.exact);
@@ -155,6 +162,24 @@ std::unique_ptr<LinearAlgorithm> make_algorithm(const LinearOperator& system, co
 
 std::unique_ptr<Criterion> make_criterion(const LinearOperator& system, const Vector& data,
                                           Shape shape, const MethodOptions& options) {
+  const auto delta = [&] {
+    return options.huber_delta ? *options.huber_delta : 0.01 * system.typical_solution_value(data);
+  };
+  if (const PlainVolumeProjector* volume = as_volume(system)) {
+    using Form = VolumeVariation::Form;
+    const std::array<int, 3> lengths = packed_lengths(volume->grid());
+    switch (options.criterion) {
+      case CriterionKind::tv:
+        return std::make_unique<VolumeVariation>(
+            lengths, options.subgradient ? Form::subgradient : Form::total);
+      case CriterionKind::anisotropic_tv:
+        return std::make_unique<VolumeVariation>(lengths, Form::anisotropic);
+      case CriterionKind::huber_tv:
+        return std::make_unique<VolumeVariation>(lengths, Form::huber, delta());
+      default:
+        break;
+    }
+  }
   switch (options.criterion) {
     case CriterionKind::tv:
       return std::make_unique<TotalVariation>(shape, options.subgradient
@@ -163,8 +188,7 @@ std::unique_ptr<Criterion> make_criterion(const LinearOperator& system, const Ve
     case CriterionKind::anisotropic_tv:
       return std::make_unique<AnisotropicVariation>(shape);
     case CriterionKind::huber_tv:
-      return std::make_unique<HuberVariation>(
-          shape, options.huber_delta.value_or(0.01 * system.typical_solution_value(data)));
+      return std::make_unique<HuberVariation>(shape, delta());
     case CriterionKind::entropy:
       return std::make_unique<NegativeEntropy>(shape);
     case CriterionKind::haar:
@@ -180,6 +204,9 @@ std::unique_ptr<Criterion> make_criterion(const LinearOperator& system, const Ve
 Result solve(const LinearOperator& system, const Vector& data, Shape shape,
              const MethodOptions& options, const Monitor& monitor) {
   options.validate();
+  if (const PlainVolumeProjector* volume = as_volume(system)) {
+    require_offered_for_volumes(options, volume->geometry().cone);
+  }
   check_data(system, data);
   require(shape.rows > 0 && shape.size() == system.columns(),
           "the shape {}x{} has {} pixels, but the system has {} unknowns: give a shape that fits",

@@ -254,7 +254,8 @@ std::optional<CenterEstimate> match_opposite_rays(const ScanGeometry& geometry,
   const double independent = rows.match(best, 1).compared / (3.5 * width);
   const double deviation = std::sqrt(2 * least / (around.curvature() * independent)) / 2;
   return CenterEstimate{(static_cast<double>(best) + std::clamp(around.vertex(), -1.0, 1.0)) / 2,
-                        2 * deviation + 0.1 * rows.movement()};
+                        2 * deviation + 0.1 * rows.movement(),
+                        least - around.curvature() * std::pow(around.vertex(), 2) / 2};
 }
 
 }  // namespace suptomo

@@ -7,8 +7,7 @@ namespace {
 
 void expect_cause(const Scan& scan, const Vector& counts, const std::string& code, bool fatal,
                   const std::string& cure) {
-  const Diagnosis found =
-      diagnose(scan.geometry, {scan.sinogram, counts}, scan.geometry.angles, false);
+  const Diagnosis found = diagnose(scan.geometry, {scan.sinogram, counts}, {}, false);
   REQUIRE(codes_of(found.warnings) == code);
   CHECK(found.is_fatal == fatal);
   CHECK_THAT(found.warnings.front().message, Says(cure));

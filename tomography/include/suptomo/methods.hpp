@@ -103,8 +103,9 @@ SUPTOMO_KEEPS_A_REFERENCE inline std::unique_ptr<LinearAlgorithm> make_algorithm
 std::unique_ptr<Criterion> make_criterion(const LinearOperator& system, const Vector& data,
                                           Shape shape, const MethodOptions& options);
 
-/// Solves A x ≈ data by the chosen method. `shape` lays the unknowns out as an image. Throws
-/// InputError for bad data or options. A run that misses ε does not throw: see its summary.
+/// Solves A x ≈ data by the chosen method. `shape` lays the unknowns out as an image; the projector
+/// of a volume gets criteria in three dimensions whatever it is. Throws InputError for bad data or
+/// options. A run that misses ε does not throw: see its summary.
 Result solve(const LinearOperator& system, const Vector& data, Shape shape,
              const MethodOptions& options = {}, const Monitor& monitor = {});
 
