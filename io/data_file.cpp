@@ -8,6 +8,7 @@
 #include "io/formats/file_series.hpp"
 #include "io/formats/formats.hpp"
 #include "io/matrix_market.hpp"
+#include "io/memory.hpp"
 #include "io/text.hpp"
 
 namespace suptomo {
@@ -242,6 +243,9 @@ DataFile open_data_file(const Path& file, const std::string& dataset, Expect exp
     check_readable(file);
   }
   DataFile opened = naming(file, [&] {
+    if (const std::optional<Path> description = scanner_file_at(file)) {
+      return open_scanner_files(*description, dataset);
+    }
     return series ? open_tiff_series(file, dataset) : open_by_contents(file, dataset, expect);
   });
   opened.path = file;
@@ -277,6 +281,23 @@ Array read_array(const Path& file, const std::string& dataset) {
     require(!data.is_stack() || data.shape()[0] == 1,
             "holds a stack ({}), where one image is needed: save one slice", data.description());
     return to_array(data.read());
+  });
+}
+
+std::pair<std::array<int, 3>, Vector> read_volume(const Path& file) {
+  const DataFile opened = open_data_file(file);
+  Dataset& data = opened.chosen();
+  return naming(file, [&] {
+    const Array first = to_array(data.read());
+    const Index planes = data.is_stack() ? data.shape()[0] : 1;
+    require_memory_for(planes * first.shape.size());
+    Vector values(planes * first.shape.size());
+    for (Index plane = 0; plane < planes; ++plane) {
+      values.segment(plane * first.shape.size(), first.shape.size()) =
+          to_array(data.read(0, plane)).values;
+    }
+    return std::pair(std::array{static_cast<int>(planes), first.shape.rows, first.shape.columns},
+                     std::move(values));
   });
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 #include "io/angle_list.hpp"
 #include "io/dataset.hpp"
 #include "io/files.hpp"
@@ -28,8 +30,12 @@ struct DataFile {
   /// What the file's layout says about `data`.
   DatasetPointer flat{};
   DatasetPointer dark{};
+  /// The open beam, if it is one number.
+  std::optional<double> flat_level{};
   std::optional<int> slice_axis{};
   GeometrySettings geometry{};
+  /// Why the row of the source's plane may be wrong, unless the user gives it.
+  std::string center_row_doubt{};
   FrameTimes times{};
   std::optional<AngleList> angles{};
   /// The angles were only recognized by their name or look, so a geometry file outranks them.
@@ -59,6 +65,10 @@ enum class Expect { table, list, sinogram };
 /// Opens a file, a folder of TIFFs, or those that a pattern with * or ? matches.
 DataFile open_data_file(const Path& file, const std::string& dataset = {},
                         Expect expect = Expect::table);
+
+/// Reads a whole stack or volume, and gives its three lengths with its values. An image is one
+/// plane.
+std::pair<std::array<int, 3>, Vector> read_volume(const Path& file);
 
 /// Says whether a file is of none of the binary formats.
 bool is_text_file(const Path& file);

@@ -220,7 +220,8 @@ void read_helsinki(const std::string& prefix, DataFile& opened) {
   if (opened.data->is_stack()) {
     opened.data = unreadable_dataset(
         opened.data->name(), opened.data->type(), opened.data->shape(),
-        "is a 3D cone-beam scan, whose slices are not independent: give the scan's 2D file");
+        "is a 3D cone-beam scan, whose slices are not independent: give the scan's 2D file, or "
+        "save the array alone as (views, rows, rays) and give --cone");
     return;
   }
   const Table values = angles->read();

@@ -1,0 +1,286 @@
+// A folder of TIFF projections, with the file in which a laboratory scanner describes them: Nikon's
+// NAME.xtekct or Bruker's NAME.log. Both hold lines of key=value under [sections].
+//
+// Neither maker says in the file which way its offsets and angles count, and their readers
+// disagree. So the center, the tilt and the sense of rotation are left to be found from the data.
+
+#include <cctype>
+#include <map>
+
+#include "core/require.hpp"
+#include "io/formats/formats.hpp"
+#include "io/text.hpp"
+
+namespace suptomo {
+namespace {
+
+constexpr Index longest_description = 1 << 20;
+
+std::string in_lower_case(std::string_view text) {
+  std::string lower(text);
+  std::ranges::transform(lower, lower.begin(),
+                         [](unsigned char letter) { return std::tolower(letter); });
+  return lower;
+}
+
+/// The keys of such a file, in any letter case. The first of two that have one name counts.
+class KeyFile {
+ public:
+  explicit KeyFile(const Path& file) {
+    const std::string text = decode_text(read_start(file, longest_description));
+    for (const std::string_view line : split(text, '\n')) {
+      const std::size_t sign = std::min(line.find('='), line.size());
+      values_.emplace(in_lower_case(trim(line.substr(0, sign))),
+                      trim(line.substr(std::min(sign + 1, line.size()))));
+    }
+  }
+
+  [[nodiscard]] bool has(std::string_view key) const {
+    return values_.contains(in_lower_case(key));
+  }
+  [[nodiscard]] std::string text(std::string_view key) const {
+    return has(key) ? values_.at(in_lower_case(key)) : "";
+  }
+
+  /// Throws if the key is missing and there is no `usual` value. A decimal comma is read too.
+  [[nodiscard]] double number(std::string_view key, std::optional<double> usual = {}) const {
+    std::string value = text(key);
+    if (value.empty() && usual) {
+      return *usual;
+    }
+    std::ranges::replace(value, ',', '.');
+    const double number = parse_number(value).value_or(NAN);
+    require(std::isfinite(number),
+            "has no number for {}: correct that line, or give a pattern of the TIFF files and the "
+            "geometry as flags",
+            key);
+    return number;
+  }
+
+ private:
+  std::map<std::string, std::string> values_;
+};
+
+bool is_nikon(const Path& file) { return in_lower_case(file.extension().string()) == ".xtekct"; }
+
+bool is_bruker(const Path& file) {
+  if (in_lower_case(file.extension().string()) != ".log") {
+    return false;
+  }
+  const KeyFile keys(file);
+  return keys.has("[Acquisition]") && keys.has("Object to Source (mm)");
+}
+
+/// Opens the files whose names are the prefix and a number. If they have been renamed, the folder's
+/// series is taken.
+DataFile open_projections(const Path& folder, const std::string& prefix,
+                          const std::string& dataset) {
+  std::string pattern;
+  for (const char letter : prefix) {
+    pattern += std::string_view("*?[\\").find(letter) != std::string_view::npos
+                   ? std::string{'\\', letter}
+                   : std::string{letter};
+  }
+  std::error_code ignored;
+  const bool is_there = std::ranges::any_of(
+      std::filesystem::directory_iterator(folder, ignored), [&](const auto& entry) {
+        const std::string name = entry.path().filename();
+        return name.starts_with(prefix) &&
+               std::isdigit(static_cast<unsigned char>(name[prefix.size()])) != 0 &&
+               in_lower_case(name).find(".tif") != std::string::npos;
+      });
+  DataFile opened = open_tiff_series(
+      is_there && !prefix.empty() ? folder / (pattern + "[0-9]*") : folder, dataset);
+  opened.chosen().check_shape();
+  opened.slice_axis = 1;
+  return opened;
+}
+
+/// Sets what both makers' files say alike. Scanners often repeat the first view at the end, and do
+/// not agree on whether that counts.
+void describe_scan(DataFile& opened, double promised_views, double columns, double rows) {
+  const std::vector<Index>& shape = opened.data->shape();
+  require(static_cast<double>(shape[1]) == rows && static_cast<double>(shape[2]) == columns,
+          "describes projections of {} x {} pixels, but they have {} x {}: give a pattern of the "
+          "TIFF files, and the geometry as flags",
+          rows, columns, shape[1], shape[2]);
+  require(std::abs(static_cast<double>(shape[0]) - promised_views) <= 1,
+          "describes {} projections, but there are {}: copy them all, or give a pattern of the "
+          "TIFF files and the geometry as flags",
+          promised_views, shape[0]);
+  opened.geometry.cone = true;
+  opened.geometry.center = FindCenter{};
+  opened.geometry.unit = "mm";
+  opened.geometry.sense_is_open = true;
+}
+
+/// The scanner has divided by its flat field already, and left the open beam at this level.
+void set_white_level(DataFile& opened, double level) {
+  opened.flat = opened.dark = nullptr;
+  opened.flat_level = level;
+  std::erase_if(opened.notes, [](const std::string& note) { return note.ends_with(" field"); });
+}
+
+std::vector<double> equal_steps(Index count, double first, double step) {
+  std::vector<double> angles(count);
+  for (Index view = 0; view < count; ++view) {
+    angles[view] = first + static_cast<double>(view) * step;
+  }
+  return angles;
+}
+
+/// Reads the last run of lines "NUMBER ANGLE …" whose numbers count up, from NAME.ang or a
+/// _ctdata.txt beside the description.
+std::vector<double> nikon_angle_table(const Path& description) {
+  const Path folder = description.parent_path();
+  const std::string name = description.stem();
+  for (const Path& file :
+       {folder / (name + ".ang"), folder / (name + "_ctdata.txt"), folder / "_ctdata.txt"}) {
+    std::string text = decode_text(read_start(file, longest_description * 16));
+    std::ranges::replace(text, ':', ' ');
+    std::ranges::replace(text, ',', '.');
+    std::vector<double> run;
+    double last = NAN;
+    for (const std::string_view line : split(text, '\n')) {
+      const std::vector<std::string_view> words = split_words(line);
+      const double number = words.size() >= 2 ? parse_number(words[0]).value_or(NAN) : NAN;
+      const double angle = words.size() >= 2 ? parse_number(words[1]).value_or(NAN) : NAN;
+      if (!std::isfinite(number + angle)) {
+        continue;
+      }
+      run.resize(number == std::exchange(last, number) + 1 ? run.size() : 0);
+      run.push_back(angle);
+    }
+    if (!run.empty()) {
+      return run;
+    }
+  }
+  return {};
+}
+
+DataFile open_nikon(const Path& description, const std::string& dataset) {
+  const KeyFile keys(description);
+  std::error_code ignored;
+  const Path inner = description.parent_path() / keys.text("InputFolderName");
+  const std::string name = keys.text(keys.has("InputName") ? "InputName" : "Name");
+  DataFile opened = open_projections(
+      is_directory(inner, ignored) ? inner : description.parent_path(),
+      name + (keys.has("InputSeparator") ? keys.text("InputSeparator") : "_"), dataset);
+  opened.format = "TIFF files of a Nikon scanner";
+  describe_scan(opened, keys.number("Projections"), keys.number("DetectorPixelsX"),
+                keys.number("DetectorPixelsY"));
+  set_white_level(opened, keys.number("WhiteLevel"));
+  require(keys.number("ObjectTilt", 0) == 0,
+          "describes an axis that leans toward the source, as in laminography, which is not "
+          "offered: give a scan with ObjectTilt=0");
+  GeometrySettings& geometry = opened.geometry;
+  geometry.source_distance = keys.number("SrcToObject");
+  geometry.detector_distance = keys.number("SrcToDetector");
+  geometry.spacing = keys.number("DetectorPixelSizeX");
+  geometry.row_spacing = keys.number("DetectorPixelSizeY");
+  if (keys.number("ObjectRoll", 0) != 0 ||
+      keys.number("CentreOfRotationTop", 0) != keys.number("CentreOfRotationBottom", 0)) {
+    geometry.tilt = FindCenter{};
+  }
+  if (const double rows = keys.number("DetectorOffsetY", 0) / keys.number("DetectorPixelSizeY");
+      std::abs(rows) > 1) {
+    opened.center_row_doubt = fmt::format(
+        "DetectorOffsetY puts the source's plane {:.1f} rows from the middle, but not to which "
+        "side: give --center-row",
+        std::abs(rows));
+  }
+  // The object turns clockwise, as seen from above.
+  const Index views = opened.data->shape()[0];
+  const double first = -keys.number("InitialAngle", 0);
+  std::vector<double> angles = nikon_angle_table(description);
+  if (std::ssize(angles) == views || std::ssize(angles) == views + 1) {
+    angles.resize(views);
+    std::ranges::transform(angles, angles.begin(), [&, start = angles.front()](double angle) {
+      return first - (angle - start);
+    });
+  } else {
+    angles = equal_steps(views, first, -keys.number("AngularStep"));
+  }
+  geometry.angles = std::move(angles);
+  return opened;
+}
+
+DataFile open_bruker(const Path& description, const std::string& dataset) {
+  const KeyFile keys(description);
+  DataFile opened =
+      open_projections(description.parent_path(), keys.text("Filename Prefix"), dataset);
+  opened.format = "TIFF files of a Bruker scanner";
+  const double rows = keys.number("Number of Rows");
+  describe_scan(opened, keys.number("Number of Files"), keys.number("Number of Columns"), rows);
+  if (in_lower_case(keys.text("Flat Field Correction")) != "off" || !opened.flat) {
+    set_white_level(
+        opened, keys.number("Reference Intensity", std::exp2(keys.number("Depth (bits)", 16)) - 1));
+  }
+  const std::string path = in_lower_case(keys.text("Scanning Trajectory"));
+  require(path.empty() || path == "round",
+          "describes a scan along a {}, but only a circle is offered: give a round scan",
+          excerpt(path));
+  GeometrySettings& geometry = opened.geometry;
+  const double source = keys.number("Object to Source (mm)");
+  const double camera = keys.number("Camera to Source (mm)", source);
+  geometry.source_distance = source;
+  geometry.detector_distance = camera;
+  // The image's pixel is that at the axis. Unlike the camera's, it includes the binning.
+  const double binning =
+      parse_number(split(keys.text("Camera binning") + "x", 'x').front()).value_or(1);
+  geometry.spacing =
+      (keys.has("Image Pixel Size (um)") ? keys.number("Image Pixel Size (um)") * camera / source
+                                         : keys.number("Camera Pixel Size (um)") * binning) /
+      1000;
+  if (keys.number("Image Rotation", 0) != 0) {
+    geometry.tilt = FindCenter{};
+  }
+  const double line = keys.number("Optical Axis (line)", (rows - 1) / 2);
+  geometry.center_row = rows - 1 - line;
+  if (std::abs(2 * line - (rows - 1)) > 0.02 * rows + 1) {
+    opened.center_row_doubt = fmt::format(
+        "the optical axis is taken to be line {0} from the bottom: confirm that with --center-row "
+        "{1}, or give --center-row {0} if it counts from the top",
+        line, rows - 1 - line);
+  }
+  const bool clockwise = in_lower_case(keys.text("Rotation Direction")) == "cw";
+  geometry.angles = equal_steps(opened.data->shape()[0], 0,
+                                (clockwise ? 1 : -1) * keys.number("Rotation Step (deg)"));
+  return opened;
+}
+
+}  // namespace
+
+std::optional<Path> scanner_file_at(const Path& path) {
+  std::error_code ignored;
+  const auto describes = [&](const Path& file) {
+    return is_regular_file(file, ignored) && (is_nikon(file) || is_bruker(file));
+  };
+  if (!is_directory(path, ignored)) {
+    return describes(path) ? std::optional(Path(".") / path) : std::nullopt;
+  }
+  std::vector<Path> found;
+  for (const auto& entry : std::filesystem::directory_iterator(path, ignored)) {
+    // The log of a reconstruction repeats that of its scan.
+    const std::string name = entry.path().stem();
+    if (!name.starts_with('.') && !name.ends_with("_rec") && describes(entry.path())) {
+      found.push_back(entry.path());
+    }
+  }
+  std::ranges::sort(found);
+  if (found.size() > 1) {
+    refuse("holds several scans, among them {} and {}: name one of those files",
+           found[0].filename().string(), found[1].filename().string());
+  }
+  return found.empty() ? std::nullopt : std::optional(found.front());
+}
+
+DataFile open_scanner_files(const Path& description, const std::string& dataset) {
+  DataFile opened =
+      is_nikon(description) ? open_nikon(description, dataset) : open_bruker(description, dataset);
+  opened.notes.push_back(
+      fmt::format("the geometry that is not given comes from {}", description.filename().string()));
+  return opened;
+}
+
+}  // namespace suptomo
