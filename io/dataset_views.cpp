@@ -101,7 +101,77 @@ class ReorderedAxes final : public Dataset {
   std::vector<int> order_;
 };
 
+std::vector<Index> combined(std::vector<Index> values, const std::vector<Index>& factors,
+                            Index (*combine)(Index, Index)) {
+  std::ranges::transform(values, factors, values.begin(), combine);
+  return values;
+}
+
+class BinnedValues final : public Dataset {
+ public:
+  BinnedValues(DatasetPointer fine, const std::vector<Index>& factors)
+      : Dataset(fine->name(), fine->type(),
+                combined(fine->shape(), factors,
+                         [](Index length, Index factor) { return length / factor; })),
+        fine_(std::move(fine)),
+        factors_(factors) {}
+
+  [[nodiscard]] std::string identity() const override { return fine_->identity(); }
+  [[nodiscard]] std::vector<Index> piece() const override {
+    return combined(fine_->piece(), factors_,
+                    [](Index length, Index factor) { return (length + factor - 1) / factor; });
+  }
+  void check_present(const Slab& slab) override { fine_->check_present(as_fine(slab)); }
+
+  void read_slab(const Slab& slab, double* values) override {
+    // A few planes are read at a time, so that the fine values need little memory.
+    constexpr Index most_fine_values = Index{1} << 23;
+    const Index plane_size = slab.size() / slab.count[0];
+    const Index whole_piece = piece().empty() ? 1 : piece()[0];
+    const Index planes =
+        std::max(most_fine_values / (as_fine(slab).size() / slab.count[0]) / whole_piece,
+                 Index{1}) *
+        whole_piece;
+    for (Index done = 0; done < slab.count[0]; done += planes) {
+      read_part({with_length(slab.first, 0, slab.first[0] + done),
+                 with_length(slab.count, 0, std::min(planes, slab.count[0] - done))},
+                values + done * plane_size);
+    }
+  }
+
+ private:
+  [[nodiscard]] Slab as_fine(const Slab& slab) const {
+    const auto times = [](Index length, Index factor) { return length * factor; };
+    return {combined(slab.first, factors_, times), combined(slab.count, factors_, times)};
+  }
+
+  void read_part(const Slab& slab, double* values) {
+    Slab fine = as_fine(slab);
+    Eigen::ArrayXd means(fine.size());
+    fine_->read_slab(fine, means.data());
+    Index outer = 1;
+    for (std::size_t axis = 0; axis < factors_.size(); ++axis) {
+      outer *= slab.count[axis];
+      const Index inner = means.size() / outer / factors_[axis];
+      const auto blocks = Eigen::ArrayXXd::Map(means.data(), inner * factors_[axis], outer);
+      Eigen::ArrayXXd sums = blocks.topRows(inner);
+      for (Index part = 1; part < factors_[axis]; ++part) {
+        sums += blocks.middleRows(part * inner, inner);
+      }
+      means = Eigen::ArrayXd::Map(sums.data(), sums.size()) / static_cast<double>(factors_[axis]);
+    }
+    std::ranges::copy(means, values);
+  }
+
+  DatasetPointer fine_;
+  std::vector<Index> factors_;
+};
+
 }  // namespace
+
+DatasetPointer bin_values(DatasetPointer fine, const std::vector<Index>& factors) {
+  return std::make_shared<BinnedValues>(std::move(fine), factors);
+}
 
 DatasetPointer select_frames(DatasetPointer whole, int axis, std::vector<Index> frames) {
   return std::make_shared<FrameSelection>(std::move(whole), axis, std::move(frames));

@@ -12,6 +12,10 @@ DatasetPointer select_frames(DatasetPointer whole, int axis, std::vector<Index> 
 /// Shows a stack whose axis k is the stored one's axis order[k].
 DatasetPointer reorder_axes(DatasetPointer stored, const std::vector<int>& order);
 
+/// Shows the means of blocks, which have factors[k] values along axis k. Values that fill no block
+/// are dropped.
+DatasetPointer bin_values(DatasetPointer fine, const std::vector<Index>& factors);
+
 /// Copies a slab whose axis k is axis order[k] of the one in `stored`. `count` is the result's.
 void copy_reordered(const double* stored, const std::vector<Index>& count,
                     const std::vector<int>& order, double* values);

@@ -6,6 +6,7 @@
 
 #include <cerrno>
 #include <fstream>
+#include <memory>
 #include <random>
 
 #include "core/require.hpp"
@@ -85,9 +86,11 @@ Path FileSet::stage(const Path& file) {
   return entries_.back().staged;
 }
 
-void FileSet::add(const Path& file, std::string_view bytes) {
+void FileSet::add_parts(const Path& file, std::span<const std::string_view> parts) {
   std::ofstream stream(stage(file), std::ios::binary);
-  stream.write(bytes.data(), std::ssize(bytes));
+  for (const std::string_view bytes : parts) {
+    stream.write(bytes.data(), std::ssize(bytes));
+  }
   stream.close();
   if (!stream) {
     cannot_write(file);
@@ -124,6 +127,19 @@ void prepare_folder(const Path& folder) {
 
 std::string checksum(std::string_view bytes) {
   return fmt::format("{:016x}", XXH3_64bits(bytes.data(), bytes.size()));
+}
+
+std::string checksum_of_parts(std::span<const std::string_view> parts) {
+  const std::unique_ptr<XXH3_state_t, decltype(&XXH3_freeState)> state(XXH3_createState(),
+                                                                       XXH3_freeState);
+  if (!state) {
+    throw std::bad_alloc();
+  }
+  XXH3_64bits_reset(state.get());
+  for (const std::string_view bytes : parts) {
+    XXH3_64bits_update(state.get(), bytes.data(), bytes.size());
+  }
+  return fmt::format("{:016x}", XXH3_64bits_digest(state.get()));
 }
 
 std::string checksum(const Vector& values) { return checksum(bytes_of(values)); }

@@ -35,7 +35,9 @@ class FileSet {
   FileSet& operator=(const FileSet&) = delete;
   ~FileSet();
 
-  void add(const Path& file, std::string_view bytes);
+  void add(const Path& file, std::string_view bytes) { add_parts(file, {&bytes, 1}); }
+  /// Writes the parts one after another, so that large ones need not be joined in memory.
+  void add_parts(const Path& file, std::span<const std::string_view> parts);
   /// Gives the name under which the caller is to write `file`.
   Path stage(const Path& file);
   void commit();
@@ -57,6 +59,8 @@ void prepare_folder(const Path& folder);
 /// Computes XXH3, as 16 hexadecimal digits.
 std::string checksum(std::string_view bytes);
 std::string checksum(const Vector& values);
+/// Gives the checksum that the parts would have if they were joined.
+std::string checksum_of_parts(std::span<const std::string_view> parts);
 
 inline std::string_view bytes_of(const Vector& values) {
   return {reinterpret_cast<const char*>(values.data()), values.size() * sizeof(float)};

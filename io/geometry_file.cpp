@@ -48,8 +48,9 @@ class Entry {
     settings.angles = std::move(list);
   }
 
-  [[nodiscard]] Center center() const {
-    return node_.is_string() ? parse_center(as<std::string>("text")) : number();
+  [[nodiscard]] std::string text() const { return as<std::string>("text"); }
+  [[nodiscard]] Center number_or(Center (*parse)(const std::string&)) const {
+    return node_.is_string() ? parse(text()) : number();
   }
 
  private:
@@ -97,12 +98,21 @@ GeometrySettings parse_geometry_file(std::string_view bytes, const Path& folder)
       {"views", [&](const Entry& entry) { settings.views = entry.count(); }},
       {"rays", [&](const Entry& entry) { settings.rays = entry.count(); }},
       {"spacing", [&](const Entry& entry) { settings.spacing = entry.number(); }},
-      {"center", [&](const Entry& entry) { settings.center = entry.center(); }},
+      {"center", [&](const Entry& entry) { settings.center = entry.number_or(parse_center); }},
       {"size", [&](const Entry& entry) { settings.size = entry.count(); }},
       {"pixel", [&](const Entry& entry) { settings.pixel = entry.number(); }},
       {"source_distance", [&](const Entry& entry) { settings.source_distance = entry.number(); }},
       {"detector_distance",
        [&](const Entry& entry) { settings.detector_distance = entry.number(); }},
+      {"cone", [&](const Entry& entry) { settings.cone = entry.flag(); }},
+      {"joint", [&](const Entry& entry) { settings.joint = entry.flag(); }},
+      {"rows", [&](const Entry& entry) { settings.rows = entry.count(); }},
+      {"row_spacing", [&](const Entry& entry) { settings.row_spacing = entry.number(); }},
+      {"center_row", [&](const Entry& entry) { settings.center_row = entry.number(); }},
+      {"tilt", [&](const Entry& entry) { settings.tilt = entry.number_or(parse_tilt); }},
+      {"slices", [&](const Entry& entry) { settings.slices = entry.count(); }},
+      {"bin", [&](const Entry& entry) { settings.bin = entry.count(); }},
+      {"unit", [&](const Entry& entry) { settings.unit = parse_unit(entry.text()); }},
   };
   std::vector<std::string_view> keys;
   keys.reserve(setters.size());
@@ -150,6 +160,22 @@ std::string geometry_file_text(const ScanGeometry& geometry, const Grid& grid) {
                         geometry.fan->source_distance, geometry.fan->detector_distance);
   }
   return text + fmt::format("size = {}\npixel = {}\n", grid.size, grid.pixel);
+}
+
+std::string geometry_file_text(const StackGeometry& geometry, const VolumeGrid& grid,
+                               std::string_view unit) {
+  std::string text = geometry_file_text(geometry.plane, grid.plane);
+  text += fmt::format("rows = {}\nunit = \"{}\"\n", geometry.rows, unit);
+  if (geometry.cone) {
+    text += fmt::format("cone = true\nslices = {}\n", grid.slices);
+  }
+  if (geometry.row_spacing) {
+    text += fmt::format("row_spacing = {}\n", *geometry.row_spacing);
+  }
+  if (geometry.center_row) {
+    text += fmt::format("center_row = {}\n", *geometry.center_row);
+  }
+  return geometry.tilt.value != 0 ? text + fmt::format("tilt = {}\n", geometry.tilt.value) : text;
 }
 
 }  // namespace suptomo

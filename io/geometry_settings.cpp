@@ -42,16 +42,50 @@ void GeometrySettings::fill_from(const GeometrySettings& lower) {
     fill(endpoint, lower.endpoint);
     fill(radians, lower.radians);
     fill(views, lower.views);
+    sense_is_open = lower.sense_is_open;
   }
   if (!spacing) {
     spacing = lower.spacing;
     fill(rays, lower.rays);
+    fill(rows, lower.rows);
+    fill(row_spacing, lower.row_spacing);
   }
   fill(center, lower.center);
   fill(size, lower.size);
   fill(pixel, lower.pixel);
   fill(source_distance, lower.source_distance);
   fill(detector_distance, lower.detector_distance);
+  fill(cone, lower.cone);
+  fill(joint, lower.joint);
+  fill(center_row, lower.center_row);
+  fill(tilt, lower.tilt);
+  fill(slices, lower.slices);
+  fill(bin, lower.bin);
+  fill(unit, lower.unit);
+}
+
+GeometrySettings GeometrySettings::binned(Shape detector) const {
+  const int factor = bin.value_or(1);
+  if (factor == 1) {
+    return *this;
+  }
+  require_within("bin", factor, 1,
+                 detector.rows > 1 ? std::min(detector.rows, detector.columns) : detector.columns);
+  const auto place = [&](double pixel_number) { return (pixel_number + 0.5) / factor - 0.5; };
+  GeometrySettings coarse = *this;
+  coarse.spacing = spacing.value_or(1) * factor;
+  coarse.row_spacing = row_spacing.value_or(spacing.value_or(1)) * factor;
+  // Pixels that fill no bin are dropped, which moves the middle.
+  const Center axis = center.value_or((detector.columns - 1) / 2.0);
+  coarse.center =
+      std::holds_alternative<double>(axis) ? Center(place(std::get<double>(axis))) : axis;
+  coarse.center_row = place(center_row.value_or((detector.rows - 1) / 2.0));
+  require(rays.value_or(detector.columns) == detector.columns,
+          "the data have {} rays, but the geometry has {}: give the geometry of these data",
+          detector.columns, rays.value_or(0));
+  coarse.rays.reset();
+  coarse.rows.reset();
+  return coarse;
 }
 
 std::optional<int> GeometrySettings::known_views() const {
@@ -95,6 +129,23 @@ Grid GeometrySettings::grid(const ScanGeometry& geometry) const {
   return grid;
 }
 
+StackGeometry GeometrySettings::stack(const ScanGeometry& plane, int detector_rows) const {
+  require(rows.value_or(detector_rows) == detector_rows,
+          "the stack has {} rows, but the geometry has {}: give the geometry of this stack",
+          detector_rows, rows.value_or(0));
+  const double* degrees = tilt ? std::get_if<double>(&*tilt) : nullptr;
+  StackGeometry geometry{plane,       detector_rows, cone.value_or(false),
+                         row_spacing, center_row,    {degrees != nullptr ? *degrees : 0}};
+  geometry.validate();
+  return geometry;
+}
+
+VolumeGrid GeometrySettings::volume(const StackGeometry& geometry, const Grid& plane) const {
+  const VolumeGrid grid{plane, slices.value_or(geometry.rows)};
+  geometry.validate(grid);
+  return grid;
+}
+
 void GeometrySettings::parse_angles(const std::string& text, const Path& folder) {
   if (const auto range = parse_interval(text)) {
     angles = AngleRange{range->first, range->second};
@@ -122,6 +173,18 @@ Center parse_center(const std::string& text) {
     refuse("center is {}: give a number of rays, or auto", excerpt(text));
   }
   return *ray;
+}
+
+Center parse_tilt(const std::string& text) {
+  require(text == "auto" || parse_number(text), "tilt is {}: give a number of degrees, or auto",
+          excerpt(text));
+  return parse_center(text);
+}
+
+std::string parse_unit(const std::string& text) {
+  require(text == "nm" || text == "um" || text == "mm" || text == "cm" || text == "m",
+          "unit is {}: give nm, um, mm, cm or m", excerpt(text));
+  return text;
 }
 
 }  // namespace suptomo

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <optional>
-#include <suptomo/geometry.hpp>
+#include <suptomo/volume_geometry.hpp>
 #include <variant>
 
 #include "io/angle_list.hpp"
@@ -15,6 +15,7 @@ struct AngleRange {
 
 using Angles = std::variant<AngleRange, std::vector<double>>;
 
+/// Asks for a value to be found from the data.
 struct FindCenter {};
 using Center = std::variant<double, FindCenter>;
 
@@ -32,6 +33,25 @@ struct GeometrySettings {
   std::optional<double> source_distance{};
   std::optional<double> detector_distance{};
 
+  // These describe a stack. Places and pitches count the detector's own pixels, before `bin`.
+  std::optional<bool> cone{};
+  std::optional<bool> joint{};
+  std::optional<int> rows{};
+  std::optional<double> row_spacing{};
+  std::optional<double> center_row{};
+  std::optional<Center> tilt{};
+  std::optional<int> slices{};
+  std::optional<int> bin{};
+  /// The unit of all lengths. It only labels a TIFF.
+  std::optional<std::string> unit{};
+  /// The angles came with no sure word on which way they turn.
+  bool sense_is_open = false;
+
+  /// Says whether the stack is reconstructed as one volume.
+  [[nodiscard]] bool is_whole() const { return cone.value_or(false) || joint.value_or(false); }
+  /// Gives the settings for readings that average `bin` × `bin` pixels of a detector of this shape.
+  [[nodiscard]] GeometrySettings binned(Shape detector) const;
+
   /// Takes what is still open from a source of lower rank.
   void fill_from(const GeometrySettings& lower);
   /// Sets the angles from "START:STOP", or else from read_angle_file(), relative to `folder`.
@@ -42,12 +62,20 @@ struct GeometrySettings {
   /// Gives the geometry of a sinogram of this shape. A center that is yet to be found is left open.
   [[nodiscard]] ScanGeometry scan(Shape shape) const;
   [[nodiscard]] Grid grid(const ScanGeometry& geometry) const;
+  /// These two do the same for a stack. A tilt that is yet to be found is 0.
+  [[nodiscard]] StackGeometry stack(const ScanGeometry& plane, int detector_rows) const;
+  [[nodiscard]] VolumeGrid volume(const StackGeometry& geometry, const Grid& plane) const;
 };
 
+/// Each of these reads a setting as a flag or a file spells it, or throws InputError.
 Center parse_center(const std::string& text);
+Center parse_tilt(const std::string& text);
+std::string parse_unit(const std::string& text);
 
 GeometrySettings parse_geometry_file(std::string_view bytes, const Path& folder);
 GeometrySettings read_geometry_file(const Path& file);
 std::string geometry_file_text(const ScanGeometry& geometry, const Grid& grid);
+std::string geometry_file_text(const StackGeometry& geometry, const VolumeGrid& grid,
+                               std::string_view unit);
 
 }  // namespace suptomo

@@ -12,6 +12,11 @@ DataFile open_npy(const Path& file);
 DataFile open_npz(const Path& file, const std::string& dataset);
 DataFile open_tiff(const Path& file);
 DataFile open_tiff_series(const Path& folder_or_pattern, const std::string& dataset);
+/// Gives the file in which a Nikon or a Bruker scanner describes a scan, if `path` is one, or a
+/// folder with one.
+std::optional<Path> scanner_file_at(const Path& path);
+/// Opens the projections that such a file describes.
+DataFile open_scanner_files(const Path& description, const std::string& dataset);
 DataFile open_mrc(const Path& file);
 /// Only lists the arrays; open_matlab() chooses among them.
 DataFile open_mat4(const Path& file);
@@ -33,6 +38,25 @@ std::string npy_bytes(const Array& array);
 /// Stages a TIFF with a page of float32 for each of page(0), page(1), ….
 void add_tiff(FileSet& files, const Path& file, Index pages,
               const std::function<Array(Index)>& page);
+
+/// Gives the values of one slice of a volume.
+using SliceSource = std::function<Vector(int slice)>;
+
+/// The size of a voxel. The unit is empty if it is not known.
+struct Calibration {
+  double pixel = 1;
+  double slice_spacing = 1;
+  std::string unit{};
+};
+/// Stages a volume of slices of this shape as ImageJ would save it.
+void add_volume_tiff(FileSet& files, const Path& file, Shape shape, int slices,
+                     const SliceSource& read, const Calibration& calibration);
+/// Stages a NumPy file of a volume that need not fit in memory.
+void add_stacked_npy(FileSet& files, const Path& file, Shape shape, int slices,
+                     const SliceSource& read);
+/// Stages a NumPy file without a copy of the values, and gives the file's checksum.
+std::string add_npy(FileSet& files, const Path& file, const std::vector<Index>& shape,
+                    const Vector& values);
 
 /// How one number is stored.
 struct Element {

@@ -1,5 +1,6 @@
 #include <bit>
 #include <charconv>
+#include <fstream>
 
 #include "core/require.hpp"
 #include "io/formats/formats.hpp"
@@ -80,6 +81,27 @@ std::string npy_header(const std::vector<Index>& shape) {
 
 std::string npy_bytes(const Array& array) {
   return npy_header({array.shape.rows, array.shape.columns}).append(bytes_of(array.values));
+}
+
+void add_stacked_npy(FileSet& files, const Path& file, Shape shape, int slices,
+                     const SliceSource& read) {
+  std::ofstream volume(files.stage(file), std::ios::binary);
+  volume << npy_header({slices, shape.rows, shape.columns});
+  for (int slice = 0; slice < slices && volume; ++slice) {
+    volume << bytes_of(read(slice));
+  }
+  volume.close();
+  if (!volume) {
+    cannot_write(file);
+  }
+}
+
+std::string add_npy(FileSet& files, const Path& file, const std::vector<Index>& shape,
+                    const Vector& values) {
+  const std::string header = npy_header(shape);
+  const std::array<std::string_view, 2> parts = {header, bytes_of(values)};
+  files.add_parts(file, parts);
+  return checksum_of_parts(parts);
 }
 
 }  // namespace suptomo
