@@ -1,6 +1,7 @@
 #include "runs/checkpoint_file.hpp"
 
 #include <bit>
+#include <deque>
 
 #include "core/require.hpp"
 #include "io/text.hpp"
@@ -14,7 +15,26 @@ constexpr std::string_view damaged_checkpoint =
 static_assert(std::endian::native == std::endian::little,
               "arrays are stored as they are in memory");
 
-SavedRun from_contents(const Json& contents) {
+enum class CborType : std::uint8_t { bytes = 2, map = 5 };
+
+/// Gives the start of a CBOR item, with its length in eight bytes (RFC 8949, section 3).
+std::string cbor_head(CborType type, std::uint64_t length) {
+  constexpr int eight_bytes_follow = 27;
+  std::string head(1, static_cast<char>(static_cast<int>(type) << 5 | eight_bytes_follow));
+  for (int shift = 56; shift >= 0; shift -= 8) {
+    head += static_cast<char>(length >> shift);
+  }
+  return head;
+}
+
+std::string cbor_of(const Json& value) {
+  std::string bytes;
+  Json::to_cbor(value, bytes);
+  return bytes;
+}
+
+/// Takes the arrays out of the contents, one after another.
+SavedRun from_contents(Json& contents) {
   SavedRun run{.identity = contents.at("identity"), .checkpoint = {}, .history = {}};
   run.decided.update(contents.value("decided", Json::object()));
   contents.at("numbers").get_to(run.checkpoint.numbers);
@@ -24,6 +44,7 @@ SavedRun from_contents(const Json& contents) {
     values.resize(static_cast<Index>(bytes.size() / sizeof(float)));
     std::copy_n(bytes.begin(), values.size() * sizeof(float),
                 reinterpret_cast<std::uint8_t*>(values.data()));
+    array = nullptr;
   }
   for (const Json& sample : contents.at("history")) {
     run.history.push_back({sample.at(0), sample.at(1), sample.at(2), sample.at(3)});
@@ -33,36 +54,35 @@ SavedRun from_contents(const Json& contents) {
 
 }  // namespace
 
-std::string checkpoint_bytes(const SavedRun& run) {
-  Json contents = {{"identity", run.identity},
-                   {"numbers", run.checkpoint.numbers},
-                   {"arrays", Json::object()},
-                   {"history", Json::array()},
-                   {"decided", run.decided}};
-  std::size_t array_bytes = 0;
-  for (const auto& [name, values] : run.checkpoint.arrays) {
-    const std::string_view bytes = bytes_of(values);
-    const auto* first = reinterpret_cast<const std::uint8_t*>(bytes.data());
-    contents["arrays"][name] = Json::binary(std::vector<std::uint8_t>(first, first + bytes.size()));
-    array_bytes += bytes.size();
-  }
+void add_checkpoint(FileSet& files, const Path& file, const SavedRun& run) {
+  Json history = Json::array();
   for (const Sample& sample : run.history) {
-    contents["history"].push_back({sample.iteration, sample.seconds, sample.proximity, sample.tv});
+    history.push_back({sample.iteration, sample.seconds, sample.proximity, sample.tv});
   }
-  // The arrays are large, so the body is written in its place, and the first line is filled in
-  // last.
-  const auto first_line = [](std::string_view body) {
-    return fmt::format("suptomo checkpoint {} {}\n", checkpoint_format, checksum(body));
-  };
-  std::string file = first_line({});
-  const std::size_t body_start = file.size();
-  file.reserve(array_bytes + array_bytes / 8);
-  Json::to_cbor(contents, file);
-  file.replace(0, body_start, first_line(std::string_view(file).substr(body_start)));
-  return file;
+  const Json fields = {{"identity", run.identity},
+                       {"numbers", run.checkpoint.numbers},
+                       {"history", history},
+                       {"decided", run.decided}};
+  // The JSON library would copy the arrays twice. So the maps that hold them are begun here.
+  std::deque<std::string> heads = {cbor_head(CborType::map, fields.size() + 1)};
+  for (const auto& [key, value] : fields.items()) {
+    heads.front() += cbor_of(key) + cbor_of(value);
+  }
+  heads.front() += cbor_of("arrays") + cbor_head(CborType::map, run.checkpoint.arrays.size());
+  std::vector<std::string_view> parts = {heads.front()};
+  for (const auto& [name, values] : run.checkpoint.arrays) {
+    parts.emplace_back(
+        heads.emplace_back(cbor_of(name) + cbor_head(CborType::bytes, bytes_of(values).size())));
+    parts.push_back(bytes_of(values));
+  }
+  const std::string first_line =
+      fmt::format("suptomo checkpoint {} {}\n", checkpoint_format, checksum_of_parts(parts));
+  parts.insert(parts.begin(), first_line);
+  files.add_parts(file, parts);
 }
 
-SavedRun parse_checkpoint(std::string_view bytes) {
+SavedRun parse_checkpoint(std::string file) {
+  const std::string_view bytes = file;
   const std::size_t end = bytes.find('\n');
   const std::vector<std::string_view> words = split_words(bytes.substr(0, end));
   require(end != std::string_view::npos && words.size() == 4 && words[0] == "suptomo" &&
@@ -73,7 +93,9 @@ SavedRun parse_checkpoint(std::string_view bytes) {
   const std::string_view body = bytes.substr(end + 1);
   require(words[3] == checksum(body), "{}", damaged_checkpoint);
   try {
-    return from_contents(Json::from_cbor(body));
+    Json contents = Json::from_cbor(body);
+    std::string().swap(file);
+    return from_contents(contents);
   } catch (const Json::exception&) {
     refuse("{}", damaged_checkpoint);
   }

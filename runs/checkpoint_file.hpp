@@ -19,7 +19,9 @@ struct SavedRun {
   Json decided = Json::object();
 };
 
-std::string checkpoint_bytes(const SavedRun& run);
-SavedRun parse_checkpoint(std::string_view bytes);
+/// Stages the file, without a copy of the arrays.
+void add_checkpoint(FileSet& files, const Path& file, const SavedRun& run);
+/// The bytes are given up early, because a volume's are many.
+SavedRun parse_checkpoint(std::string file);
 
 }  // namespace suptomo

@@ -4,13 +4,10 @@
 #include "runs/parameters.hpp"
 
 namespace suptomo {
-namespace {
 
-Json geometry_json(const ScanProblem& problem) {
-  const ScanGeometry& geometry = problem.geometry;
-  Json json = {{"angles", Json::array()},     {"rays", geometry.rays},
-               {"spacing", geometry.spacing}, {"center", geometry.axis()},
-               {"size", problem.grid.size},   {"pixel", problem.grid.pixel}};
+Json geometry_json(const ScanGeometry& geometry, const Grid& grid) {
+  Json json = {{"angles", Json::array()},   {"rays", geometry.rays}, {"spacing", geometry.spacing},
+               {"center", geometry.axis()}, {"size", grid.size},     {"pixel", grid.pixel}};
   for (const Degrees angle : geometry.angles) {
     json["angles"].push_back(angle.value);
   }
@@ -18,13 +15,8 @@ Json geometry_json(const ScanProblem& problem) {
     json["source_distance"] = geometry.fan->source_distance;
     json["detector_distance"] = geometry.fan->detector_distance;
   }
-  if (problem.blob_step) {
-    json["blobs"] = *problem.blob_step;
-  }
   return json;
 }
-
-}  // namespace
 
 Json run_identity(Json geometry, const Vector& data, const MethodOptions& options) {
   return {{"geometry", std::move(geometry)},
@@ -38,7 +30,11 @@ Grid blob_grid(const Grid& pixels, double step) {
 }
 
 Json run_identity(const ScanProblem& problem, const MethodOptions& options) {
-  Json identity = run_identity(geometry_json(problem), problem.sinogram, options);
+  Json identity =
+      run_identity(geometry_json(problem.geometry, problem.grid), problem.sinogram, options);
+  if (problem.blob_step) {
+    identity["geometry"]["blobs"] = *problem.blob_step;
+  }
   if (problem.correcting) {
     const Correcting& correcting = *problem.correcting;
     identity["parameters"]["correct"] = request_json(correcting.request);

@@ -34,6 +34,9 @@ struct ScanProblem {
 /// Gives the grid of blobs, `step` apart, that covers the pixels.
 Grid blob_grid(const Grid& pixels, double step);
 
+/// Gives the geometry as a record holds it.
+Json geometry_json(const ScanGeometry& geometry, const Grid& grid);
+
 /// The keys of an identity stand at the top level of run.json.
 Json run_identity(const ScanProblem& problem, const MethodOptions& options);
 Json run_identity(Json geometry, const Vector& data, const MethodOptions& options);

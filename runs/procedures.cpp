@@ -125,13 +125,8 @@ class CorrectedProcedure final : public Procedure {
   }
 
   std::vector<Warning> describe(Json& record) const override {
-    const std::vector<FoundFlaw> flaws = run_->found_flaws();
-    record["plan"] = plan_;
-    record["plan"].erase("warnings");
-    record["corrections"] = flaws_json(flaws);
-    record["epsilon_reason"] =
-        options_.epsilon ? "given" : "the residual of the fit that predicts held-out rays best";
-    watcher_.note(name_ + (name_.empty() ? "" : ": ") + flaws_line(flaws));
+    describe_fit(record, plan_from(plan_), run_->found_flaws(), options_.epsilon.has_value(), name_,
+                 watcher_);
     return warnings_;
   }
 
@@ -148,6 +143,16 @@ class CorrectedProcedure final : public Procedure {
 };
 
 }  // namespace
+
+void describe_fit(Json& record, const FitPlan& plan, const std::vector<FoundFlaw>& flaws,
+                  bool epsilon_is_given, const std::string& name, Watcher& watcher) {
+  record["plan"] = plan_json(plan);
+  record["plan"].erase("warnings");
+  record["corrections"] = flaws_json(flaws);
+  record["epsilon_reason"] =
+      epsilon_is_given ? "given" : "the residual of the fit that predicts held-out rays best";
+  watcher.note(name + (name.empty() ? "" : ": ") + flaws_line(flaws));
+}
 
 std::unique_ptr<Procedure> plain_procedure(const LinearOperator& system, const Vector& data,
                                            Shape shape, std::function<Vector(const Vector&)> render,

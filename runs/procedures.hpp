@@ -17,6 +17,8 @@ class Procedure {
   virtual Result run(const Monitor& monitor) = 0;
   /// Gives the bound on the proximity. It is known from the first iterate on.
   [[nodiscard]] virtual double epsilon() const = 0;
+  /// Gives the iterations that the run will take, if that can be guessed better than from ε.
+  [[nodiscard]] virtual std::optional<int> likely_iterations() const { return std::nullopt; }
   /// Turns an iterate into the pixels that are saved.
   [[nodiscard]] virtual Vector to_pixels(const Vector& x) const = 0;
   /// Says whether the proximity is the plain Res of those pixels.
@@ -29,6 +31,10 @@ class Procedure {
   /// Adds what was decided and found to the record, and gives the reasons to doubt the image.
   virtual std::vector<Warning> describe(Json& record) const = 0;
 };
+
+/// Adds the plan and the findings of a corrected fit to the record, and tells the watcher of them.
+void describe_fit(Json& record, const FitPlan& plan, const std::vector<FoundFlaw>& flaws,
+                  bool epsilon_is_given, const std::string& name, Watcher& watcher);
 
 /// Trusts the data, and solves by the options' method. `render` turns a solution into pixels, and
 /// is empty if the unknowns are the pixels. All references must outlive the procedure.

@@ -1,8 +1,6 @@
 #include "runs/run_folder.hpp"
 
 #include "core/require.hpp"
-#include "io/formats/formats.hpp"
-#include "io/picture.hpp"
 #include "runs/run_page.hpp"
 #include "runs/version.hpp"
 
@@ -21,8 +19,8 @@ Json checkpoint_identity(const Path& folder) {
   }
 }
 
-RunFolder::RunFolder(const Recording& recording, Json identity)
-    : recording_(recording), identity_(std::move(identity)) {
+RunFolder::RunFolder(const Recording& recording, Json identity, const ImageForm& form)
+    : recording_(recording), identity_(std::move(identity)), form_(form) {
   identity_["parameters"].erase("max-iterations");  // A run may be resumed to go on for longer.
 }
 
@@ -36,9 +34,9 @@ std::optional<SavedRun> RunFolder::find_checkpoint(Watcher& watcher) const {
     return std::nullopt;
   }
   try {
-    const std::string bytes = read_file(checkpoint_file());
+    std::string bytes = read_file(checkpoint_file());
     return naming(checkpoint_file(), [&] {
-      SavedRun found = parse_checkpoint(bytes);
+      SavedRun found = parse_checkpoint(std::move(bytes));
       require_same_run(found.identity);
       return found;
     });
@@ -62,41 +60,37 @@ void RunFolder::require_same_run(Json found) const {
           where == "/input_checksum" ? "data" : "settings (" + where.substr(1) + " differs)");
 }
 
-std::string RunFolder::stamped_bytes(SavedRun& run) const {
+void RunFolder::add_stamped(FileSet& files, SavedRun& run) const {
   run.identity = identity_;
   run.identity["code"] = solver_code;
-  return checkpoint_bytes(run);
+  add_checkpoint(files, checkpoint_file(), run);
 }
 
 void RunFolder::write_checkpoint(SavedRun& run) const {
-  write_file(checkpoint_file(), stamped_bytes(run));
+  FileSet files;
+  add_stamped(files, run);
+  files.commit();
 }
 
-void RunFolder::write_iterate(int number, const Array& image) const {
-  write_array(recording_.folder / "iterates" / fmt::format("{:06}.npy", number), image);
+void RunFolder::write_iterate(int number, const Vector& image) const {
+  FileSet files;
+  form_.add_array(files, recording_.folder / "iterates" / fmt::format("{:06}.npy", number), image);
+  files.commit();
 }
 
 void RunFolder::write_results(const RunResults& results, Json& record, SavedRun* unfinished) const {
-  const Array& image = results.image;
   const Path& folder = recording_.folder;
-  const std::string image_bytes = npy_bytes(image);
-  record["image_checksum"] = checksum(image_bytes);
   FileSet files;
   if (unfinished != nullptr) {
-    files.add(checkpoint_file(), stamped_bytes(*unfinished));
+    add_stamped(files, *unfinished);
+    unfinished->checkpoint = {};
   }
-  files.add(folder / "image.npy", image_bytes);
-  const Window window = recording_.window ? *recording_.window : automatic_window(image.values);
-  files.add(folder / "image.png", png_bytes(to_picture(image, window)));
-  if (recording_.tiff) {
-    add_tiff(files, folder / "image.tif", 1, [&](Index /*page*/) { return image; });
-  }
+  record["image_checksum"] = form_.add_array(files, folder / "image.npy", results.image);
+  ImageForm::Shown shown = form_.add_pictures(files, recording_, results.image);
   files.add(folder / "history.csv", history_csv(results.history, results.proximity_name));
   if (recording_.page) {
-    const std::optional<ShownValues> residual =
-        results.residual ? std::optional(shown_residual(*results.residual)) : std::nullopt;
-    files.add(folder / "report.html",
-              run_page(record, {shown_image(image), window, residual, results.history}));
+    files.add(folder / "report.html", run_page(record, {std::move(shown.values), shown.window,
+                                                        results.residual, results.history}));
   }
   files.add(folder / "run.json", to_text(record));
   files.commit();

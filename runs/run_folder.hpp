@@ -1,7 +1,7 @@
 #pragma once
 
 #include "runs/checkpoint_file.hpp"
-#include "runs/recording.hpp"
+#include "runs/image_form.hpp"
 #include "runs/watcher.hpp"
 
 namespace suptomo {
@@ -14,37 +14,38 @@ Json checkpoint_identity(const Path& folder);
 
 /// What a run ends with.
 struct RunResults {
-  Array image;
+  Vector image;
   /// The residual b − A x, with one row for each view. It is missing if it was not computed.
-  std::optional<Array> residual;
+  std::optional<ShownValues> residual;
   const History& history;
   /// The title of the history's column for the proximity.
-  std::string_view proximity_name;
+  std::string proximity_name;
 };
 
 /// The files of one run.
 class RunFolder {
  public:
-  /// `identity` is that of run_identity(). The recording must outlive this.
-  RunFolder(const Recording& recording, Json identity);
+  /// `identity` is that of run_identity(). The recording and the form must outlive this.
+  RunFolder(const Recording& recording, Json identity, const ImageForm& form);
 
   /// Reads the checkpoint to go on from, if the recording asks for one and there is one.
   /// With Resume::strictly, it throws for one that is damaged or belongs to another run.
   [[nodiscard]] std::optional<SavedRun> find_checkpoint(Watcher& watcher) const;
   /// Stamps the run with its identity, and writes it as checkpoint.bin.
   void write_checkpoint(SavedRun& run) const;
-  void write_iterate(int number, const Array& image) const;
+  void write_iterate(int number, const Vector& image) const;
   /// Writes all results together, and adds the image's checksum to the record. The checkpoint is
   /// written with them if `unfinished` is not null, and is removed otherwise.
   void write_results(const RunResults& results, Json& record, SavedRun* unfinished) const;
 
  private:
   [[nodiscard]] Path checkpoint_file() const { return recording_.folder / "checkpoint.bin"; }
-  [[nodiscard]] std::string stamped_bytes(SavedRun& run) const;
+  void add_stamped(FileSet& files, SavedRun& run) const;
   void require_same_run(Json found) const;
 
   const Recording& recording_;
   Json identity_;
+  const ImageForm& form_;
 };
 
 }  // namespace suptomo

@@ -40,7 +40,8 @@ std::string of_which_slice(const Json& record) {
 
 void show_images(HtmlPage& page, const Json& record, const RunExhibits& exhibits) {
   const ShownValues& images = exhibits.images;
-  const std::size_t slices = record.value("slices", Json::array()).size();
+  const auto slices =
+      record.at("geometry").value("slices", record.value("slices", Json::array()).size());
   page.heading(slices > 0 ? "The volume" : "The image");
   page.add_values("image", images);
   Viewer viewer{
@@ -67,7 +68,9 @@ double usual_reach(const ShownValues& residual) {
 }
 
 void show_residual(HtmlPage& page, const Json& record, const ShownValues& residual) {
-  page.heading("The residual" + of_which_slice(record));
+  page.heading("The residual" + (record.at("geometry").contains("slices")
+                                     ? " of the detector's middle row"
+                                     : of_which_slice(record)));
   page.paragraph(fmt::format(
       "This is the data minus the projections of the image, with one row for each view. A good fit "
       "leaves noise, and thin traces of sharp edges. Upright stripes come from single detectors, "

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <fstream>
-
 #include "io/formats/formats.hpp"
 #include "io/picture.hpp"
 #include "runs/run_folder.hpp"
@@ -22,16 +20,8 @@ void stack_images(FileSet& files, const Recording& recording, const std::vector<
     return read_array(slice_folder(recording, slices[index]) / "image.npy");
   };
 
-  const Path file = recording.folder / "image.npy";
-  std::ofstream volume(files.stage(file), std::ios::binary);
-  volume << npy_header({std::ssize(slices), shape.rows, shape.columns});
-  for (Index index = 0; index < std::ssize(slices) && volume; ++index) {
-    volume << bytes_of(page(index).values);
-  }
-  volume.close();
-  if (!volume) {
-    cannot_write(file);
-  }
+  add_stacked_npy(files, recording.folder / "image.npy", shape, static_cast<int>(slices.size()),
+                  [&](int index) { return page(index).values; });
   if (recording.tiff) {
     add_tiff(files, recording.folder / "image.tif", std::ssize(slices), page);
   }

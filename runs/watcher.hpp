@@ -21,7 +21,8 @@ struct Preparation {
   std::string_view name;  ///< As in Progress.
   std::string_view task;  ///< For example "choosing epsilon".
   int pass = 0;
-  int most_passes = 0;  ///< This is 0 if it is not known.
+  int most_passes = 0;                ///< This is 0 if it is not known.
+  std::string_view counted = "pass";  ///< What is counted, if not passes.
 };
 
 /// Long work reports to a watcher, and asks it whether to stop. A front end derives from this one,

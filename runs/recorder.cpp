@@ -1,0 +1,224 @@
+#include "runs/recorder.hpp"
+
+#include <chrono>
+#include <suptomo/machine.hpp>
+
+#include "core/require.hpp"
+#include "runs/parameters.hpp"
+#include "runs/run_folder.hpp"
+#include "runs/version.hpp"
+
+namespace suptomo {
+namespace {
+
+/// A stop normally waits for the next iterate. If iterations take longer than this many seconds,
+/// each iterate is kept in memory instead, so that the one under way can be given up.
+constexpr double longest_wait = 0.2;
+
+/// Follows a run: it keeps the history and the checkpoints, acts on a stop, and makes the record.
+class Recorder {
+ public:
+  Recorder(Procedure& procedure, const ImageForm& form, const RunFacts& facts,
+           const Recording& recording, Watcher& watcher)
+      : procedure_(procedure),
+        form_(form),
+        options_(facts.options),
+        first_warnings_(facts.warnings),
+        record_(facts.identity),
+        recording_(recording),
+        folder_(recording, facts.identity, form),
+        watcher_(watcher) {}
+
+  Json run() {
+    options_.validate();
+    Checkpoint resumed = resume();
+    prepare_folder(recording_.folder);
+    Result result = solve_until_stopped(resumed);
+    const InterruptionScope while_writing(nullptr);
+    procedure_.complete(result);
+    review(result);
+    write(result);
+    return record_;
+  }
+
+ private:
+  [[nodiscard]] double seconds() const {
+    return earlier_seconds_ +
+           std::chrono::duration<double>(std::chrono::steady_clock::now() - started_).count();
+  }
+
+  /// Gives the solver's state to go on from, which is empty for a fresh start.
+  Checkpoint resume() {
+    saved_ = folder_.find_checkpoint(watcher_).value_or(SavedRun{});
+    Checkpoint found = std::exchange(saved_.checkpoint, {});
+    if (!found.numbers.empty()) {
+      earlier_seconds_ = last_checkpoint_ = found.numbers["seconds"];
+      watcher_.note(fmt::format("resuming at iteration {}", found.numbers["iteration"]));
+    }
+    return found;
+  }
+
+  Result solve_until_stopped(Checkpoint& resumed) {
+    const StopRequest stop = [&] { return may_abandon_ && watcher_.stop_requested(); };
+    const Json decided_before = saved_.decided;
+    try {
+      const InterruptionScope scope(&stop);
+      const Monitor monitor{[&](const Iteration& iteration) {
+                              resumed.arrays.clear();  // The parts have taken their state by now.
+                              return observe(iteration);
+                            },
+                            resumed.numbers.empty() ? nullptr : &resumed};
+      procedure_.decide(saved_.decided);
+      return procedure_.run(monitor);
+    } catch (const Interrupted&) {
+      if (kept_summary_) {
+        return {saved_.checkpoint.arrays.at("image"), *kept_summary_};
+      }
+      if (saved_.decided != decided_before && resumed.numbers.empty()) {
+        folder_.write_checkpoint(saved_);
+      }
+      throw;
+    }
+  }
+
+  bool observe(const Iteration& iteration) {
+    const InterruptionScope while_observing(nullptr);
+    const bool stop = watcher_.stop_requested();
+    const bool due = seconds() - last_checkpoint_ >= recording_.checkpoint_seconds;
+    const bool slow = seconds() - std::exchange(last_iterate_, seconds()) > longest_wait;
+    may_abandon_ = stop || due || slow || iteration.number >= options_.max_iterations;
+    if (may_abandon_) {
+      keep(iteration);
+    }
+    if (due) {
+      folder_.write_checkpoint(saved_);
+      last_checkpoint_ = seconds();
+    }
+    if (iteration.proximity) {
+      add_sample(iteration.number, *iteration.proximity, iteration.image);
+    }
+    if (recording_.save_every > 0 && iteration.number > 0 &&
+        iteration.number % recording_.save_every == 0) {
+      folder_.write_iterate(iteration.number, procedure_.to_pixels(iteration.image));
+    }
+    const std::optional<int> likely = procedure_.likely_iterations();
+    watcher_.show(Progress{recording_.name, iteration.number,
+                           likely.value_or(options_.max_iterations),
+                           likely ? 0 : procedure_.epsilon(), saved_.history});
+    return !stop;
+  }
+
+  /// Keeps all that is needed to end the run at this iterate.
+  void keep(const Iteration& iteration) {
+    saved_.checkpoint = {};
+    saved_.checkpoint = iteration.checkpoint();
+    kept_summary_ = {.status = Status::interrupted,
+                     .iterations = iteration.number,
+                     .trials = static_cast<std::int64_t>(trials_in(saved_.checkpoint)),
+                     .proximity = iteration.proximity.value_or(NAN),
+                     .epsilon = procedure_.epsilon()};
+  }
+
+  static double trials_in(const Checkpoint& checkpoint) {
+    const auto found = checkpoint.numbers.find("steering.trials");
+    return found != checkpoint.numbers.end() ? found->second : 0;
+  }
+
+  void add_sample(int number, double proximity, const Vector& x) {
+    if (saved_.history.empty() || saved_.history.back().iteration < number) {
+      const double tv = procedure_.measures_plain_residual()
+                            ? form_.variation(x)
+                            : form_.variation(procedure_.to_pixels(x));
+      saved_.history.push_back({static_cast<double>(number), seconds(), proximity, tv});
+    }
+  }
+
+  /// Records the warnings, and keeps a blank image from counting as a success.
+  void review(Result& result) {
+    std::vector<Warning> warnings = first_warnings_;
+    std::ranges::copy(procedure_.describe(record_), std::back_inserter(warnings));
+    const std::optional<Warning> blank =
+        result.summary.succeeded() ? procedure_.blank_warning(result.image) : std::nullopt;
+    if (blank) {
+      watcher_.warn(blank->message);
+      warnings.push_back(*blank);
+      result.summary.status = Status::stalled;
+    }
+    record_["warnings"] = warnings_json(warnings);
+  }
+
+  void write(const Result& result) {
+    const Summary& summary = result.summary;
+    if (summary.status == Status::interrupted) {
+      watcher_.note("stopped: writing the last image and a checkpoint");
+    }
+    const bool can_go_on =
+        summary.status == Status::interrupted || summary.status == Status::iteration_limit;
+    if (!can_go_on) {
+      saved_.checkpoint = {};
+    }
+    RunResults results{
+        procedure_.to_pixels(result.image), {}, saved_.history, name_of(options_.proximity)};
+    double residual = summary.proximity;
+    // One more projection would keep a user who has asked for a stop waiting.
+    const bool residual_is_known =
+        summary.status == Status::interrupted && procedure_.measures_plain_residual();
+    if (!residual_is_known) {
+      ImageForm::Misfit misfit = form_.misfit(results.image);
+      residual = misfit.norm;
+      results.residual = std::move(misfit.shown);
+    }
+    // A direct method leaves its proximity to this one projection.
+    const double proximity = std::isnan(summary.proximity) ? residual : summary.proximity;
+    add_sample(summary.iterations, proximity, result.image);
+    record_.update({{"format", record_format},
+                    {"version", version},
+                    {"code", solver_code},
+                    {"method", name_of(options_.method)},
+                    {"status", to_string(summary.status)},
+                    {"residual", residual},
+                    {"tv", form_.variation(results.image)},
+                    {"proximity", proximity},
+                    {"iterations", summary.iterations},
+                    {"trials", summary.trials},
+                    {"seconds", seconds()},
+                    {"threads", threads()},
+                    {"instruction_set", instruction_set()},
+                    {"input", recording_.source}});
+    if (summary.epsilon && Scopes(options_).bounded_by_epsilon.holds) {
+      record_["epsilon"] = *summary.epsilon;
+    }
+    if (summary.lower_bound && summary.pixel_bound) {
+      record_.update(
+          {{"lower_bound", *summary.lower_bound}, {"pixel_bound", *summary.pixel_bound}});
+    }
+    folder_.write_results(results, record_, can_go_on ? &saved_ : nullptr);
+  }
+
+  Procedure& procedure_;
+  const ImageForm& form_;
+  const MethodOptions& options_;
+  const std::vector<Warning>& first_warnings_;
+  Json record_;
+  const Recording& recording_;
+  RunFolder folder_;
+  Watcher& watcher_;
+  SavedRun saved_;
+  /// The summary of a run that ends at the iterate in `saved_`.
+  std::optional<Summary> kept_summary_;
+  /// Whether giving up the work under way would lose no iterate.
+  bool may_abandon_ = true;
+  std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
+  double earlier_seconds_ = 0;
+  double last_checkpoint_ = 0;
+  double last_iterate_ = -INFINITY;  ///< Nothing is known of the first iteration, so it is slow.
+};
+
+}  // namespace
+
+Json record_procedure(Procedure& procedure, const ImageForm& form, const RunFacts& facts,
+                      const Recording& recording, Watcher& watcher) {
+  return Recorder(procedure, form, facts, recording, watcher).run();
+}
+
+}  // namespace suptomo
