@@ -1,9 +1,32 @@
 #include "runs/field_frames.hpp"
 
 #include "core/require.hpp"
+#include "io/dataset_views.hpp"
 #include "io/text.hpp"
 
 namespace suptomo {
+namespace {
+
+/// Finds the axes of a field that run along the detector, as the reading of its frames does.
+std::vector<Index> bin_factors(const std::vector<Index>& shape,
+                               const FieldFrames::Detector& detector) {
+  const auto [rows, rays] = detector.unbinned;
+  std::vector<Index> factors(shape.size(), 1);
+  const std::size_t ray_axis = shape.size() == 2 && shape[1] != rays ? 0 : shape.size() - 1;
+  require(shape[ray_axis] == rays,
+          "the field has {} columns, but the data have {}: give a field of the same detector",
+          shape.back(), rays);
+  factors[ray_axis] = detector.bin;
+  const bool rows_first =
+      shape.size() == 3 && shape[0] == rows && (detector.slice_axis == 0 || shape[1] != rows);
+  if (shape.size() > 1 && rows > 1) {
+    const std::size_t row_axis = shape.size() == 2 ? 1 - ray_axis : rows_first ? 0 : 1;
+    factors[row_axis] = shape[row_axis] == rows ? detector.bin : 1;
+  }
+  return factors;
+}
+
+}  // namespace
 
 FieldFrames::FieldFrames(Kind kind, const std::string& given, const DataFile& scan,
                          Detector detector)
@@ -17,6 +40,7 @@ FieldFrames::FieldFrames(Kind kind, const std::string& given, const DataFile& sc
     level_ = *level;
   } else if (given.empty()) {
     stack_ = own_field(scan);
+    level_ = kind == Kind::flat ? scan.flat_level.value_or(0) : 0;
     times_ = kind == Kind::flat ? scan.times.flats : std::vector<Index>{};
   } else {
     const NamedArray named = split_file_and_name(given);
@@ -37,6 +61,8 @@ FieldFrames::FieldFrames(Kind kind, const std::string& given, const DataFile& sc
   }
   naming(path_, [&] {
     stack_->check_shape();
+    stack_ =
+        detector_.bin > 1 ? bin_values(stack_, bin_factors(stack_->shape(), detector_)) : stack_;
     const std::vector<Index>& shape = stack_->shape();
     const bool slices_first = stack_->is_stack() && shape[0] == detector_.slices &&
                               (detector_.slice_axis == 0 || shape[1] != detector_.slices);

@@ -17,6 +17,9 @@ class FieldFrames {
     int slices = 1;
     int slice_axis = 0;
     std::set<int> wanted_slices{};
+    /// The lengths above are those after binning a detector of this shape.
+    int bin = 1;
+    Shape unbinned{};
   };
 
   /// `given` is a number, a file as in "FILE" or "FILE:NAME", or empty for the scan's own field. Of

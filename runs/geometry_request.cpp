@@ -42,6 +42,26 @@ ScanGeometry GeometryRequest::planned_scan(const GeometrySettings& settings,
   return thinned(all);
 }
 
+StackGeometry GeometryRequest::planned_stack(const GeometrySettings& settings,
+                                             Watcher& watcher) const {
+  require(!settings.tilt || std::holds_alternative<double>(*settings.tilt),
+          "--tilt auto needs a stack to look at: give a number");
+  return settings.stack(planned_scan(settings, watcher), settings.rows.value_or(0));
+}
+
+void require_stack_effect(const GeometrySettings& given, const GeometrySettings& settings,
+                          bool is_stack) {
+  const double* tilt = settings.tilt ? std::get_if<double>(&*settings.tilt) : nullptr;
+  const bool is_tilted = settings.tilt && (tilt == nullptr || *tilt != 0);
+  for (const auto& [name, is_set] : {std::pair("tilt", is_tilted),
+                                     {"row-spacing", given.row_spacing.has_value()},
+                                     {"center-row", given.center_row.has_value()},
+                                     {"slices", given.slices.has_value()}}) {
+    require(is_stack || !is_set,
+            "--{} would have no effect on single slices: add --cone or --joint", name);
+  }
+}
+
 std::optional<Warning> review_angles(const ScanGeometry& geometry,
                                      const GeometrySettings& settings) {
   const auto [least, most] = std::ranges::minmax(geometry.angles, {}, &Degrees::value);

@@ -24,7 +24,15 @@ struct GeometryRequest {
   [[nodiscard]] ScanGeometry thinned(ScanGeometry geometry) const;
   /// Gives the geometry of a sinogram that is yet to be made, from settings that hold its shape.
   [[nodiscard]] ScanGeometry planned_scan(const GeometrySettings& settings, Watcher& watcher) const;
+  /// Does the same for a stack.
+  [[nodiscard]] StackGeometry planned_stack(const GeometrySettings& settings,
+                                            Watcher& watcher) const;
 };
+
+/// Refuses settings that only a whole stack can use, if there is none. `given` are those of the
+/// flags.
+void require_stack_effect(const GeometrySettings& given, const GeometrySettings& settings,
+                          bool is_stack);
 
 /// Gives a warning if the angles seem to be in the wrong unit.
 std::optional<Warning> review_angles(const ScanGeometry& geometry,

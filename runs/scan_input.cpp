@@ -32,7 +32,7 @@ ScanInput::ScanInput(const ScanRequest& request, Watcher& watcher)
     : request_(request),
       watcher_(watcher),
       file_(open_data_file(request.file, request.dataset, Expect::sinogram)) {
-  const std::vector<Index> lengths = file_.chosen().shape();
+  std::ignore = file_.chosen();
   for (const std::string& note : file_.notes) {
     watcher_.note(fmt::format("{}: {}", request.file, note));
   }
@@ -40,7 +40,13 @@ ScanInput::ScanInput(const ScanRequest& request, Watcher& watcher)
     warn(every_slice, {"file", fmt::format("{}: {}", request.file, warning)});
   }
   settings_ = gather_settings(request.geometry, file_, watcher_);
+  if (!file_.center_row_doubt.empty() && !request.geometry.given.center_row) {
+    warn(every_slice, {"center-row", fmt::format("{}: {}", request.file, file_.center_row_doubt)});
+  }
+  choose_axis();
+  bin_data();
   choose_slices();
+  const std::vector<Index> lengths = file_.chosen().shape();
   const Index rows = lengths.size() == 1 ? 1 : lengths[lengths.size() == 3 ? 1 - axis_ : 0];
   const Shape stored{static_cast<int>(rows), static_cast<int>(lengths.back())};
   whole_scan_ = settings_.scan(request.transpose ? Shape{stored.columns, stored.rows} : stored);
@@ -55,7 +61,7 @@ ScanInput::ScanInput(const ScanRequest& request, Watcher& watcher)
   choose_views();
   reader_ = std::make_unique<SliceReader>(file_.data, axis_, wanted_slices());
   // These two are found once for a whole volume, so that its slices match, and from all views.
-  if (finds_center()) {
+  if (finds_center() && !settings_.is_whole()) {
     find_axis();
   }
   choose_hardening();
@@ -65,7 +71,7 @@ ScanInput::ScanInput(const ScanRequest& request, Watcher& watcher)
 void ScanInput::find_axis() {
   const CenterEstimate found = best_center(whole_scan_, all_views(middle_slice()).sinogram);
   whole_scan_.center = found.center;
-  watcher_.note(fmt::format("found the center at ray {:.2f}", found.center));
+  watcher_.note(fmt::format("found the center at ray {:.2f}", (found.center + 0.5) * bin_ - 0.5));
   if (found.uncertainty > std::max(1.0, 0.003 * whole_scan_.rays)) {
     warn(every_slice,
          {"center", fmt::format("the data show the center only to within about {:.0f} rays: give "
@@ -128,7 +134,7 @@ std::set<int> ScanInput::quarter_slices() const {
 
 std::set<int> ScanInput::wanted_slices() const {
   std::set<int> wanted = quarter_slices();
-  if (const std::optional<Shard>& share = request_.share) {
+  if (const std::optional<Shard> share = settings_.is_whole() ? Shard{} : request_.share) {
     for (std::size_t index = share->index; index < slices_.size(); index += share->count) {
       wanted.insert(slices_[index]);
     }
@@ -159,34 +165,72 @@ void ScanInput::choose_views() {
   }
 }
 
-void ScanInput::choose_slices() {
+void ScanInput::choose_axis() {
   const Dataset& data = file_.chosen();
-  if (data.is_stack()) {
-    const std::vector<Index>& lengths = data.shape();
-    const std::optional<int> views = settings_.known_views();
-    // Without a hint, a stack holds projections, unless it has far more of them than views.
-    const bool of_sinograms =
-        views && lengths[0] != lengths[1] ? *views == lengths[1] : lengths[1] >= 4 * lengths[0];
-    axis_ = request_.slice_axis.value_or(file_.slice_axis.value_or(of_sinograms ? 0 : 1));
-    require_within("slice-axis", axis_, 0, 1);
-    slice_count_ = static_cast<int>(lengths[axis_]);
-    if (!request_.slice_axis && !file_.slice_axis) {
-      watcher_.note(
-          fmt::format("reading {} as {} slices of {} views; --slice-axis {} reads it the other way",
-                      request_.file, slice_count_, lengths[1 - axis_], 1 - axis_));
-    }
+  require(
+      data.is_stack() || !settings_.is_whole(),
+      "{}: holds one sinogram ({}), but --cone and --joint need a stack: give (views, rows, rays)",
+      request_.file, data.description());
+  if (!data.is_stack()) {
+    return;
   }
-  volume_ = request_.slice == "all" || request_.slice.find(':') != std::string::npos;
+  const std::vector<Index>& lengths = data.shape();
+  const std::optional<int> views = settings_.known_views();
+  // Without a hint, a stack holds projections, unless it has far more of them than views.
+  const bool is_cone = settings_.cone.value_or(false);
+  const bool of_sinograms = views && lengths[0] != lengths[1]
+                                ? *views == lengths[1]
+                                : !is_cone && lengths[1] >= 4 * lengths[0];
+  axis_ = request_.slice_axis.value_or(file_.slice_axis.value_or(of_sinograms ? 0 : 1));
+  require_within("slice-axis", axis_, 0, 1);
+  slice_count_ = static_cast<int>(lengths[axis_]);
+  if (!request_.slice_axis && !file_.slice_axis && (!is_cone || of_sinograms)) {
+    watcher_.note(
+        fmt::format("reading {} as {} slices of {} views; --slice-axis {} reads it the other way",
+                    request_.file, slice_count_, lengths[1 - axis_], 1 - axis_));
+  }
+}
+
+void ScanInput::bin_data() {
+  const std::vector<Index> lengths = file_.chosen().shape();
+  const std::size_t ray_axis = !request_.transpose   ? lengths.size() - 1
+                               : lengths.size() == 3 ? 1 - axis_
+                                                     : 0;
+  detector_ = {slice_count_, static_cast<int>(lengths[ray_axis])};
+  bin_ = settings_.bin.value_or(1);
+  settings_ = settings_.binned(detector_);
+  if (bin_ == 1) {
+    return;
+  }
+  std::vector<Index> factors(lengths.size(), 1);
+  factors[ray_axis] = bin_;
+  if (slice_count_ > 1) {
+    factors[axis_] = bin_;
+    slice_count_ /= bin_;
+  }
+  file_.data = bin_values(file_.data, factors);
+}
+
+void ScanInput::choose_slices() {
+  const std::string slice = request_.slice.empty() && settings_.is_whole() ? "all" : request_.slice;
+  require(slice == "all" || !settings_.cone.value_or(false),
+          "--slice is {}, but a cone beam's rows are not slices: leave it out, and give --slices N "
+          "for the N slices about the source's plane",
+          excerpt(slice));
+  const auto binned = [&](int row) { return std::min(row / bin_, slice_count_ - 1); };
+  volume_ = slice == "all" || slice.find(':') != std::string::npos;
+  require(volume_ || !settings_.is_whole(),
+          "--slice is {}, but --joint needs several: give I:J or all", excerpt(slice));
   if (!volume_) {
-    slices_ = {request_.slice.empty() ? slice_count_ / 2
-                                      : parse_flag<int>("--slice", request_.slice)};
-    require_within("slice", slices_.front(), 0, slice_count_ - 1);
+    const int row = slice.empty() ? detector_.rows / 2 : parse_flag<int>("--slice", slice);
+    require_within("slice", row, 0, detector_.rows - 1);
+    slices_ = {binned(row)};
     return;
   }
   const auto [first, end] =
-      parse_index_range("--slice", request_.slice == "all" ? ":" : request_.slice, slice_count_);
-  slices_.resize(end - first);
-  std::iota(slices_.begin(), slices_.end(), first);
+      parse_index_range("--slice", slice == "all" ? ":" : slice, detector_.rows);
+  slices_.resize(binned(end - 1) + 1 - binned(first));
+  std::iota(slices_.begin(), slices_.end(), binned(first));
 }
 
 Table ScanInput::stored_values(int slice) {
@@ -196,7 +240,8 @@ Table ScanInput::stored_values(int slice) {
 
 Readings ScanInput::from_stored_counts(Table counts, int slice) {
   if (!dark_) {
-    const FieldFrames::Detector detector{whole_scan_.rays, slice_count_, axis_, wanted_slices()};
+    const FieldFrames::Detector detector{whole_scan_.rays, slice_count_, axis_,
+                                         wanted_slices(),  bin_,         detector_};
     flat_ = std::make_unique<FieldFrames>(
         FieldFrames::Kind::flat, request_.open_beam.empty() ? request_.flat : "0", file_, detector);
     dark_ = std::make_unique<FieldFrames>(FieldFrames::Kind::dark, request_.dark, file_, detector);
@@ -211,12 +256,13 @@ Readings ScanInput::from_stored_counts(Table counts, int slice) {
     counts = ((counts.rowwise() - dark) / own).rowwise() * (flat - dark);
     counts.rowwise() += dark;
   }
-  return naming(file_.path, [&] { return from_counts(counts, flat, dark); });
+  return naming(file_.path, [&] { return from_counts(counts, flat, dark, mostly_dead()); });
 }
 
 DetectorRow ScanInput::open_beam(const Table& counts) const {
-  const auto [first, end] = parse_index_range("--open-beam", request_.open_beam, whole_scan_.rays);
-  const auto air = counts.middleCols(first, end - first);
+  const auto [first, end] = parse_index_range("--open-beam", request_.open_beam, detector_.columns);
+  const Index left = std::min(first / bin_, whole_scan_.rays - 1);
+  const auto air = counts.middleCols(left, std::max<Index>(end / bin_ - left, 1));
   const auto alive = air > 0 && air.isFinite();
   return DetectorRow::Constant(whole_scan_.rays,
                                alive.select(air, 0.0).sum() / static_cast<double>(alive.count()));
@@ -247,8 +293,20 @@ void ScanInput::review_appearance(const Table& sinogram, int slice) {
 
 bool ScanInput::has_counts() const {
   return !request_.line_integrals &&
-         (file_.flat || !request_.flat.empty() || !request_.open_beam.empty());
+         (file_.flat || file_.flat_level || !request_.flat.empty() || !request_.open_beam.empty());
 }
+
+MostlyDead ScanInput::mostly_dead() const {
+  return settings_.is_whole() ? MostlyDead::accept : MostlyDead::refuse;
+}
+
+void ScanInput::review_row(int slice) {
+  if (!has_counts() && !request_.line_integrals) {
+    review_appearance(stored_values(slice) * (request_.negate ? -1 : 1), every_slice);
+  }
+}
+
+void ScanInput::warn_of_scan(const Warning& warning) { warn(every_slice, warning); }
 
 void ScanInput::warn(int slice, const Warning& warning) {
   std::vector<Warning>& given = slice_warnings_[slice];
@@ -276,14 +334,14 @@ Readings ScanInput::all_views(int slice) {
     readings = from_stored_counts(std::move(table), slice);
   } else {
     table *= request_.negate ? -1 : 1;
-    if (!request_.line_integrals) {
+    if (!request_.line_integrals && !settings_.is_whole()) {
       review_appearance(table, slice);
     }
     readings = naming(file_.path, [&] {
       if (!request_.repair) {
         to_array(table, "replace them, or add --repair to interpolate them");
       }
-      return from_line_integrals(std::move(table));
+      return from_line_integrals(std::move(table), mostly_dead());
     });
   }
   correct_hardening(readings, hardening_);
@@ -306,8 +364,14 @@ Readings ScanInput::readings(int slice) {
   return thinned(all_views(slice), geometry_.rays, request_.geometry.every);
 }
 
+Readings ScanInput::detector_row(int slice) {
+  const std::scoped_lock lock(reading_);
+  return all_views(slice);
+}
+
 Json ScanInput::description(int slice) const {
-  return {{"file", request_.file},
+  return {{"bin", bin_},
+          {"file", request_.file},
           {"dataset", file_.chosen().name()},
           {"slice", slice},
           {"slice-axis", axis_},

@@ -48,7 +48,8 @@ class ScanInput {
   [[nodiscard]] std::set<int> quarter_slices() const;
   /// Says whether they were asked for as a range, even if that holds only one.
   [[nodiscard]] bool is_volume() const { return volume_; }
-  /// Gives what the request, the file and a geometry.toml beside it say together.
+  /// Gives what the request, the file and a geometry.toml beside it say together, for the binned
+  /// detector.
   [[nodiscard]] const GeometrySettings& settings() const { return settings_; }
   /// Gives the geometry of sinogram(), with the center found and the unused views left out.
   [[nodiscard]] const ScanGeometry& geometry() const { return geometry_; }
@@ -63,6 +64,17 @@ class ScanInput {
   [[nodiscard]] Vector sinogram(int slice);
   /// Reads a slice with its counts and its dead readings, for a fit that leaves those out.
   [[nodiscard]] Readings readings(int slice);
+  /// Reads a row of a stack that is reconstructed whole, with all its views. It may be dead
+  /// throughout.
+  [[nodiscard]] Readings detector_row(int slice);
+  /// Gives geometry() with all views.
+  [[nodiscard]] const ScanGeometry& whole_scan() const { return whole_scan_; }
+  /// Gives the rows and the rays of the detector, before binning.
+  [[nodiscard]] Shape detector() const { return detector_; }
+  /// Refuses line integrals that look like intensities. Reading a slice does that by itself.
+  void review_row(int slice);
+  /// Warns the watcher of something about the whole scan, once.
+  void warn_of_scan(const Warning& warning);
   /// Lists what the watcher was warned of, for the scan and for a slice that has been read.
   [[nodiscard]] std::vector<Warning> warnings(int slice);
   /// Says where a slice came from, for the run's record.
@@ -72,6 +84,8 @@ class ScanInput {
   void choose_views();
   [[nodiscard]] std::set<int> wanted_slices() const;
   Readings from_stored_counts(Table counts, int slice);
+  void choose_axis();
+  void bin_data();
   void choose_slices();
   Table stored_values(int slice);
   void find_axis();
@@ -80,6 +94,7 @@ class ScanInput {
   Readings all_views(int slice);
   void warn(int slice, const Warning& warning);
   [[nodiscard]] bool has_counts() const;
+  [[nodiscard]] MostlyDead mostly_dead() const;
   [[nodiscard]] bool finds_center() const;
   [[nodiscard]] DetectorRow open_beam(const Table& counts) const;
   void review_appearance(const Table& sinogram, int slice);
@@ -89,6 +104,8 @@ class ScanInput {
   DataFile file_;
   GeometrySettings settings_;
   int axis_ = 0;  ///< The axis of a stack along which its slices lie.
+  Shape detector_;
+  int bin_ = 1;
   int slice_count_ = 1;
   std::vector<int> slices_;
   bool volume_ = false;

@@ -24,6 +24,7 @@ SliceProblems::SliceProblems(ScanInput& input, Grid grid, const CorrectionFlags&
     return;
   }
   corrections_->all_angles = input.all_angles();
+  corrections_->bin = input.settings().bin.value_or(1);
   for (const int slice : input.slices().size() > 1 ? input.quarter_slices() : std::set<int>{}) {
     const Readings& readings = deciding_slices_.emplace_back(input.readings(slice));
     deciding_checksum_ =
