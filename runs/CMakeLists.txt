@@ -12,7 +12,8 @@ suptomo_layer(runs
   SOURCES checkpoint_file.cpp corrections.cpp field_frames.cpp geometry_request.cpp history.cpp
           identity.cpp jobs.cpp parameters.cpp procedures.cpp recorded_run.cpp run_folder.cpp
           run_page.cpp run_wording.cpp scan_input.cpp scan_settings.cpp simulation_files.cpp
-          slice_problems.cpp volume.cpp ${version_file}
+          recorder.cpp slabs.cpp slice_problems.cpp stack_input.cpp volume.cpp volume_form.cpp
+          volume_procedures.cpp volume_run.cpp ${version_file}
   USES suptomo_phantom suptomo_tomography suptomo_io nlohmann_json::nlohmann_json
   PRECOMPILE <nlohmann/json.hpp>)
 add_dependencies(suptomo_runs suptomo_fingerprint)

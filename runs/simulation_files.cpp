@@ -6,6 +6,7 @@
 #include "io/formats/formats.hpp"
 #include "io/picture.hpp"
 #include "io/text.hpp"
+#include "runs/volume_form.hpp"
 
 namespace suptomo {
 
@@ -24,6 +25,31 @@ void write_simulation(const Path& folder, const Phantom& phantom, const Scan& sc
   if (counts.size() > 0) {
     files.add(folder / "counts.npy", npy_bytes({sinogram.shape, counts}));
   }
+  files.commit();
+}
+
+void write_simulation(const Path& folder, const std::vector<Ellipsoid>& phantom,
+                      const StackGeometry& geometry, const VolumeGrid& grid, const Vector& stack) {
+  Vector volume(grid.voxels());
+  if (geometry.cone) {
+    volume = digitize(phantom, grid);
+  }
+  for (int slice = 0; !geometry.cone && slice < grid.slices;
+       ++slice) {  // Each lies at its own row's height.
+    volume.segment(slice * grid.plane.pixels(), grid.plane.pixels()) =
+        digitize(phantom, {grid.plane, 1, (geometry.source_row() - slice) * geometry.row_pitch()});
+  }
+  const auto read = [&](int slice) -> Vector {
+    return volume.segment(slice * grid.plane.pixels(), grid.plane.pixels());
+  };
+  const Array view{{geometry.rows, geometry.plane.rays}, stack.head(geometry.view_size())};
+  FileSet files;
+  add_npy(files, folder / "phantom.npy", {grid.slices, grid.plane.size, grid.plane.size}, volume);
+  files.add(folder / "phantom.png", three_cuts(grid.plane, read, grid.slices, wide_window).first);
+  files.add(folder / "sinogram.png", png_bytes(to_picture(view, automatic_window(view.values))));
+  files.add(folder / "geometry.toml", geometry_file_text(geometry, grid, "cm"));
+  add_npy(files, folder / "sinogram.npy",
+          {geometry.plane.views(), geometry.rows, geometry.plane.rays}, stack);
   files.commit();
 }
 

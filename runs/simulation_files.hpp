@@ -1,5 +1,7 @@
 #pragma once
 
+#include <suptomo/volume_phantom.hpp>
+
 #include "io/files.hpp"
 #include "phantom/flaws.hpp"
 
@@ -13,6 +15,11 @@ inline constexpr Window wide_window{0.1176, 0.2944};
 /// there are counts.
 void write_simulation(const Path& folder, const Phantom& phantom, const Scan& scan,
                       std::optional<Window> window, const Vector& counts = {});
+
+/// Does the same for a phantom of ellipsoids. The pictures show three cuts, and the first
+/// projection.
+void write_simulation(const Path& folder, const std::vector<Ellipsoid>& phantom,
+                      const StackGeometry& geometry, const VolumeGrid& grid, const Vector& stack);
 
 /// Reads a list such as "rings,drift", or "none".
 Flaws parse_flaws(std::string_view list);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/require.hpp"
-#include "io/geometry_settings.hpp"
+#include "io/data_file.hpp"
 
 namespace suptomo {
 
@@ -16,6 +16,20 @@ inline Vector read_square_image(const std::string& file, GeometrySettings& setti
       file, rows, columns, settings.size.value_or(0));
   settings.size = rows;
   return std::move(image.values);
+}
+
+/// Reads a volume of square slices, and makes its lengths those of the grid.
+inline Vector read_square_volume(const std::string& file, GeometrySettings& settings) {
+  auto [lengths, values] = read_volume(file);
+  const auto [slices, rows, columns] = lengths;
+  require(rows == columns, "{}: has slices of {} x {}: give square ones", file, rows, columns);
+  require(settings.size.value_or(rows) == rows && settings.slices.value_or(slices) == slices,
+          "{}: has {} slices of {} x {}, which is not the geometry's grid: give the --slices, "
+          "--size and --pixel of this volume",
+          file, slices, rows, columns);
+  settings.size = rows;
+  settings.slices = slices;
+  return std::move(values);
 }
 
 }  // namespace suptomo
