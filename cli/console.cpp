@@ -133,7 +133,8 @@ void Console::show(const Preparation& preparation) {
   if (progress_is_due()) {
     // Without a known end, the bar only creeps toward it.
     const int end = preparation.most_passes > 0 ? preparation.most_passes : preparation.pass + 100;
-    draw_progress(preparation.name, fmt::format("{}: pass {}", preparation.task, preparation.pass),
+    draw_progress(preparation.name,
+                  fmt::format("{}: {} {}", preparation.task, preparation.counted, preparation.pass),
                   static_cast<double>(preparation.pass) / end);
   }
 }

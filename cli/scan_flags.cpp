@@ -37,6 +37,35 @@ void add_geometry_flags(CLI::App& command, GeometryRequest& request) {
        }) {
     option->group("Geometry");
   }
+  for (CLI::Option* option : {
+           command.add_flag_callback(
+               "--cone", [&given] { given.cone = true; },
+               "The stack (views, rows, rays) is a circular cone beam; give both distances"),
+           add_number(command, "--rows", given.rows, "Detector rows"),
+           add_number(command, "--row-spacing", given.row_spacing,
+                      "Detector pitch along the axis [--spacing]"),
+           add_number(command, "--center-row", given.center_row,
+                      "The row of the source's plane [the middle]"),
+           command
+               .add_option_function<std::string>(
+                   "--tilt", [&given](const std::string& text) { given.tilt = parse_tilt(text); },
+                   "The detector's turn in its own plane, or auto [0]")
+               ->type_name("DEGREES"),
+           add_number(command, "--slices", given.slices,
+                      "Slices of the volume, whose voxels are cubes [the rows]"),
+           add_number(command, "--bin", given.bin,
+                      "Average N x N detector pixels first; other flags count unbinned ones [1]"),
+           command.add_flag_callback(
+               "--joint", [&given] { given.joint = true; },
+               "Couple the slices of a parallel or fan stack by a criterion in 3D"),
+           command
+               .add_option_function<std::string>(
+                   "--unit", [&given](const std::string& text) { given.unit = parse_unit(text); },
+                   "The unit of the lengths, for a volume's image.tif")
+               ->type_name("nm|um|mm|cm|m"),
+       }) {
+    option->group("Volumes");
+  }
 }
 
 void add_scan_flags(CLI::App& command, ScanRequest& request) {

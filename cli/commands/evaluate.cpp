@@ -3,6 +3,7 @@
 #include "cli/scan_flags.hpp"
 #include "experiments/visibility.hpp"
 #include "runs/square_image.hpp"
+#include "runs/volume_run.hpp"
 
 namespace suptomo {
 namespace {
@@ -13,7 +14,9 @@ class EvaluateCommand final : public Command {
     CLI::App* command =
         add_command(program, "evaluate", "Print an image's Res, TV and rms error as JSON.",
                     "result/image.npy --sinogram scan/sinogram.npy --truth scan/phantom.npy");
-    command->add_option("IMAGE", image_, "A square image")->required()->type_name("");
+    command->add_option("IMAGE", image_, "A square image, or a volume with --cone or --joint")
+        ->required()
+        ->type_name("");
     command->add_option("--sinogram", scan_.file, "The data that it should fit")
         ->required()
         ->type_name("FILE");
@@ -24,7 +27,12 @@ class EvaluateCommand final : public Command {
 
   ExitCode run(Console& console) override {
     ScanInput input(scan_, console);
-    require(!input.is_volume(), "--slice is {}: evaluate takes one slice", scan_.slice);
+    if (input.settings().is_whole()) {
+      console.result(to_text(evaluate_whole(input, console)));
+      return ExitCode::done;
+    }
+    require(!input.is_volume(), "--slice is {}: evaluate takes one slice, or all with --joint",
+            scan_.slice);
     GeometrySettings settings = input.settings();
     const Vector image = read_square_image(image_, settings);
     const PixelProjector projector(input.geometry(), settings.grid(input.geometry()));
@@ -39,6 +47,18 @@ class EvaluateCommand final : public Command {
   }
 
  private:
+  Json evaluate_whole(ScanInput& input, Console& console) const {
+    GeometrySettings settings = input.settings();
+    const Vector volume = read_square_volume(image_, settings);
+    const StackInput stack(input, scan_, console);
+    Json result = evaluate_volume(
+        stack, {settings.grid(input.geometry()), settings.slices.value_or(0)}, volume);
+    if (!truth_.empty()) {
+      result["rmse"] = rms_difference(volume, read_square_volume(truth_, settings));
+    }
+    return result;
+  }
+
   std::string image_;
   std::string truth_;
   ScanRequest scan_;

@@ -2,6 +2,7 @@
 
 #include "cli/scan_flags.hpp"
 #include "io/matrix_market.hpp"
+#include "runs/stack_input.hpp"
 
 namespace suptomo {
 namespace {
@@ -66,8 +67,14 @@ class InfoCommand final : public Command {
                                    values.maxCoeff<Eigen::PropagateNumbers>())});
     }
     ScanInput input(scan_, console);
-    const ScanGeometry& geometry = input.geometry();
-    const Grid grid = input.grid();
+    const std::optional<StackInput> stack =
+        input.settings().is_whole() ? std::make_optional<StackInput>(input, scan_, console)
+                                    : std::nullopt;
+    const StackGeometry whole = stack ? stack->used_views().geometry
+                                      : StackGeometry{.plane = input.geometry(), .cone = false};
+    const ScanGeometry& geometry = whole.plane;
+    const VolumeGrid volume = stack ? stack->grid() : VolumeGrid{input.grid()};
+    const Grid& grid = volume.plane;
     const int slice = input.slices()[input.slices().size() / 2];
     table.push_back(
         {"views", fmt::format("{}, from {:.6g} to {:.6g} degrees{}", geometry.views(),
@@ -75,12 +82,25 @@ class InfoCommand final : public Command {
                               input.settings().angles ? "" : " (the default)")});
     table.push_back({"rays", fmt::format("{}, {:.6g} apart, with the axis at ray {:.6g}",
                                          geometry.rays, geometry.spacing, geometry.axis())});
+    if (stack) {
+      table.push_back({"rows", fmt::format("{}, {:.6g} apart, with the source's plane at row "
+                                           "{:.6g} and a tilt of {:.3g} degrees",
+                                           whole.rows, whole.row_pitch(), whole.source_row(),
+                                           whole.tilt.value)});
+    }
+    if (const int bin = input.settings().bin.value_or(1); bin > 1) {
+      table.push_back(
+          {"binning", fmt::format("each of those averages {0} x {0} detector pixels", bin)});
+    }
+    table.push_back({"beam", geometry.fan ? fmt::format("{}; source to axis {}, to detector {}",
+                                                        whole.cone ? "cone" : "flat fan",
+                                                        geometry.fan->source_distance,
+                                                        geometry.fan->detector_distance)
+                                          : "parallel"});
     table.push_back(
-        {"beam", geometry.fan
-                     ? fmt::format("flat fan; source to axis {}, to detector {}",
-                                   geometry.fan->source_distance, geometry.fan->detector_distance)
-                     : "parallel"});
-    table.push_back({"image", fmt::format("{0} x {0} pixels of {1:.6g}", grid.size, grid.pixel)});
+        stack ? Row{"volume", fmt::format("{0} slices of {1} x {1} voxels of {2:.6g}",
+                                          volume.slices, grid.size, grid.pixel)}
+              : Row{"image", fmt::format("{0} x {0} pixels of {1:.6g}", grid.size, grid.pixel)});
     const Vector sinogram = input.sinogram(slice);
     table.push_back({"line integrals",
                      fmt::format("{:.6g} to {:.6g}{}, with mean {:.6g}", sinogram.minCoeff(),

@@ -1,7 +1,9 @@
-#include <suptomo/operators.hpp>
+#include <suptomo/volume_methods.hpp>
 
 #include "cli/numbers.hpp"
 #include "cli/scan_flags.hpp"
+#include "io/formats/formats.hpp"
+#include "io/memory.hpp"
 #include "runs/square_image.hpp"
 
 namespace suptomo {
@@ -13,7 +15,9 @@ class ProjectCommand final : public Command {
     CLI::App* command = add_command(program, "project", "Compute the line integrals of an image.",
                                     "scan/phantom.npy --views 60 --rays 345 --spacing 0.0752 "
                                     "--pixel 0.0376 --out projection.npy");
-    command->add_option("IMAGE", image_, "A square image, with row 0 at the top")
+    command
+        ->add_option("IMAGE", image_,
+                     "A square image with row 0 at the top, or a volume of such slices")
         ->required()
         ->type_name("");
     add_number(*command, "--views", views_, "The number of views, unless the geometry gives it");
@@ -25,12 +29,22 @@ class ProjectCommand final : public Command {
 
   ExitCode run(Console& console) override {
     GeometrySettings settings = geometry_.settings();
-    const Vector image = read_square_image(image_, settings);
+    require(!geometry_.given.bin,
+            "--bin is for reading data: give fewer --rays and a larger --spacing");
+    const bool is_stack =
+        settings.is_whole() || (settings.rows && open_data_file(image_).chosen().is_stack());
+    require_stack_effect(geometry_.given, settings, is_stack);
+    const Vector image =
+        is_stack ? read_square_volume(image_, settings) : read_square_image(image_, settings);
     settings.views = views_ ? views_ : settings.views;
     settings.rays = rays_ ? rays_ : settings.rays;
     require(settings.known_views() && settings.rays,
             "the sinogram's shape is not known: give --views and --rays");
     settings.views = views_ ? views_ : settings.known_views();
+    if (is_stack) {
+      project_stack(image, settings, console);
+      return ExitCode::done;
+    }
     const ScanGeometry geometry = geometry_.planned_scan(settings, console);
     const PixelProjector projector(geometry, settings.grid(geometry));
     write_array(out_, {projector.geometry().shape(), projector.forward(image)});
@@ -38,6 +52,28 @@ class ProjectCommand final : public Command {
   }
 
  private:
+  void project_stack(const Vector& volume, GeometrySettings& settings, Console& console) const {
+    const Path out = out_;
+    const bool is_tiff = out.extension() == ".tif" || out.extension() == ".tiff";
+    require(is_tiff || out.extension() == ".npy", "--out is {}: name a .npy or .tif file",
+            excerpt(out_));
+    settings.rows = settings.rows ? settings.rows : settings.slices;
+    const StackGeometry geometry = geometry_.planned_stack(settings, console);
+    const VolumeGrid grid = settings.volume(geometry, settings.grid(geometry.plane));
+    require_memory_for(geometry.size() + 2 * grid.voxels());
+    const Vector stack = project_volume(geometry, grid, volume);
+    FileSet files;
+    if (is_tiff) {
+      add_tiff(files, out, geometry.plane.views(), [&](Index view) {
+        return Array{{geometry.rows, geometry.plane.rays},
+                     stack.segment(view * geometry.view_size(), geometry.view_size())};
+      });
+    } else {
+      add_npy(files, out, {geometry.plane.views(), geometry.rows, geometry.plane.rays}, stack);
+    }
+    files.commit();
+  }
+
   std::string image_;
   std::optional<int> views_;
   std::optional<int> rays_;

@@ -2,7 +2,10 @@
 #include "cli/numbers.hpp"
 #include "cli/run_flags.hpp"
 #include "cli/scan_flags.hpp"
+#include "io/memory.hpp"
 #include "runs/volume.hpp"
+#include "runs/volume_run.hpp"
+#include "tomography/volumes/volume_options.hpp"
 
 namespace suptomo {
 namespace {
@@ -29,9 +32,9 @@ ExitCode report_volume(const Json& record, Console& console) {
 class ReconstructCommand final : public Command {
  public:
   CLI::App* define(CLI::App& program) override {
-    CLI::App* command =
-        add_command(program, "reconstruct", "Reconstruct an image from a sinogram or from counts.",
-                    "scan/sinogram.npy --method paper --steering-steps 1 --out result");
+    CLI::App* command = add_command(
+        program, "reconstruct", "Reconstruct an image or a volume from a sinogram or from counts.",
+        "scan/sinogram.npy --method paper --steering-steps 1 --out result");
     command
         ->add_option("SINOGRAM", scan_.file,
                      "NumPy, TIFF, HDF5, NeXus, MATLAB, MRC or text, or a folder of TIFFs")
@@ -52,6 +55,9 @@ class ReconstructCommand final : public Command {
     command
         ->add_flag("--force", flags_.force, "Reconstruct although the data do not fit the geometry")
         ->group("Method");
+    add_number(*command, "--memory", gigabytes_,
+               "The most GB for --cone or --joint [what the machine or the job has]")
+        ->group("Volumes");
     cluster_.define(*command);
     return command;
   }
@@ -60,6 +66,10 @@ class ReconstructCommand final : public Command {
     Recording recording = run_.recording();
     scan_.share = cluster_.share();
     ScanInput input(scan_, console);
+    if (input.settings().is_whole()) {
+      return run_whole(input, recording, console);
+    }
+    require(!gigabytes_, "--memory would have no effect on single slices: add --cone or --joint");
     const Grid grid = input.grid();
     const MethodOptions options =
         run_.options(flags_.blob_step ? blob_grid(grid, *flags_.blob_step) : grid);
@@ -79,6 +89,22 @@ class ReconstructCommand final : public Command {
   }
 
  private:
+  ExitCode run_whole(ScanInput& input, const Recording& recording, Console& console) const {
+    require(!cluster_.any_given(),
+            "--shard, --gather and --slurm share out single slices, and this volume is one run: "
+            "leave them out");
+    require(!flags_.blob_step, "--blobs is not offered for volumes: leave it out");
+    require_positive("memory", gigabytes_.value_or(1));
+    const MethodOptions options = run_.options(input.settings().grid(input.geometry()));
+    require_offered_for_volumes(options, input.settings().cone.value_or(false));
+    const StackInput stack(input, scan_, console);
+    Console::catch_signals();
+    return report_run(
+        record_volume(stack, flags_, options, gigabytes_ ? *gigabytes_ * 1e9 : usable_memory(),
+                      recording, console),
+        console);
+  }
+
   ExitCode run_volume(const std::vector<Job>& jobs, const std::vector<int>& slices,
                       SliceProblems& problems, const Recording& recording, Console& console) const {
     if (!cluster_.dispatch(jobs, recording.folder, console)) {
@@ -96,6 +122,7 @@ class ReconstructCommand final : public Command {
   RunFlags run_;
   ClusterFlags cluster_;
   CorrectionFlags flags_;
+  std::optional<double> gigabytes_;
 };
 
 }  // namespace

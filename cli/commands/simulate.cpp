@@ -1,5 +1,6 @@
 #include "cli/numbers.hpp"
 #include "cli/scan_flags.hpp"
+#include "io/memory.hpp"
 #include "runs/simulation_files.hpp"
 
 namespace suptomo {
@@ -32,6 +33,10 @@ class SimulateCommand final : public Command {
     add_number(*command, "--rays", rays_, "Rays in a view")
         ->default_str(fmt::to_string(sparse.rays));
     add_geometry_flags(*command, geometry_);
+    command->get_option("--cone")->description(
+        "Scan a head of ellipsoids in a cone beam [128 rays and rows, 0:360, distances 60 and 90]");
+    command->get_option("--rows")->description(
+        "Detector rows; without --cone, a stack of slices through those ellipsoids");
     command->get_option("--geometry")->description("A TOML file with these keys");
     command->get_option("--spacing")
         ->description("Detector pitch")
@@ -51,6 +56,13 @@ class SimulateCommand final : public Command {
     scanner_.validate();
     const ScanGeometry sparse = sparse_geometry();
     GeometrySettings settings = geometry_.settings();
+    require(!geometry_.given.bin,
+            "--bin is for reading data: give fewer --rays and a larger --spacing");
+    if (settings.is_whole() || settings.rows) {
+      simulate_stack(settings, console);
+      return ExitCode::done;
+    }
+    require_stack_effect(geometry_.given, settings, false);
     settings.views = views_.value_or(settings.known_views().value_or(sparse.views()));
     settings.rays = rays_.value_or(settings.rays.value_or(sparse.rays));
     settings.spacing = settings.spacing.value_or(sparse.spacing);
@@ -74,6 +86,40 @@ class SimulateCommand final : public Command {
   }
 
  private:
+  /// By default the detector and the grid just hold the head of ellipsoids.
+  void simulate_stack(GeometrySettings& settings, Console& console) const {
+    constexpr int usual_rays = 128;
+    constexpr FanBeam usual_cone{60, 90};
+    require(
+        phantom_ == "head" && !flaws_,
+        "a stack is only simulated of the head, without flaws: leave out --phantom and --flaws");
+    if (settings.cone.value_or(false)) {
+      settings.angles = settings.angles.value_or(AngleRange{0, 360});
+      if (!settings.source_distance && !settings.detector_distance) {
+        settings.source_distance = usual_cone.source_distance;
+        settings.detector_distance = usual_cone.detector_distance;
+      }
+    }
+    const double width = head_grid.size * head_grid.pixel;
+    const double source = settings.source_distance.value_or(INFINITY);
+    const double magnification =
+        settings.source_distance ? settings.detector_distance.value_or(source) / source : 1;
+    settings.views = views_.value_or(settings.known_views().value_or(sparse_geometry().views()));
+    settings.rays = rays_.value_or(settings.rays.value_or(settings.size.value_or(usual_rays)));
+    const int rays = settings.rays.value_or(1);
+    settings.rows = settings.rows.value_or(rays);
+    settings.spacing =
+        settings.spacing.value_or(magnification * width / rays /
+                                  std::sqrt(std::max(1 - std::pow(width / 2 / source, 2), 0.1)));
+    settings.size = settings.size.value_or(rays);
+    settings.pixel = settings.pixel.value_or(width / settings.size.value_or(1));
+    const StackGeometry geometry = geometry_.planned_stack(settings, console);
+    const VolumeGrid grid = settings.volume(geometry, settings.grid(geometry.plane));
+    require_memory_for(geometry.size() + grid.voxels());
+    write_simulation(out_, ellipsoid_head(), geometry, grid,
+                     simulate(ellipsoid_head(), geometry, scanner_));
+  }
+
   std::string out_;
   std::string phantom_ = "head";
   std::optional<std::string> flaws_;

@@ -54,6 +54,40 @@ TEST_CASE("the reference data give their known results", "[outside]") {
   CHECK(exact.value("tv", 0.0) <= 1.01 * exact.value("lower_bound", 0.0));
 }
 
+TEST_CASE("FDK of the measured cylinder finds its axis, its densities and its beads", "[outside]") {
+  const std::optional<Path> folder = outside_folder("SUPTOMO_SCANS");
+  if (!folder) {
+    return;
+  }
+  const Scratch scratch;
+  expect_exit(
+      0,
+      "reconstruct --cone --source-distance 308.7 --detector-distance 457.7 --spacing 0.74052 "
+      "--center auto --tilt auto --method fbp --filter hann --size 176 --pixel 0.5 --out",
+      {scratch / "out", *folder / "cone/cylinder.h5"});
+  const Json record = read_object(scratch / "out/run.json");
+  CHECK(record.at("warnings").empty());
+  CHECK(record.at("geometry").value("center", 0.0) == Approx(86).margin(0.3));
+  CHECK(record.at("geometry").value("tilt", 0.0) == Approx(0.84).margin(0.15));
+  const Vector volume = read_volume(scratch / "out/image.npy").second;
+  const Eigen::ArrayXf places = Eigen::ArrayXf::LinSpaced(176, -43.75, 43.75);
+  const Eigen::ArrayXXf inside =
+      (places.square().replicate(1, 176) + places.square().transpose().replicate(176, 1) < 400)
+          .cast<float>();
+  const auto slice_at = [&](double z) -> Eigen::ArrayXXf {
+    return inside * Eigen::ArrayXXf::Map(&volume[std::lround(87 - 2 * z) * 176 * 176], 176, 176);
+  };
+  for (const auto& [z, mean] : {std::pair(0.0, 0.0202), {12.5, 0.0078}, {-26, 0.0069}}) {
+    CHECK(slice_at(z).sum() / inside.sum() == Approx(mean).epsilon(0.05));
+  }
+  for (const auto& [z, x, y, peak] : {std::array{12.5, 6.5, 7.2, 0.25}, {25.5, 1.5, -6.9, 0.21}}) {
+    Index column = 0;
+    Index row = 0;
+    CHECK(slice_at(z).maxCoeff(&column, &row) == Approx(peak).epsilon(0.15));
+    CHECK(std::hypot(places[column] - x, -places[row] - y) < 0.6);
+  }
+}
+
 TEST_CASE("measured scans are reconstructed from few views with nothing tuned", "[outside]") {
   const std::optional<Path> folder = outside_folder("SUPTOMO_SCANS");
   if (!folder) {
