@@ -7,6 +7,7 @@ suptomo_layer(experiments
           report/claims.cpp report/exhibits.cpp report/page.cpp report/report.cpp
           report/seeds.cpp report/validation.cpp
           studies/assumptions.cpp studies/automatic.cpp studies/blob_step.cpp studies/combinations.cpp
+          studies/cone.cpp
           studies/detectability.cpp studies/flaws.cpp studies/interleaving.cpp studies/race.cpp studies/spread.cpp
           studies/studies.cpp
   USES suptomo_runs PkgConfig::cmark

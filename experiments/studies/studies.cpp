@@ -56,9 +56,9 @@ std::vector<Workspace*> StudyPlaces::of(const Study& study) {
 }
 
 std::vector<Study> all_studies() {
-  return {spread_study(),    assumptions_study(), interleaving_study(),
-          blob_step_study(), race_study(),        automatic_study(),
-          flaws_study(),     combination_study(), detectability_study()};
+  return {spread_study(),        assumptions_study(), interleaving_study(), blob_step_study(),
+          race_study(),          automatic_study(),   flaws_study(),        combination_study(),
+          detectability_study(), cone_study()};
 }
 
 std::vector<Job> study_jobs(const Study& study, StudyPlaces& places) {
@@ -96,7 +96,8 @@ Path write_studies(const std::vector<Study>& studies, StudyPlaces& places) {
     study.write(page, results);
     names.push_back(study.name);
   }
-  const Path file = studies.size() == all_studies().size()
+  const Path file = std::ranges::count(studies, false, &Study::has_own_page) ==
+                            std::ranges::count(all_studies(), false, &Study::has_own_page)
                         ? "studies.md"
                         : fmt::format("study-{}.md", fmt::join(names, "-"));
   page.save(places.root(), file);

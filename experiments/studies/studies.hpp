@@ -28,6 +28,8 @@ struct Study {
   std::vector<Assumptions> assumptions{};
   std::vector<Trial> trials{};
   void (*write)(Page& page, const StudyResults& results) = nullptr;
+  /// It is no part of studies.md, and is only run by its own name.
+  bool has_own_page = false;
 };
 
 /// The workspaces of the studies, each made when it is first needed.
@@ -57,14 +59,15 @@ Study automatic_study();
 Study flaws_study();
 Study combination_study();
 Study detectability_study();
+Study cone_study();
 
 /// Lists the studies in the order of the page.
 std::vector<Study> all_studies();
 
 std::vector<Job> study_jobs(const Study& study, StudyPlaces& places);
 
-/// Writes studies.md if these are all the studies, and else a page named after them. Returns its
-/// path.
+/// Writes studies.md if these are all the studies that share it, and else a page named after them.
+/// Returns its path.
 Path write_studies(const std::vector<Study>& studies, StudyPlaces& places);
 
 /// A reconstruction's numbers: status, iterations, seconds, residual and tv.

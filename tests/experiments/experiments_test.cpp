@@ -65,6 +65,12 @@ TEST_CASE("every study runs on the small setup, in shards, and a partial one is 
         read_file(results / "data/sparse/sinogram.npy"));
 }
 
+TEST_CASE("the cone study writes a page of its own", "[experiments]") {
+  const Scratch scratch;
+  expect_exit(0, "experiment cone --small --quiet --out", {scratch / "results"});
+  CHECK_THAT(read_file(scratch / "results/study-cone.md"), Says("ASD-POCS") && Says("12³ voxels"));
+}
+
 TEST_CASE("the phantom shows its features at their own contrast", "[experiments]") {
   const Visibility seen = measure_visibility(digitize(head_phantom({.seed = 4})), head_grid, 4);
   CHECK(seen.brighter_pairs == 16);
