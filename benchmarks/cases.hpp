@@ -11,6 +11,7 @@
 namespace suptomo {
 
 void register_kernel_cases();
+void register_cone_cases();
 void register_run_cases();
 
 struct Machine {

@@ -36,6 +36,9 @@ class RatioReporter final : public benchmark::ConsoleReporter {
       ratio("baseline/iterations", fmt::format("iterations/{}", set));
       for (const char* product : {"forward", "back"}) {
         ratio(fmt::format("baseline/{}", product), fmt::format("{}/parallel/{}", product, set));
+        const std::string cone = fmt::format("cone {}/{}/", product, set);
+        ratio("baseline/cone back", cone + "1 thread");
+        ratio(cone + "1 thread", cone + "2 threads");
       }
       for (const char* kernel : {"forward", "back", "sweep"}) {
         ratio(fmt::format("{}/fan/{}", kernel, set), fmt::format("{}/parallel/{}", kernel, set));
@@ -78,6 +81,7 @@ int main(int count, char** arguments) {
     return 2;
   }
   suptomo::register_kernel_cases();
+  suptomo::register_cone_cases();
   suptomo::register_run_cases();
   suptomo::RatioReporter reporter;
   benchmark::RunSpecifiedBenchmarks(&reporter);
