@@ -2,16 +2,19 @@ find_package(Catch2 REQUIRED)
 
 add_executable(suptomo_tests
   cli/commands_test.cpp cli/corrections_test.cpp cli/long_runs_test.cpp cli/outside_data_test.cpp
+  cli/volumes_test.cpp
   core/threads_test.cpp
-  experiments/experiments_test.cpp
+  experiments/experiments_test.cpp experiments/validation_test.cpp
   io/binary_formats_test.cpp io/hdf5_test.cpp io/text_formats_test.cpp io/tiff_test.cpp
   phantom/phantom_test.cpp
   projector/blob_projector_test.cpp projector/pixel_projector_test.cpp
+  projector/volume_projector_test.cpp
   runs/recorded_run_test.cpp runs/run_page_test.cpp runs/stored_files_test.cpp
   solvers/algorithms_test.cpp solvers/criteria_test.cpp
   solvers/field_kernels_test.cpp solvers/pseudocode_test.cpp solvers/superiorize_test.cpp
+  solvers/volume_variation_test.cpp
   tomography/center_test.cpp tomography/corrections_test.cpp tomography/diagnosis_test.cpp
-  tomography/memory_test.cpp tomography/methods_test.cpp)
+  tomography/memory_test.cpp tomography/methods_test.cpp tomography/volumes_test.cpp)
 suptomo_link_layers(suptomo_tests runs experiments)
 if(Catch2_VERSION VERSION_GREATER_EQUAL 3)
   target_link_libraries(suptomo_tests PRIVATE Catch2::Catch2WithMain)
