@@ -36,9 +36,8 @@ $(PANELS): build
 validate: build ## the published against the measured values
 	$(BUILD)/suptomo validate
 
-studies: build ## the spread over seeds and the studies beyond the paper, in results/studies.md
+studies: build ## the spread over seeds and the studies beyond the paper, in results/stud*.md
 	$(BUILD)/suptomo experiment studies
-	$(BUILD)/suptomo experiment cone
 
 packages: ## install all that the build and the checks need
 	$(call require,$(PACKAGES) $(LINT_PACKAGES) $(PAGE_PACKAGES) $(CHECK_PACKAGES))

@@ -74,7 +74,7 @@ void Campaign::select(const std::string& name) {
     }
   }
   for (const Study& study : all_studies()) {
-    if (((name == "studies" && !study.has_own_page) || name == study.name) &&
+    if ((name == "studies" || name == study.name) &&
         std::ranges::count(studies_, study.name, &Study::name) == 0) {
       studies_.push_back(study);
     }

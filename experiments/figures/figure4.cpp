@@ -15,7 +15,7 @@ void write_figure4(Page& page, Workspace& workspace) {
   show_numbers(page, both);
   page.paragraph(
       "4(b) takes one steering step before each block. The paper gives no step sizes for it; the "
-      "[studies](studies.md#readings-of-figure-4b) try the other readings.");
+      "[studies](study-interleaving.md) try the other readings.");
   show_visibility(page, workspace, both);
   show_details(page, workspace, "fig4", both);
   show_curves(page, "fig4", both);

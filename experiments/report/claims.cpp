@@ -166,12 +166,12 @@ std::vector<KnownDifference> known_differences() {
       {{"4(b) TV"},
        "The paper gives no step schedule for interleaving, and the result hangs on it. With this "
        "report's schedule, interleaving is worse than published. With [another "
-       "one](studies.md#readings-of-figure-4b), it ends below 2(b). So the two orderings against "
+       "one](study-interleaving.md), it ends below 2(b). So the two orderings against "
        "4(b) are reproduced for this reading only."},
       {{"Conjecture: with subgradients interleaving lowers TV"},
        "With the step schedule of 4(b), interleaving [raises TV for subgradients "
        "too](#subgradients). This verdict [hangs on the "
-       "schedule](studies.md#readings-of-figure-4b) "
+       "schedule](study-interleaving.md) "
        "in the same way."},
       {{"TV of 3(b) is below subgradients with N = 20"},
        "Twenty steps help subgradients so much that [they match the main run](#subgradients), "

@@ -37,8 +37,8 @@ void write_verdicts(Page& page, const Validation& validation) {
       "Res and TV are computed anew from the saved images and data. TV must be within {}% of the "
       "published value, and Res within {}%. The paper gives no numbers for what can be seen, so "
       "those measures and their thresholds are ours. The verdicts are those of seed 1. The last "
-      "column counts the [seeds](studies.md#the-spread-over-seeds) on which a claim holds. Some "
-      "verdicts [move with the simulation's assumptions](studies.md#other-assumptions).",
+      "column counts the [seeds](study-spread.md) on which a claim holds. Some "
+      "verdicts [move with the simulation's assumptions](study-assumptions.md).",
       100 * published::tv_tolerance, 100 * published::residual_tolerance));
   std::vector<std::vector<HtmlCell>> rows;
   for (const Verdict& each : validation.verdicts) {

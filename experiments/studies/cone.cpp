@@ -118,8 +118,7 @@ Study cone_study() {
                      cone_trial("automatic", "automatic steering", MethodOptions{}),
                      cone_trial("default", "the default, which chooses its own fit",
                                 MethodOptions{}, true)},
-          .write = write_cone,
-          .has_own_page = true};
+          .write = write_cone};
 }
 
 }  // namespace suptomo

@@ -39,6 +39,41 @@ Job trial_job(const StudyPlaces& places, const Study& study, const Trial& trial)
   return {name, check, perform};
 }
 
+std::string named_file(const std::vector<Study>& studies) {
+  Row names;
+  std::ranges::transform(studies, std::back_inserter(names), &Study::name);
+  return fmt::format("study-{}.md", fmt::join(names, "-"));
+}
+
+Path write_page(const std::vector<Study>& studies, const Path& file, const Row& links,
+                StudyPlaces& places) {
+  Page page;
+  page.heading("Studies", 1);
+  page.paragraph(
+      fmt::format("`make studies` writes this page; {}. The paper's own experiments are in [the "
+                  "report](README.md).{}",
+                  markdown_text(machine_description()),
+                  places.small() ? " **This is the small trial setup.**" : ""));
+  if (!links.empty()) {
+    page.paragraph(
+        fmt::format("These studies have pages of their own: {}.", fmt::join(links, ", ")));
+  }
+  for (const Study& study : studies) {
+    StudyResults results{places.of(study), {}};
+    for (Workspace* workspace : results.workspaces) {
+      if (!study.runs.empty()) {
+        workspace->save_data(study.runs);
+      }
+    }
+    for (const Trial& trial : study.trials) {
+      results.trials.push_back(read_object(trial_file(places, study, trial)).at("result"));
+    }
+    study.write(page, results);
+  }
+  page.save(places.root(), file);
+  return places.root() / file;
+}
+
 }  // namespace
 
 std::vector<Workspace*> StudyPlaces::of(const Study& study) {
@@ -56,9 +91,15 @@ std::vector<Workspace*> StudyPlaces::of(const Study& study) {
 }
 
 std::vector<Study> all_studies() {
-  return {spread_study(),        assumptions_study(), interleaving_study(), blob_step_study(),
-          race_study(),          automatic_study(),   flaws_study(),        combination_study(),
-          detectability_study(), cone_study()};
+  const auto apart = [](Study study) {
+    study.has_own_page = true;
+    return study;
+  };
+  return {apart(spread_study()),       apart(assumptions_study()),
+          apart(interleaving_study()), apart(automatic_study()),
+          apart(flaws_study()),        apart(cone_study()),
+          blob_step_study(),           race_study(),
+          combination_study(),         detectability_study()};
 }
 
 std::vector<Job> study_jobs(const Study& study, StudyPlaces& places) {
@@ -75,33 +116,20 @@ std::vector<Job> study_jobs(const Study& study, StudyPlaces& places) {
 }
 
 Path write_studies(const std::vector<Study>& studies, StudyPlaces& places) {
-  Page page;
-  page.heading("Studies", 1);
-  page.paragraph(
-      fmt::format("`make studies` writes this page; {}. The paper's own experiments are in [the "
-                  "report](README.md).{}",
-                  markdown_text(machine_description()),
-                  places.small() ? " **This is the small trial setup.**" : ""));
-  Row names;
-  for (const Study& study : studies) {
-    StudyResults results{places.of(study), {}};
-    for (Workspace* workspace : results.workspaces) {
-      if (!study.runs.empty()) {
-        workspace->save_data(study.runs);
-      }
-    }
-    for (const Trial& trial : study.trials) {
-      results.trials.push_back(read_object(trial_file(places, study, trial)).at("result"));
-    }
-    study.write(page, results);
-    names.push_back(study.name);
+  if (studies.size() < all_studies().size()) {
+    return write_page(studies, named_file(studies), {}, places);
   }
-  const Path file = std::ranges::count(studies, false, &Study::has_own_page) ==
-                            std::ranges::count(all_studies(), false, &Study::has_own_page)
-                        ? "studies.md"
-                        : fmt::format("study-{}.md", fmt::join(names, "-"));
-  page.save(places.root(), file);
-  return places.root() / file;
+  std::vector<Study> shared;
+  Row links;
+  for (const Study& study : studies) {
+    if (study.has_own_page) {
+      write_page({study}, named_file({study}), {}, places);
+      links.push_back(fmt::format("[{}]({})", study.name, named_file({study})));
+    } else {
+      shared.push_back(study);
+    }
+  }
+  return write_page(shared, "studies.md", links, places);
 }
 
 Json summary_json(const Result& result, Shape shape) {

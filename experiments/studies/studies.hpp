@@ -28,7 +28,8 @@ struct Study {
   std::vector<Assumptions> assumptions{};
   std::vector<Trial> trials{};
   void (*write)(Page& page, const StudyResults& results) = nullptr;
-  /// It is no part of studies.md, and is only run by its own name.
+  /// It is no part of studies.md, so that it can be made anew without the hours that the others
+  /// take.
   bool has_own_page = false;
 };
 
@@ -66,8 +67,8 @@ std::vector<Study> all_studies();
 
 std::vector<Job> study_jobs(const Study& study, StudyPlaces& places);
 
-/// Writes studies.md if these are all the studies that share it, and else a page named after them.
-/// Returns its path.
+/// Writes studies.md and the pages beside it if these are all the studies, and else one page named
+/// after them. Returns its path.
 Path write_studies(const std::vector<Study>& studies, StudyPlaces& places);
 
 /// A reconstruction's numbers: status, iterations, seconds, residual and tv.

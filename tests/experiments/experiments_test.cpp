@@ -58,17 +58,17 @@ TEST_CASE("every study runs on the small setup, in shards, and a partial one is 
   CHECK(!exists(results / "studies.md"));
   expect_exit(0, command + "--shard 2/2 --out", {results});
   expect_exit(0, command + "--gather --out", {results});
-  CHECK_THAT(read_file(results / "studies.md"),
-             Says("Seeds 1, 2") && Says("P-values") && Says("twice the scatter"));
+  CHECK_THAT(read_file(results / "studies.md"), Says("P-values") && Says("(study-spread.md)"));
+  CHECK_THAT(read_file(results / "study-spread.md"), Says("Seeds 1, 2"));
+  CHECK_THAT(read_file(results / "study-assumptions.md"), Says("twice the scatter"));
+  const std::string cone = read_file(results / "study-cone.md");
+  CHECK_THAT(cone, Says("ASD-POCS") && Says("12³ voxels"));
+  std::filesystem::remove(results / "study-cone.md");
+  expect_exit(0, "experiment cone --small --quiet --out", {results});
+  CHECK(read_file(results / "study-cone.md") == cone);
   CHECK(SeedTable::of_folder(results, true).count(all_claims().front()).ends_with(" of 2"));
   CHECK(read_file(results / "data/twice-the-scatter/sparse/sinogram.npy") !=
         read_file(results / "data/sparse/sinogram.npy"));
-}
-
-TEST_CASE("the cone study writes a page of its own", "[experiments]") {
-  const Scratch scratch;
-  expect_exit(0, "experiment cone --small --quiet --out", {scratch / "results"});
-  CHECK_THAT(read_file(scratch / "results/study-cone.md"), Says("ASD-POCS") && Says("12³ voxels"));
 }
 
 TEST_CASE("the phantom shows its features at their own contrast", "[experiments]") {
