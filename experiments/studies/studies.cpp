@@ -116,20 +116,31 @@ std::vector<Job> study_jobs(const Study& study, StudyPlaces& places) {
 }
 
 Path write_studies(const std::vector<Study>& studies, StudyPlaces& places) {
-  if (studies.size() < all_studies().size()) {
-    return write_page(studies, named_file(studies), {}, places);
-  }
+  Path written;
   std::vector<Study> shared;
-  Row links;
   for (const Study& study : studies) {
     if (study.has_own_page) {
-      write_page({study}, named_file({study}), {}, places);
-      links.push_back(fmt::format("[{}]({})", study.name, named_file({study})));
+      written = write_page({study}, named_file({study}), {}, places);
     } else {
       shared.push_back(study);
     }
   }
-  return write_page(shared, "studies.md", links, places);
+  Row links;
+  std::vector<Study> all_shared;
+  for (const Study& study : all_studies()) {
+    if (study.has_own_page) {
+      links.push_back(fmt::format("[{}]({})", study.name, named_file({study})));
+    } else {
+      all_shared.push_back(study);
+    }
+  }
+  if (shared.size() == all_shared.size()) {
+    return write_page(all_shared, "studies.md", links, places);
+  }
+  // A script may rely on one page that is named after all the studies it asked for.
+  return shared.empty() && studies.size() == 1
+             ? written
+             : write_page(studies, named_file(studies), {}, places);
 }
 
 Json summary_json(const Result& result, Shape shape) {

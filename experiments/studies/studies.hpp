@@ -67,8 +67,8 @@ std::vector<Study> all_studies();
 
 std::vector<Job> study_jobs(const Study& study, StudyPlaces& places);
 
-/// Writes studies.md and the pages beside it if these are all the studies, and else one page named
-/// after them. Returns its path.
+/// Writes the own page of each study that has one. Then writes studies.md if all its studies are
+/// among these, and else one page named after them. Returns the last page's path.
 Path write_studies(const std::vector<Study>& studies, StudyPlaces& places);
 
 /// A reconstruction's numbers: status, iterations, seconds, residual and tv.

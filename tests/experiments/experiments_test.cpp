@@ -66,6 +66,11 @@ TEST_CASE("every study runs on the small setup, in shards, and a partial one is 
   std::filesystem::remove(results / "study-cone.md");
   expect_exit(0, "experiment cone --small --quiet --out", {results});
   CHECK(read_file(results / "study-cone.md") == cone);
+  const std::string shared = read_file(results / "studies.md");
+  std::filesystem::remove(results / "studies.md");
+  expect_exit(0, "experiment race blob-step combinations detectability --small --quiet --out",
+              {results});
+  CHECK(read_file(results / "studies.md") == shared);
   CHECK(SeedTable::of_folder(results, true).count(all_claims().front()).ends_with(" of 2"));
   CHECK(read_file(results / "data/twice-the-scatter/sparse/sinogram.npy") !=
         read_file(results / "data/sparse/sinogram.npy"));
