@@ -131,15 +131,15 @@ std::unique_ptr<Procedure> volume_procedure(const VolumeProblem& problem,
 
 double volume_memory(const StackGeometry& stack, const VolumeGrid& grid, const FitRegion& region,
                      const MethodOptions& options, bool is_corrected) {
-  // A corrected fit has its iterate, the one before, and a dual field of one and a half volumes. A
-  // checkpoint in memory doubles those. The other methods' numbers were measured.
+  // The counts are measured peaks, rounded up. A corrected fit has its iterate, the one before,
+  // and a dual field of one and a half volumes. A checkpoint in memory doubles those.
   constexpr double program_and_buffers = 80e6;
   const bool is_direct = options.method == Method::fbp;
   const bool sums_columns = options.chosen_algorithm() != AlgorithmKind::art &&
                             options.chosen_algorithm() != AlgorithmKind::blocks;
-  const double iterates = is_direct ? 0 : is_corrected || !sums_columns ? 7 : 11;
+  const double iterates = is_direct ? 0 : is_corrected ? 8 : sums_columns ? 11 : 7;
   const double results = is_direct ? 3 : 1;
-  const double stacks = is_direct ? 1 : is_corrected ? 2 : 6;
+  const double stacks = is_direct ? 1 : is_corrected ? 2.25 : sums_columns ? 11 : 6;
   const auto values = static_cast<double>(region.rows.size() * stack.plane.shape().size());
   return program_and_buffers +
          sizeof(float) * (iterates * static_cast<double>(region.widened(grid).voxels()) +
