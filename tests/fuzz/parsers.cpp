@@ -4,6 +4,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include <fstream>
 #include <functional>
 #include <map>
 
@@ -34,6 +35,15 @@ void read_all(const DataFile& opened, std::size_t choice) {
   }
 }
 
+/// Describes the projections that run.sh has put in `.scan`. What follows a # is a table of angles.
+void open_as_scanner_file(std::string_view bytes) {
+  const std::size_t end = std::min(bytes.find('#'), bytes.size());
+  const Path description = bytes.starts_with("[X") ? ".scan/p.xtekct" : ".scan/p.log";
+  std::ofstream(description) << bytes.substr(0, end);
+  std::ofstream(".scan/p.ang") << bytes.substr(end);
+  open_scanner_files(description, "");
+}
+
 void fuzz(const std::string& target, std::string_view bytes) {
   static const std::map<std::string, std::function<void(std::string_view)>> parsers = {
       {"npy",
@@ -56,6 +66,7 @@ void fuzz(const std::string& target, std::string_view bytes) {
       {"tiff", [](std::string_view input) { read_all(open_tiff(as_file(input)), input.size()); }},
       {"mat4", [](std::string_view input) { read_all(open_mat4(as_file(input)), input.size()); }},
       {"mat5", [](std::string_view input) { unpack_mat5(as_file(input)); }},
+      {"scanner", open_as_scanner_file},
       {"matrix", [](std::string_view input) { parse_matrix_market(input); }},
       {"geometry",
        [](std::string_view input) {

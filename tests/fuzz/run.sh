@@ -3,7 +3,7 @@
 # FUZZ_TARGETS may name some of them.
 set -euo pipefail
 fuzzer=$(realpath "$1")
-mkdir -p "$2"/{npy,text,angles,names,mrc,npz,tiff,mat4,mat5,matrix,geometry,checkpoint}
+mkdir -p "$2"/{npy,text,angles,names,mrc,npz,tiff,mat4,mat5,scanner,.scan,matrix,geometry,checkpoint}
 cd "$2"
 printf '\x93NUMPY\x01\x00\x3d\x00%s\n%024d' "{'descr': '<u2', 'fortran_order': True, 'shape': (2, 2, 3),}" 0 >npy/seed
 printf 'title\n,0,1,2\n0,"1,5",2e3,-3\n1,4,5,6\n2,7,8,9\n' >text/seed
@@ -22,6 +22,16 @@ entry() { printf "$1"'\1'"$2"'\0'"$3"'\0\0\0'"$4"'\0\0\0'; }
   entry '\x0e' '\2' '\x13' '\x08'; entry '\x11' '\4' '\1' '\x08'; entry '\x17' '\4' '\1' '\4'
   printf '\0\0\0\0'
 } >tiff/seed
+{
+  printf 'II*\0\x0c\0\0\0\1\2\3\4\6\0'
+  entry '\0' '\3' '\1' '\2'; entry '\1' '\3' '\1' '\2'; entry '\2' '\3' '\1' '\x08'; entry '\6' '\3' '\1' '\1'
+  entry '\x11' '\4' '\1' '\x08'; entry '\x17' '\4' '\1' '\4'
+  printf '\0\0\0\0'
+} | tee .scan/p_1.tif >.scan/p_2.tif
+printf '%s\n' '[XTekCT]' Name=p Projections=2 DetectorPixels{X,Y}=2 DetectorPixelSize{X,Y}=0,2 WhiteLevel=9 SrcToObject=5 \
+  SrcToDetector=9 AngularStep=90 DetectorOffsetY=1 '#' '1: 0' '2: 80' >scanner/nikon
+printf '%s\n' '[Acquisition]' 'Filename Prefix=p_' 'Number of '{Files,Rows,Columns}=2 'Object to Source (mm)=5' \
+  'Camera Pixel Size (um)=9' 'Camera binning=2x2' 'Optical Axis (line)=1' 'Rotation Step (deg)=90' >scanner/bruker
 printf '\x34\0\0\0\2\0\0\0\3\0\0\0\0\0\0\0\2\0\0\0a\0\1\2\1\3\7\0' >mat4/seed
 { printf '%126sIM' MATLAB; printf '\x0f\0\0\0\x13\0\0\0\x78\1\1\x08\0\xf7\xff\x0e\0\0\0\0\0\0\0\0\x78\0\x0f'; } >mat5/seed
 for target in ${FUZZ_TARGETS:-*/}; do

@@ -56,6 +56,7 @@ TEST_CASE("a table of angles gives their unit, and is not guessed at", "[io]") {
   CHECK(read("tilt,phi\n0.5,7\n0.5,8\n", ":phi").values == std::vector<double>{7, 8});
   CHECK_THROWS_WITH(read("5.5 7\n5.5 8\n"), Says("FILE:2"));
   CHECK_THROWS_WITH(read("tilt,phi\n0.5,7\n0.5,8\n"), Says("which column"));
+  CHECK_THROWS_WITH(read("tilt,,phi\n0.5,1,7\n0.5,2,8\n"), Says("tilt, , phi"));
   CHECK_THROWS_WITH(read("file,angle\na,0.0x\nb,1.5\nc,2.5\n"), Says("line 2"));
 }
 
