@@ -41,13 +41,17 @@ TEST_CASE("a failed write gives exit code 1 and leaves earlier results whole", "
   expect_exit(0, "reconstruct --method fbp --out", {scan.out, scan.sinogram});
   const std::string earlier =
       read_file(scan.out + "/image.npy") + read_file(scan.out + "/run.json");
+  const auto count_files = [&] {
+    return std::distance(std::filesystem::directory_iterator(scan.out), {});
+  };
+  const auto files = count_files();
   const ProcessResult full =
       run_process({"sh", "-c", R"(ulimit -f 4; exec "$0" reconstruct --out "$1" "$2")",
                    SUPTOMO_PROGRAM, scan.out, scan.sinogram});
   CHECK(full.exit_code == 1);
   CHECK_THAT(full.errors, Says("cannot write"));
   CHECK(read_file(scan.out + "/image.npy") + read_file(scan.out + "/run.json") == earlier);
-  CHECK(std::distance(std::filesystem::directory_iterator(scan.out), {}) == 4);
+  CHECK(count_files() == files);
 }
 
 TEST_CASE("a stack is reconstructed in shards, and gathered only when whole", "[cli]") {
