@@ -103,7 +103,9 @@ class VolumeProx final : public ProximalMap {
   /// field are taken before any thread changes it.
   void step_planes(const Vector& x, double weight, Range share, const Worker& worker,
                    float* memory) {
-    const double step = 0.165 / weight;  // The method converges below 2 / ‖D‖² = 1/6.
+    // The method converges below 2 / ‖D‖² = 1/6. But near that limit a checkerboard hardly decays,
+    // and the caller's momentum makes it grow. With this step, a call leaves 6% of it.
+    const double step = 0.13 / weight;
     const auto shrink = static_cast<float>(1 / (1 + step * form_.delta));
     float* own = memory;
     float* next = memory + layout_.plane_size();

@@ -89,6 +89,22 @@ TEST_CASE("a volume's proximal map shrinks a step along any axis as the closed f
   }
 }
 
+TEST_CASE("a volume's proximal map damps a checkerboard, also under momentum", "[solvers]") {
+  // Rays hardly see this pattern, so nothing else in a fit would hold it down.
+  constexpr Index side = 24;
+  const Vector board = Vector::NullaryExpr(side * side * side, [](Index voxel) {
+    return (voxel + voxel / side + voxel / side / side) % 2 == 0 ? 1.0F : -1.0F;
+  });
+  const auto map = VolumeVariation({side, side, side}, VolumeForm::total).proximal_map();
+  Vector x = board;
+  Vector previous = x;
+  for (int call = 0; call < 10; ++call) {
+    x += 0.9F * (x - std::exchange(previous, x));
+    map->apply(x, 10);
+  }
+  CHECK(std::abs(x.dot(board)) < 0.01 * board.squaredNorm());
+}
+
 TEST_CASE("Huber's proximal map solves its equation, with the same bits on any threads",
           "[solvers]") {
   const MachineGuard guard;
