@@ -36,6 +36,38 @@ Vector fine_part(const Vector& profile, const Vector& weights) {
   });
 }
 
+Eigen::ArrayXXf common_part(const Eigen::ArrayXXf& values, double axis) {
+  Eigen::ArrayXXf common = values;
+  for (Index ray = 0; ray < values.cols(); ++ray) {
+    const double mirror = 2 * axis - static_cast<double>(ray);
+    if (mirror >= 0 && mirror <= static_cast<double>(values.cols() - 1)) {
+      // It falls between two detectors, and either may show it.
+      const auto left = values.col(static_cast<Index>(std::floor(mirror)));
+      const auto right = values.col(static_cast<Index>(std::ceil(mirror)));
+      common.col(ray) = values.col(ray).max(left.min(right).min(0)).min(left.max(right).max(0));
+    }
+  }
+  return common;
+}
+
+Vector without_wall(Vector offsets, const Vector& totals, double axis) {
+  RingEvidence evidence;
+  evidence.add_row(offsets, totals, axis);
+  // About one pair of faulty detectors in a thousand has two deviations in common by chance.
+  const auto chance =
+      static_cast<float>(2 * evidence.size() / std::sqrt(positive_quantile(totals, 0.5)));
+  const Eigen::ArrayXXf common = common_part(offsets.transpose(), axis);
+  // A detector at the axis is its own mirror image, and those far out may have none.
+  const double reach = std::min(axis, static_cast<double>(offsets.size() - 1) - axis);
+  for (Index ray = 0; ray < offsets.size(); ++ray) {
+    const double distance = std::abs(static_cast<double>(ray) - axis);
+    if (distance > 1 && distance <= reach && std::abs(common(ray)) > chance) {
+      offsets[ray] -= common(ray);
+    }
+  }
+  return offsets;
+}
+
 void RingEvidence::add_row(const Vector& offsets, const Vector& totals, double axis) {
   for (Index ray = 0; ray < offsets.size(); ++ray) {
     const Index mirror = std::lround(2 * axis) - ray;

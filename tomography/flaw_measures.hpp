@@ -26,6 +26,15 @@ Vector drift_in_air(const Vector& sinogram, Index rays);
 /// 0.
 Vector fine_part(const Vector& profile, const Vector& weights);
 
+/// Gives what a value and its mirror image about the axis have in common: the smaller one, or 0 if
+/// their signs differ. Without a mirror image, it may all be common.
+Eigen::ArrayXXf common_part(const Eigen::ArrayXXf& values, double axis);
+
+/// Takes a wall about the axis out of a row's offsets, since the image should hold it. A wall shows
+/// on both sides of the axis, and is larger than the faults of detectors. `totals` are each
+/// detector's weights, summed over the views.
+Vector without_wall(Vector offsets, const Vector& totals, double axis);
+
 /// Square pixels miss a round wall about the axis in the same way in every view, which looks like a
 /// ring. But it looks the same on both sides of the axis, and faulty detectors do not.
 class RingEvidence {

@@ -128,7 +128,10 @@ void FlawModel::refit(Vector& residual) {
   }
   if (in_use_.rings || in_use_.flat) {
     const auto [means, totals] = detector_means(residual);
-    const Vector change = in_use_.flat ? means : fine_part(rings_ + means, totals) - rings_;
+    const Vector change =
+        in_use_.flat
+            ? means
+            : without_wall(fine_part(rings_ + means, totals), totals, geometry_.axis()) - rings_;
     rings_ += change;
     table.colwise() -= change.array();
   }

@@ -86,6 +86,21 @@ TEST_CASE("each flaw is found with its size, and costs the image little", "[tomo
   CHECK(corrected.error < 0.8 * scan.fit({Corrections{.weights = true}}).error);
 }
 
+TEST_CASE("the wall of a centered tube is not taken for rings", "[tomography]") {
+  const Grid grid = FlawedScan().grid;
+  const Phantom tube{.objects = {{.u = 8, .v = 8, .density = 0.2},
+                                 {.u = 7, .v = 7, .density = -0.16},
+                                 {.x = 3, .u = 1.5, .v = 1.5, .density = 0.05}},
+                     .grid = grid};
+  FlawedScan scan;
+  scan.truth = digitize(tube, 4);
+  scan.sinogram = simulate(tube, scan.geometry, {.photons = 5e4, .scatter = 0}).sinogram;
+  scan.table().colwise() += 0.02F * Dice(5).vector(scan.geometry.rays);
+  const FlawedScan::Outcome found = scan.fit();
+  CHECK(found.plan.corrections.rings);
+  CHECK(found.error < 0.1);
+}
+
 TEST_CASE("what a dead reading holds does not harm the image", "[tomography]") {
   FlawedScan scan;
   scan.dead = {30, 500, 1500, 2000};

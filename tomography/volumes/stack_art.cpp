@@ -33,22 +33,6 @@ Vector drift_beside(const WeightedStack& stack) {
                              [&](Index view) { return median(drifts.row(view).transpose()); });
 }
 
-/// Gives what a value and its mirror image about the axis have in common: the smaller one, or 0 if
-/// their signs differ. Without a mirror image, it may all be common.
-Eigen::ArrayXXf common_part(const Eigen::ArrayXXf& values, double axis) {
-  Eigen::ArrayXXf common = values;
-  for (Index ray = 0; ray < values.cols(); ++ray) {
-    const double mirror = 2 * axis - static_cast<double>(ray);
-    if (mirror >= 0 && mirror <= static_cast<double>(values.cols() - 1)) {
-      // It falls between two detectors, and either may show it.
-      const auto left = values.col(static_cast<Index>(std::floor(mirror)));
-      const auto right = values.col(static_cast<Index>(std::ceil(mirror)));
-      common.col(ray) = values.col(ray).max(left.min(right).min(0)).min(left.max(right).max(0));
-    }
-  }
-  return common;
-}
-
 /// Takes out of the offsets what looks like a wall about the axis, which the volume should hold. A
 /// wall shows on both sides of the axis. It goes on through the next rows, or it is larger than the
 /// faults of detectors, whose deviation is `scatter`.
