@@ -5,6 +5,7 @@
 #include "core/scratch.hpp"
 #include "core/vector_math.hpp"
 #include "projector/data_filter.hpp"
+#include "projector/row_actions.hpp"
 #include "projector/rows.hpp"
 
 namespace suptomo {
@@ -24,6 +25,35 @@ void for_each_row(const LinearOperator& system, Range rows, const Visit& visit) 
     }
   });
 }
+
+class PlainRowActions final : public RowActions {
+ public:
+  explicit PlainRowActions(const LinearOperator& system) : system_(system) {}
+
+  [[nodiscard]] float dot(Index row, const float* x) const override {
+    double sum = 0;
+    for (const auto& [column, value] : weights_of(row)) {
+      sum += value * x[column];
+    }
+    return static_cast<float>(sum);
+  }
+
+  void add(Index row, float factor, float* x) const override {
+    for (const auto& [column, value] : weights_of(row)) {
+      x[column] += static_cast<float>(factor * value);
+    }
+  }
+
+ private:
+  [[nodiscard]] const std::vector<Weight>& weights_of(Index row) const {
+    thread_local std::vector<Weight> weights;
+    check_interruption();
+    system_.row(row, weights);
+    return weights;
+  }
+
+  const LinearOperator& system_;
+};
 
 }  // namespace
 
@@ -106,6 +136,10 @@ double LinearOperator::typical_solution_value(const Vector& data) const {
 
 std::shared_ptr<const LinearOperator::DataFilter> LinearOperator::data_preconditioner() const {
   return scan() != nullptr ? ramp_filter(scan()->shape()) : std::make_shared<DataFilter>();
+}
+
+std::shared_ptr<const RowActions> LinearOperator::row_actions() const {
+  return std::make_shared<PlainRowActions>(*this);
 }
 
 std::vector<int> LinearOperator::views_by_direction() const {

@@ -66,6 +66,10 @@ class LinearOperator {
   /// Gives that filter, which speeds up the exact method. By default it is a ramp filter for a
   /// scan, and the identity for anything else.
   [[nodiscard]] virtual std::shared_ptr<const DataFilter> data_preconditioner() const;
+  /// Products with single rows. Their form is internal too.
+  class RowActions;
+  /// Gives those products, which must not outlive the operator. By default they call row().
+  [[nodiscard]] virtual std::shared_ptr<const RowActions> row_actions() const;
 
   /// Lists the views so that neighbors look from nearly the same direction. By default those of a
   /// scan are sorted by their angles, unless they come in small steps one way, and all others are
@@ -164,20 +168,30 @@ class BlobProjector final : public Projector {
 template <class Scalar>
 using SparseRows = Eigen::SparseMatrix<Scalar, Eigen::RowMajor>;
 
-/// A stored matrix, whose rows are cut into `views` nearly equal groups.
+/// A stored matrix, whose rows are cut into `views` nearly equal groups. Products are taken in
+/// single precision with vector kernels, and row() gives the entries as they were. Copies are
+/// cheap.
 class MatrixOperator final : public LinearOperator {
  public:
   /// Throws InputError if the matrix is empty or not finite.
   explicit MatrixOperator(SparseRows<double> matrix, int views = 1);
 
-  [[nodiscard]] Index rows() const override { return matrix_.rows(); }
-  [[nodiscard]] Index columns() const override { return matrix_.cols(); }
+  [[nodiscard]] Index rows() const override { return rows_; }
+  [[nodiscard]] Index columns() const override { return columns_; }
   [[nodiscard]] int views() const override { return views_; }
   void row(Index index, std::vector<Weight>& weights) const override;
 
+  void forward_views(std::span<const int> chosen, const Vector& image, Vector& data) const override;
+  void back_views(std::span<const int> chosen, const Vector& data, Vector& image) const override;
+  void sweep(const Sweep& update, Vector& image) const override;
+  [[nodiscard]] std::shared_ptr<const RowActions> row_actions() const override;
+
  private:
-  SparseRows<double> matrix_;
+  class Storage;
+  Index rows_;
+  Index columns_;
   int views_;
+  std::shared_ptr<Storage> storage_;
 };
 
 /// Stores the operator as a matrix. Throws InputError if it has 2³¹ nonzeros or more.
