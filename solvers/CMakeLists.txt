@@ -1,12 +1,12 @@
 suptomo_layer(solvers
   SOURCES archive.cpp superiorize.cpp
-          algorithms/conjugate_gradients.cpp algorithms/linear_algorithm.cpp
-          algorithms/normalized.cpp algorithms/projections.cpp algorithms/proximity.cpp
+          algorithms/conjugate_gradients.cpp
+          algorithms/linear_algorithm.cpp algorithms/normalized.cpp algorithms/projections.cpp algorithms/proximity.cpp
           algorithms/system.cpp
           baselines/asd_pocs.cpp baselines/data_dual.cpp baselines/exact.cpp
           baselines/map.cpp
-          criteria/criterion.cpp criteria/haar.cpp criteria/pointwise.cpp criteria/variation.cpp
-          criteria/variation_descent.cpp criteria/volume_variation.cpp
-          steering/automatic.cpp steering/steps.cpp
+          criteria/criterion.cpp criteria/haar.cpp criteria/linear_cost.cpp criteria/pointwise.cpp
+          criteria/variation.cpp criteria/variation_descent.cpp criteria/volume_variation.cpp
+          steering/automatic.cpp steering/descent.cpp steering/steps.cpp
   KERNELS criteria/field_kernels.cpp criteria/variation_band.cpp criteria/voxel_kernels.cpp
   USES suptomo_projector)

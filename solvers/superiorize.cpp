@@ -42,7 +42,8 @@ class Supervisor {
   /// Looks at the next iterate. Gives the summary, if that is the last.
   std::optional<Summary> check(Vector& x) {
     Iteration iteration{.number = static_cast<int>(next_), .image = x};
-    if (measure_anyway() || proximity_.lower_bound(x) <= stopping_.epsilon) {
+    if (measure_anyway() ||
+        (!steering_.is_under_way() && proximity_.lower_bound(x) <= stopping_.epsilon)) {
       iteration.proximity = measure(x);
     }
     iteration.checkpoint = [&] {
@@ -67,8 +68,8 @@ class Supervisor {
   /// Says whether to measure the proximity even if its bound rules out a stop. That is done often
   /// enough for a smooth curve, and too seldom to cost anything.
   [[nodiscard]] bool measure_anyway() const {
-    const std::int64_t interval = next_ < 100 ? 1 : next_ < 1000 ? 10 : 50;
-    return steering_.needs_proximity() || next_ % interval == 0;
+    const std::int64_t usual = next_ < 100 ? 1 : next_ < 1000 ? 10 : 50;
+    return steering_.needs_proximity() || next_ % (steering_.is_under_way() ? 25 : usual) == 0;
   }
 
   double measure(const Vector& x) {

@@ -7,7 +7,8 @@ add_executable(suptomo_tests
   experiments/experiments_test.cpp experiments/validation_test.cpp
   io/binary_formats_test.cpp io/hdf5_test.cpp io/text_formats_test.cpp io/tiff_test.cpp
   phantom/phantom_test.cpp
-  projector/blob_projector_test.cpp projector/pixel_projector_test.cpp
+  projector/blob_projector_test.cpp projector/packed_matrix_test.cpp
+  projector/pixel_projector_test.cpp
   projector/volume_projector_test.cpp
   runs/recorded_run_test.cpp runs/run_page_test.cpp runs/stored_files_test.cpp
   solvers/algorithms_test.cpp solvers/criteria_test.cpp

@@ -8,12 +8,16 @@ namespace suptomo {
 /// Notices when the proximity has stopped falling.
 class StallWatch final : public Stateful {
  public:
-  /// A run has stalled if its proximity has not fallen by a hundredth for `patience` units of time,
-  /// nor in the last third of the run.
-  explicit StallWatch(double patience) : patience_(patience) {}
+  /// A run has stalled if its proximity has not fallen by the fraction `least_fall` for `patience`
+  /// units of time, nor in the last third of the run.
+  explicit StallWatch(double patience, double least_fall = 0.01)
+      : patience_(patience), least_fall_(least_fall) {}
+
+  /// Suits a proximity that is to reach nearly 0, with the time counted in passes.
+  static StallWatch for_feasibility() { return StallWatch(400, 0.1); }
 
   bool stalled(double time, double proximity) {
-    if (proximity < 0.99 * best_) {
+    if (proximity < (1 - least_fall_) * best_) {
       best_ = proximity;
       best_time_ = time;
     }
@@ -27,6 +31,7 @@ class StallWatch final : public Stateful {
 
  private:
   double patience_;
+  double least_fall_;
   double best_ = std::numeric_limits<double>::max();
   double best_time_ = 0;
 };

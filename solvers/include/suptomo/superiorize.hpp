@@ -158,6 +158,9 @@ class Steering : public virtual Stateful {
   virtual Verdict review(const Iteration& /*iteration*/) { return Verdict::may_stop; }
   /// Says whether review() needs the proximity of every iterate.
   [[nodiscard]] virtual bool needs_proximity() const { return false; }
+  /// Says that the run is not to stop yet, whatever the proximity is. The loop then measures that
+  /// only now and then.
+  [[nodiscard]] virtual bool is_under_way() const { return false; }
   /// Gives the number of trial steps so far, accepted or not.
   [[nodiscard]] virtual std::int64_t trials() const { return 0; }
 };
