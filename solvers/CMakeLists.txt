@@ -1,6 +1,6 @@
 suptomo_layer(solvers
   SOURCES archive.cpp superiorize.cpp
-          algorithms/conjugate_gradients.cpp
+          algorithms/conjugate_gradients.cpp algorithms/convex_sets.cpp
           algorithms/linear_algorithm.cpp algorithms/normalized.cpp algorithms/projections.cpp algorithms/proximity.cpp
           algorithms/system.cpp
           baselines/asd_pocs.cpp baselines/data_dual.cpp baselines/exact.cpp
