@@ -1,0 +1,124 @@
+#include "solvers/inequalities/steered_run.hpp"
+
+#include <chrono>
+
+#include "core/require.hpp"
+#include "solvers/inequalities/nearest.hpp"
+#include "solvers/steering/stall.hpp"
+
+namespace suptomo {
+namespace {
+
+/// An algorithm with another start.
+class StartedAt final : public Algorithm {
+ public:
+  StartedAt(std::unique_ptr<Algorithm> inner, const Vector& start)
+      : inner_(std::move(inner)), start_(start) {}
+
+  [[nodiscard]] Vector start() const override { return start_; }
+  void apply(Vector& x) override { inner_->apply(x); }
+
+ private:
+  std::unique_ptr<Algorithm> inner_;
+  const Vector& start_;
+};
+
+/// Leaves the algorithm alone, and gives up when the proximity stops falling.
+class OnlyWatching final : public Steering {
+ public:
+  void perturb(Vector& /*x*/) override {}
+  Verdict review(const Iteration& iteration) override {
+    return iteration.proximity && stall_.stalled(iteration.number, *iteration.proximity)
+               ? Verdict::stalled
+               : Verdict::may_stop;
+  }
+  void keep_state(const Archive& archive) override { stall_.keep_state(archive); }
+
+ private:
+  StallWatch stall_ = StallWatch::for_feasibility();
+};
+
+/// Gives the distance from zero to the nearest bounding hyperplane, or side of the box, that misses
+/// zero. It is 0 if there is none.
+double nearest_wall(const Inequalities& inequalities, const AlgorithmOptions& box) {
+  const Vector lengths = inequalities.system().squared_row_norms().cwiseSqrt();
+  double nearest = INFINITY;
+  const auto consider = [&](double way) { nearest = way > 0 ? std::min(nearest, way) : nearest; };
+  for (Index row = 0; row < lengths.size(); ++row) {
+    consider(std::abs(inequalities.at_least()[row]) / lengths[row]);
+    consider(std::abs(inequalities.at_most()[row]) / lengths[row]);
+  }
+  consider(std::abs(box.lower));
+  consider(std::abs(box.upper));
+  return std::isfinite(nearest) ? nearest : 0;
+}
+
+std::unique_ptr<Steering> steering_for(const Inequalities& inequalities, const Criterion* criterion,
+                                       const InequalityOptions& options) {
+  if (criterion == nullptr) {
+    return std::make_unique<OnlyWatching>();
+  }
+  if (options.steering == SteeringKind::paper) {
+    return make_steering(*criterion, options.steps);
+  }
+  return descent_steering(*criterion, {.steered_iterations = options.steered_iterations,
+                                       .lower = options.basic.lower,
+                                       .upper = options.basic.upper,
+                                       .length = nearest_wall(inequalities, options.basic)});
+}
+
+}  // namespace
+
+void InequalityOptions::validate() const {
+  Stopping{epsilon.value_or(0), max_iterations}.validate();
+  basic.validate();
+  steps.validate();
+  DescentOptions{.steered_iterations = steered_iterations}.validate();
+  require_within("longest-rest", longest_rest, 1, 1024);
+}
+
+double inequality_epsilon(const Inequalities& inequalities, const InequalityOptions& options) {
+  if (options.epsilon) {
+    return *options.epsilon;
+  }
+  std::vector<float> sizes;
+  for (const Vector* bounds : {&inequalities.at_least(), &inequalities.at_most()}) {
+    for (const float bound : *bounds) {
+      if (std::isfinite(bound) && bound != 0) {
+        sizes.push_back(std::abs(bound));
+      }
+    }
+  }
+  const auto middle = sizes.begin() + std::ssize(sizes) / 2;
+  std::ranges::nth_element(sizes, middle);
+  return 1e-5 * (sizes.empty() ? 1 : *middle);
+}
+
+Result run_steered(const Inequalities& inequalities, const Criterion* criterion,
+                   const InequalityOptions& options, const Vector& start, const Monitor& monitor) {
+  std::unique_ptr<Algorithm> algorithm = make_inequality_algorithm(inequalities, options);
+  if (start.size() > 0) {
+    algorithm = std::make_unique<StartedAt>(std::move(algorithm), start);
+  }
+  return superiorize(*algorithm, *steering_for(inequalities, criterion, options),
+                     *make_violation(inequalities, options.proximity),
+                     {inequality_epsilon(inequalities, options), options.max_iterations}, monitor);
+}
+
+InequalityResult solve_inequalities(const Inequalities& inequalities, const Criterion* criterion,
+                                    const InequalityOptions& options, const Monitor& monitor) {
+  auto [x, summary] = run_steered(inequalities, criterion, options, {}, monitor);
+  if (summary.status != Status::stalled) {
+    return {std::move(x), summary};
+  }
+  const auto started = std::chrono::steady_clock::now();
+  NearestPoint nearest = find_nearest(inequalities, criterion, options, x);
+  summary.proximity = make_violation(inequalities, options.proximity)->value(nearest.x);
+  // Inequalities that leave very little room can stall the first run, and yet be met here.
+  summary.status = summary.proximity <= summary.epsilon ? Status::compatible : Status::stalled;
+  summary.seconds +=
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
+  return {std::move(nearest.x), summary, nearest.least_violation};
+}
+
+}  // namespace suptomo
