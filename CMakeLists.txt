@@ -33,7 +33,7 @@ include(cmake/Embed.cmake)
 include(cmake/Layer.cmake)
 
 # The library is shared, so that what it links stays its own affair.
-set(library_layers core projector phantom solvers tomography io)
+set(library_layers core projector phantom solvers tomography planning io)
 add_library(suptomo_library SHARED)
 add_library(suptomo::suptomo ALIAS suptomo_library)
 set_target_properties(suptomo_library PROPERTIES OUTPUT_NAME suptomo EXPORT_NAME suptomo

@@ -18,7 +18,7 @@ LINT_PACKAGES := $(CLANG_PACKAGES) clang-format clang-tidy node-typescript pytho
 RUFF := build/tools/bin/ruff
 
 PANELS := fig1 fig2 fig3 fig4 fig1a fig1b fig2a fig2b fig3a fig3b fig3c fig3d fig4a fig4b
-CODE = $(shell find benchmarks cli core examples experiments io phantom projector runs solvers tests tomography -name '*.?pp' -o -name '*.js')
+CODE = $(shell find benchmarks cli core examples experiments io phantom planning projector runs solvers tests tomography -name '*.?pp' -o -name '*.js')
 require = @scripts/require-packages $(1)
 compile = @cmake --build $(1) --parallel $(JOBS) $(if $(2),--target $(2))
 

@@ -10,7 +10,7 @@ extern const std::string_view version;
 
 /// Covers core, projector, phantom, solvers and tomography.
 extern const std::string_view solver_code;
-/// Covers those, and the studies.
+/// Covers those, planning and the studies.
 extern const std::string_view study_code;
 /// Covers those, and all that draws or judges.
 extern const std::string_view report_code;

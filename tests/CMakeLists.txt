@@ -7,6 +7,7 @@ add_executable(suptomo_tests
   experiments/experiments_test.cpp experiments/validation_test.cpp
   io/binary_formats_test.cpp io/hdf5_test.cpp io/text_formats_test.cpp io/tiff_test.cpp
   phantom/phantom_test.cpp
+  planning/plan_test.cpp
   projector/blob_projector_test.cpp projector/packed_matrix_test.cpp
   projector/pixel_projector_test.cpp
   projector/volume_projector_test.cpp
@@ -37,7 +38,7 @@ target_compile_options(suptomo_tests PRIVATE -O0)  # the time is spent in the li
 target_link_options(suptomo_tests PRIVATE LINKER:--wrap=posix_memalign)
 add_dependencies(suptomo_tests suptomo_program)
 
-foreach(folder core projector phantom solvers tomography io runs experiments cli outside)
+foreach(folder core projector phantom solvers tomography planning io runs experiments cli outside)
   # Long tests repeat the solvers for minutes under the sanitizers, so they are left out there.
   add_test(NAME ${folder}
            COMMAND suptomo_tests "[${folder}]$<$<BOOL:${SUPTOMO_SANITIZE}>:~[long]>")

@@ -1,0 +1,3 @@
+suptomo_layer(planning
+  SOURCES dose_statistics.cpp goals.cpp limits.cpp objective.cpp plan.cpp
+  USES suptomo_solvers)

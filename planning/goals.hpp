@@ -1,0 +1,36 @@
+#pragma once
+
+#include <suptomo/planning.hpp>
+
+namespace suptomo {
+
+inline constexpr int goal_kinds = static_cast<int>(GoalKind::eud) + 1;
+
+/// A goal with its voxels, sorted and each once.
+struct PlacedGoal : Goal {
+  std::vector<Index> voxels;
+
+  /// Says whether a limit bounds the dose from below.
+  [[nodiscard]] bool is_lower_limit() const;
+  /// Gives the number of voxels that need not meet the goal's dose.
+  [[nodiscard]] Index exempt_voxels() const;
+};
+
+/// Gives a structure's voxels, sorted and each once. Throws if there are none, or if one is not
+/// among so many rows.
+std::vector<Index> distinct_voxels(const Structure& structure, Index rows);
+
+/// Checks the goals, and finds their voxels.
+std::vector<PlacedGoal> place_goals(const std::vector<Structure>& structures,
+                                    const std::vector<Goal>& goals, Index rows);
+
+/// Gives the structures of a goal as a prescription writes them, as in "Left+Right".
+std::string structures_of(const Goal& goal);
+
+/// Gives the options' ε, or the default for these goals.
+double dose_tolerance(const std::vector<Goal>& goals, const InequalityOptions& options);
+
+/// Says whether a goal gives the plan a reason to deliver any dose.
+bool asks_for_dose(const Goal& goal);
+
+}  // namespace suptomo

@@ -1,0 +1,50 @@
+#pragma once
+
+#include "planning/goals.hpp"
+#include "planning/scaled_influence.hpp"
+#include "projector/packed_matrix.hpp"
+
+namespace suptomo {
+
+/// Gives the dose that a limit bounds, from the doses of its voxels, which it may reorder.
+double limited_dose(const PlacedGoal& limit, Eigen::ArrayXd& doses);
+
+/// A prescription's limits as linear inequalities on the solver's unknowns. There is a row for each
+/// limited voxel that some beamlet reaches, and one for each limited mean.
+///
+/// A dose-volume limit lets some voxels miss its dose. Once these *exempt* voxels are chosen, it is
+/// a plain bound on all the others.
+class LimitSystem {
+ public:
+  /// `reached` says for each voxel whether its row has a nonzero. Dose-volume limits are tightened
+  /// by `tolerance`, since a voxel that misses by a hair counts as much as any. The rows are stored
+  /// in the given order, so that a sequential pass reads the memory forward.
+  LimitSystem(const ScaledInfluence& influence, const std::vector<PlacedGoal>& goals,
+              const std::vector<bool>& reached, double tolerance, ViewOrder order);
+  LimitSystem(const LimitSystem&) = delete;
+  LimitSystem& operator=(const LimitSystem&) = delete;
+
+  [[nodiscard]] const Inequalities& inequalities() const { return *inequalities_; }
+  [[nodiscard]] bool has_volume_limits() const { return !volume_limits_.empty(); }
+
+  /// Exempts the voxels that miss each dose-volume limit by most at x. With a `strictness` of 0 all
+  /// are exempt, as they are at first, and with 1 only as many as the limit allows.
+  void choose_exempt(const Vector& x, double strictness);
+
+ private:
+  struct VolumeLimit {
+    std::vector<Index> rows;
+    Index exempt;
+    float dose;
+    bool is_lower;
+  };
+
+  std::optional<PackedMatrix> matrix_;
+  /// The bounds of all limits but those on volumes.
+  Vector at_least_;
+  Vector at_most_;
+  std::vector<VolumeLimit> volume_limits_;
+  std::optional<Inequalities> inequalities_;
+};
+
+}  // namespace suptomo
