@@ -96,13 +96,12 @@ LimitSystem::LimitSystem(const ScaledInfluence& influence, const std::vector<Pla
   inequalities_.emplace(*matrix_, at_least_, at_most_);
 }
 
-void LimitSystem::choose_exempt(const Vector& x, double strictness) {
+void LimitSystem::exempt_worst(const Vector& x) {
   const Vector doses = matrix_->forward(x);
   Vector at_least = at_least_;
   Vector at_most = at_most_;
   for (auto& [rows, exempt, dose, is_lower] : volume_limits_) {
-    const auto most_bound = static_cast<double>(std::max<Index>(0, std::ssize(rows) - exempt));
-    const std::span<Index> bound(rows.data(), std::llround(strictness * most_bound));
+    const std::span<Index> bound(rows.data(), std::max<Index>(0, std::ssize(rows) - exempt));
     const float sign = is_lower ? -1 : 1;
     std::ranges::nth_element(rows, rows.begin() + std::ssize(bound), {},
                              [&](Index row) { return std::pair(sign * doses[row], row); });

@@ -27,9 +27,10 @@ class LimitSystem {
   [[nodiscard]] const Inequalities& inequalities() const { return *inequalities_; }
   [[nodiscard]] bool has_volume_limits() const { return !volume_limits_.empty(); }
 
-  /// Exempts the voxels that miss each dose-volume limit by most at x. With a `strictness` of 0 all
-  /// are exempt, as they are at first, and with 1 only as many as the limit allows.
-  void choose_exempt(const Vector& x, double strictness);
+  /// Lifts the dose-volume limits. So they are at first.
+  void exempt_all() { *inequalities_ = Inequalities(*matrix_, at_least_, at_most_); }
+  /// Exempts as many voxels as each limit allows: those that miss it by most at x.
+  void exempt_worst(const Vector& x);
 
  private:
   struct VolumeLimit {

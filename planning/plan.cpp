@@ -7,19 +7,16 @@
 #include <chrono>
 
 #include "core/require.hpp"
-#include "planning/limits.hpp"
 #include "planning/objective.hpp"
+#include "planning/volume_limits.hpp"
 #include "projector/rows.hpp"
+#include "solvers/inequalities/steered_run.hpp"
 
 namespace suptomo {
 namespace {
 
 /// The solver stops at this fraction of the tolerance. The rest is left for rounding.
 constexpr double share_of_tolerance = 0.9;
-/// The exempt voxels are chosen anew after this many passes.
-constexpr int passes_per_choice = 8;
-/// Their number reaches that of the limit after this fraction of the steered iterations.
-constexpr double tightening = 0.4;
 
 /// What one look at all of the influence matrix shows.
 struct Reach {
@@ -61,22 +58,27 @@ Vector beamlet_scales(const Eigen::VectorXd& peaks) {
   });
 }
 
-/// Makes a run in which the dose-volume limits tighten step by step. Each step binds the voxels
-/// that are then nearest to the limit's dose, so those that stay exempt are the ones that the
-/// objective and the other limits push hardest.
-void settle_exempt_voxels(LimitSystem& limits, const Criterion& objective,
-                          const InequalityOptions& chosen) {
-  const InequalityOptions options{.basic = {.order = chosen.basic.order,
-                                            .lower = chosen.basic.lower,
-                                            .upper = chosen.basic.upper}};
-  const auto choose = [&](const Iteration& iteration) {
-    const double progress = static_cast<double>(iteration.number) / options.steered_iterations;
-    if (iteration.number % passes_per_choice == 0) {
-      limits.choose_exempt(iteration.image, std::min(1.0, progress / tightening));
+InequalityResult solve_limits(LimitSystem& limits, const ScaledInfluence& influence,
+                              const std::vector<PlacedGoal>& goals, const PlanOptions& options,
+                              const Monitor& monitor) {
+  const PlanObjective objective(influence, options.steer ? goals : std::vector<PlacedGoal>{});
+  const Criterion* criterion = objective.is_empty() ? nullptr : &objective;
+  if (!limits.has_volume_limits()) {
+    return solve_inequalities(limits.inequalities(), criterion, options.solver, monitor);
+  }
+  if (criterion != nullptr) {
+    settle_exempt_voxels(limits, influence, goals, ExemptFor::objective, options.solver.basic);
+    auto [x, summary] = run_steered(limits.inequalities(), criterion, options.solver, {}, monitor);
+    if (summary.succeeded() || summary.status == Status::interrupted) {
+      return {std::move(x), summary};
     }
-    return progress < 1;
-  };
-  solve_inequalities(limits.inequalities(), &objective, options, {choose});
+  }
+  settle_exempt_voxels(limits, influence, goals, ExemptFor::feasibility, options.solver.basic);
+  InequalityResult result =
+      solve_inequalities(limits.inequalities(), criterion, options.solver, monitor);
+  // Another choice of exempt voxels might have done better, so a proof for this one is none.
+  result.least_violation = 0;
+  return result;
 }
 
 Plan measure(const LinearOperator& influence, const std::vector<PlacedGoal>& goals,
@@ -149,20 +151,15 @@ PlanResult make_plan(const LinearOperator& influence, const std::vector<Structur
   const ScaledInfluence scaled{
       influence, may_scale ? beamlet_scales(reach.peaks) : Vector::Ones(influence.columns())};
   LimitSystem limits(scaled, placed, reach.voxels, tolerance, solver.basic.order);
-  const PlanObjective objective(scaled, options.steer ? placed : std::vector<PlacedGoal>{});
   solver.basic.order = ViewOrder::sequential;
   solver.epsilon = share_of_tolerance * tolerance;
-  if (limits.has_volume_limits()) {
-    settle_exempt_voxels(limits, objective, solver);
-  }
-
   Vector shown;
   const auto show_weights = [&](const Iteration& iteration) {
     shown = iteration.image.cwiseProduct(scaled.scales);
     return !monitor.callback || monitor.callback({iteration.number, shown, iteration.proximity});
   };
-  auto [x, summary, least_violation] = solve_inequalities(
-      limits.inequalities(), objective.is_empty() ? nullptr : &objective, solver, {show_weights});
+  auto [x, summary, least_violation] =
+      solve_limits(limits, scaled, placed, {solver, options.steer}, {show_weights});
 
   Plan plan = measure(influence, placed, x.cwiseProduct(scaled.scales));
   if (summary.succeeded() || summary.status == Status::stalled) {
@@ -172,8 +169,6 @@ PlanResult make_plan(const LinearOperator& influence, const std::vector<Structur
   summary.epsilon = tolerance;
   summary.seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
-  // Another choice of exempt voxels might have done better, so a proof for this one is none.
-  least_violation = limits.has_volume_limits() ? 0 : least_violation;
   return {std::move(plan), summary, std::max(least_violation, miss_out_of_reach(placed, reach))};
 }
 

@@ -51,19 +51,23 @@ RowVisits::RowVisits(const Inequalities& inequalities, const InequalityOptions& 
 
 void RowVisits::reset() {
   // A row's first rest is as short as can be, because its speed is not known yet.
-  waits_ = products_ = speeds_ = Vector::Zero(places());
+  next_visits_.assign(rows_.size(), static_cast<std::uint8_t>(pass_ + 1));
+  products_ = speeds_ = Vector::Zero(places());
   rests_ = Vector::Constant(places(), 0.5F);
 }
 
 void RowVisits::choose_due() {
   check_interruption();
-  waits_.array() -= 1;
-  Index count = 0;
-  for (int place = 0; place < waits_.size(); ++place) {
-    due_[count] = place;
-    count += waits_[place] <= 0 ? 1 : 0;
+  const std::uint8_t pass = ++pass_;
+  const std::span<const std::uint8_t> next_visits = next_visits_;
+  int* end = due_.data();
+  // Every place is written, and only a due one is kept, because a branch here cannot be predicted.
+#pragma GCC unroll 8
+  for (int place = 0; place < std::ssize(next_visits); ++place) {
+    *end = place;
+    end += next_visits[place] == pass ? 1 : 0;
   }
-  due_count_ = count;
+  due_count_ = end - due_.data();
 }
 
 std::span<const int> RowVisits::due(int part, int parts) const {
@@ -72,7 +76,7 @@ std::span<const int> RowVisits::due(int part, int parts) const {
           std::ranges::lower_bound(all, places() * (part + 1) / parts)};
 }
 
-RowVisits::Finding RowVisits::judge(int place, float product, float& room) const {
+inline RowVisits::Finding RowVisits::judge(int place, float product, float& room) const {
   const float low = inequalities_.at_least()[rows_[place]];
   const float high = inequalities_.at_most()[rows_[place]];
   // Bounds that are close together, or that cross, meet in their middle.
@@ -92,7 +96,9 @@ RowVisits::Finding RowVisits::visit(int place, const Vector& x) {
   // A rest at most doubles from one visit to the next.
   const float longest = std::min(longest_rest_, 2 * rests_[place]);
   const float wanted = 1 + caution * std::max(room, 0.0F) / (speed + 1e-30F);
-  waits_[place] = rests_[place] = static_cast<float>(static_cast<int>(std::min(longest, wanted)));
+  const int rest = static_cast<int>(std::min(longest, wanted));
+  next_visits_[place] = static_cast<std::uint8_t>(pass_ + rest);
+  rests_[place] = static_cast<float>(rest);
   products_[place] = product;
   speeds_[place] = speed;
   return finding;
@@ -104,7 +110,13 @@ RowVisits::Finding RowVisits::revisit(int place, const Vector& x) const {
 }
 
 void RowVisits::keep_state(const Archive& archive) {
-  archive.keep("visits.waits", waits_);
+  Vector waits = Vector::NullaryExpr(places(), [&](Index place) {
+    return static_cast<float>(static_cast<std::uint8_t>(next_visits_[place] - pass_));
+  });
+  archive.keep("visits.waits", waits);
+  std::ranges::transform(waits, next_visits_.begin(), [&](float wait) {
+    return static_cast<std::uint8_t>(pass_ + std::lround(wait));
+  });
   archive.keep("visits.rests", rests_);
   archive.keep("visits.products", products_);
   archive.keep("visits.speeds", speeds_);

@@ -63,6 +63,7 @@ class RowVisits final : public Stateful {
   void keep_state(const Archive& archive) override;
 
  private:
+  /// Also sets `room` to the distance from the nearer bound, which is negative outside.
   [[nodiscard]] Finding judge(int place, float product, float& room) const;
 
   const Inequalities& inequalities_;
@@ -71,13 +72,14 @@ class RowVisits final : public Stateful {
   // These have one value for each place.
   std::vector<Index> rows_;
   Vector gains_;
-  /// The passes until the next visit, and from the last visit to that one.
-  Vector waits_;
+  /// The number of the pass with the next visit, modulo 256, and the passes from the last to that.
+  std::vector<std::uint8_t> next_visits_;
   Vector rests_;
   /// ⟨a, x⟩ at the last visit, and its change per pass.
   Vector products_;
   Vector speeds_;
 
+  std::uint8_t pass_ = 0;
   std::vector<int> due_;
   Index due_count_ = 0;
 };

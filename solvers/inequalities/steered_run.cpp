@@ -74,7 +74,7 @@ void InequalityOptions::validate() const {
   basic.validate();
   steps.validate();
   DescentOptions{.steered_iterations = steered_iterations}.validate();
-  require_within("longest-rest", longest_rest, 1, 1024);
+  require_within("longest-rest", longest_rest, 1, 255);
 }
 
 double inequality_epsilon(const Inequalities& inequalities, const InequalityOptions& options) {
