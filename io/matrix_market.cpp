@@ -1,7 +1,9 @@
 #include "io/matrix_market.hpp"
 
+#include "core/interruption.hpp"
 #include "core/require.hpp"
 #include "io/data_file.hpp"
+#include "io/gzip.hpp"
 #include "io/text.hpp"
 
 namespace suptomo {
@@ -50,13 +52,17 @@ class NumberLines {
   }
 
   std::array<double, 3> next(std::size_t count) {
+    check_interruption();
     require(!at_end(),
             "is truncated: it has fewer entries than its header promises. Copy it again");
-    const std::vector<std::string_view> words = split_words(line());
+    std::string_view words = trim(line());
     std::array<double, 3> numbers = {NAN, NAN, NAN};
     for (std::size_t at = 0; at < count; ++at) {
-      numbers.at(at) = words.size() == count ? parse_number(words[at]).value_or(NAN) : NAN;
-      if (!(std::abs(numbers.at(at)) < 1e18)) {
+      const auto end = std::ranges::find_if(words, [](char letter) { return letter <= ' '; });
+      numbers.at(at) = parse_number({words.begin(), end}).value_or(NAN);
+      words = trim({end, words.end()});
+      const bool is_good = std::abs(numbers.at(at)) < 1e18;
+      if (!is_good || (at + 1 == count && !words.empty())) {
         refuse("line {}: {} is not {} finite numbers: correct it", number_, excerpt(line()), count);
       }
     }
@@ -83,6 +89,20 @@ class NumberLines {
   std::string_view rest_;
   Index number_ = 1;
 };
+
+Table read_list(const Path& file) {
+  if (is_matrix_market(file)) {
+    const StoredMatrix matrix = read_matrix_market(file);
+    require(std::min(matrix.rows(), matrix.cols()) == 1, "{}: is a {} x {} matrix: give one column",
+            file.string(), matrix.rows(), matrix.cols());
+    return matrix.toDense();
+  }
+  // A sinogram is a right-hand side too, row after row.
+  const DataFile opened = open_data_file(file, {}, Expect::list);
+  Dataset& data = opened.chosen();
+  require(!data.is_stack(), "{}: holds a stack: give one list of values", file.string());
+  return naming(file, [&] { return data.read(); });
+}
 
 }  // namespace
 
@@ -127,28 +147,41 @@ StoredMatrix parse_matrix_market(std::string_view bytes) {
 }
 
 StoredMatrix read_matrix_market(const Path& file) {
-  const std::string bytes = read_file(file);
+  const std::string bytes = read_unpacked(file);
   return naming(file, [&] { return parse_matrix_market(bytes); });
 }
 
 bool is_matrix_market(const Path& file) {
   check_readable(file);
-  const std::string head = read_start(file, 32);
+  const bool is_packed = read_start(file, 2) == "\x1f\x8b";
+  const std::string head = is_packed ? read_unpacked(file, 32) : read_start(file, 32);
   return file.extension() == ".mtx" || head.find("%%MatrixMarket") != std::string::npos;
 }
 
-Vector read_right_hand_side(const Path& file) {
-  if (is_matrix_market(file)) {
-    const StoredMatrix matrix = read_matrix_market(file);
-    require(std::min(matrix.rows(), matrix.cols()) == 1, "{}: is a {} x {} matrix: give one column",
-            file.string(), matrix.rows(), matrix.cols());
-    return matrix.toDense().reshaped().cast<float>();
+std::string matrix_market_text(const StoredMatrix& matrix) {
+  std::string text = fmt::format("%%MatrixMarket matrix coordinate real general\n{} {} {}\n",
+                                 matrix.rows(), matrix.cols(), matrix.nonZeros());
+  for (Index row = 0; row < matrix.rows(); ++row) {
+    for (StoredMatrix::InnerIterator entry(matrix, row); entry; ++entry) {
+      fmt::format_to(std::back_inserter(text), "{} {} {}\n", row + 1, entry.col() + 1,
+                     entry.value());
+    }
   }
-  // A sinogram is a right-hand side too, row after row.
-  const DataFile opened = open_data_file(file, {}, Expect::list);
-  Dataset& data = opened.chosen();
-  require(!data.is_stack(), "{}: holds a stack: give one right-hand side", file.string());
-  return naming(file, [&] { return to_array(data.read()).values; });
+  return text;
+}
+
+Vector read_right_hand_side(const Path& file) {
+  const Table values = read_list(file);
+  return naming(file, [&] { return to_array(values).values; });
+}
+
+Vector read_bounds(const Path& file) {
+  const Table values = read_list(file);
+  require(!values.hasNaN(), "{}: holds NaN: write inf or -inf where a row has no such bound",
+          file.string());
+  constexpr double endless = std::numeric_limits<double>::infinity();
+  const Table bounds = (values.abs() < 1e20).select(values, values * endless);
+  return bounds.reshaped<Eigen::RowMajor>().cast<float>();
 }
 
 }  // namespace suptomo

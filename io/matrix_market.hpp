@@ -1,21 +1,23 @@
 #pragma once
 
-#include <Eigen/SparseCore>
-
-#include "io/files.hpp"
+#include "io/stored_matrix.hpp"
 
 namespace suptomo {
-
-using StoredMatrix = Eigen::SparseMatrix<double, Eigen::RowMajor>;
 
 /// Reads a matrix that is coordinate or array; real, integer or pattern; general, symmetric or
 /// skew-symmetric. Eigen's own reader checks nothing, and drops half of a symmetric matrix.
 StoredMatrix parse_matrix_market(std::string_view bytes);
+/// These two take a gzipped file too.
 StoredMatrix read_matrix_market(const Path& file);
-
 bool is_matrix_market(const Path& file);
+
+/// Writes a matrix in the coordinate form, with every digit.
+std::string matrix_market_text(const StoredMatrix& matrix);
 
 /// Reads a vector from Matrix Market, or from any file that holds one array.
 Vector read_right_hand_side(const Path& file);
+/// Does the same, and lets values be infinite. A size of 1e20 or more counts as that, as it does
+/// for solvers of linear programs.
+Vector read_bounds(const Path& file);
 
 }  // namespace suptomo

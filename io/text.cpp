@@ -12,9 +12,10 @@ namespace {
 
 constexpr std::string_view blanks = " \t\n\r\f\v";
 
-std::string to_utf8(std::string_view bytes, const char* encoding) {
+/// Gives nothing if the bytes are not text in that encoding.
+std::optional<std::string> try_to_utf8(std::string_view bytes, const char* encoding) {
   std::string input(bytes);
-  std::string output(2 * input.size() + 4, '\0');
+  std::string output(3 * input.size() + 4, '\0');
   char* from = input.data();
   char* to = output.data();
   std::size_t unread = input.size();
@@ -23,11 +24,11 @@ std::string to_utf8(std::string_view bytes, const char* encoding) {
   require(reinterpret_cast<std::intptr_t>(converter) != -1, "is in {}: save it as UTF-8", encoding);
   iconv(converter, &from, &unread, &to, &room);
   iconv_close(converter);
-  require(unread == 0,
-          "is not NumPy, TIFF, HDF5, MATLAB, MRC or whole text: save it as one of these");
   output.resize(output.size() - room);
-  return output;
+  return unread == 0 ? std::optional(std::move(output)) : std::nullopt;
 }
+
+bool is_blank(char letter) { return letter == ' ' || (letter >= '\t' && letter <= '\r'); }
 
 /// Names an encoding of several bytes a letter, or gives null for UTF-8 and its kin. Without a
 /// mark, the zeros of ASCII letters give UTF-16 away.
@@ -46,6 +47,22 @@ const char* wide_encoding(std::string_view bytes) {
 }
 
 }  // namespace
+
+std::string to_utf8(std::string_view bytes, const char* encoding) {
+  std::optional<std::string> text = try_to_utf8(bytes, encoding);
+  require(text.has_value(),
+          "is not NumPy, TIFF, HDF5, MATLAB, MRC or whole text: save it as one of these");
+  return std::move(*text);
+}
+
+std::string as_utf8(std::string_view bytes) {
+  for (const char* encoding : {"UTF-8", "WINDOWS-1252"}) {
+    if (std::optional<std::string> text = try_to_utf8(bytes, encoding)) {
+      return std::move(*text);
+    }
+  }
+  return to_utf8(bytes, "ISO-8859-1");
+}
 
 std::string decode_text(std::string_view bytes) {
   const char* encoding = wide_encoding(bytes);
@@ -67,21 +84,29 @@ std::string decode_text(std::string_view bytes) {
   std::string text;
   text.reserve(rest.size());
   while (!rest.empty()) {
-    const bool plain = rest.front() >= ' ' && rest.front() <= '~';
-    const auto* change =
-        plain ? changes.end()
-              : std::find_if(changes.begin(), changes.end(),
-                             [&](const Change& each) { return rest.starts_with(each.first); });
+    const auto* const unusual = std::ranges::find_if(
+        rest, [](char letter) { return (letter < ' ' && letter != '\n') || letter > '~'; });
+    text.append(rest.begin(), unusual);
+    rest = {unusual, rest.end()};
+    const auto* change = std::find_if(changes.begin(), changes.end(), [&](const Change& each) {
+      return rest.starts_with(each.first);
+    });
     text += change != changes.end() ? change->second : rest.substr(0, 1);
-    rest.remove_prefix(change != changes.end() ? change->first.size() : 1);
+    rest.remove_prefix(change != changes.end() ? change->first.size()
+                                               : std::min<std::size_t>(rest.size(), 1));
   }
   return text;
 }
 
 std::string_view trim(std::string_view text) {
   // Even an empty result points into the text, and is never null.
-  text.remove_prefix(std::min(text.find_first_not_of(blanks), text.size()));
-  return text.substr(0, text.find_last_not_of(blanks) + 1);
+  while (!text.empty() && is_blank(text.front())) {
+    text.remove_prefix(1);
+  }
+  while (!text.empty() && is_blank(text.back())) {
+    text.remove_suffix(1);
+  }
+  return text;
 }
 
 std::vector<std::string_view> split(std::string_view text, char separator) {
@@ -147,6 +172,21 @@ std::string doubling(char letter, std::string_view text) {
   return doubled;
 }
 
+std::string csv_line(const std::vector<std::string>& cells) {
+  std::vector<std::string> fields;
+  for (const std::string& cell : cells) {
+    const bool plain = cell.find_first_of(",\"\r\n") == std::string::npos;
+    fields.push_back(plain ? cell : '"' + doubling('"', cell) + '"');
+  }
+  return fmt::format("{}\n", fmt::join(fields, ","));
+}
+
+std::string spreadsheet_text(std::string_view text) {
+  const bool like_formula =
+      !text.empty() && std::string_view("=+-@").find(text[0]) != std::string_view::npos;
+  return fmt::format("{}{}", like_formula ? "'" : "", text);
+}
+
 std::string excerpt(std::string_view text) {
   constexpr std::size_t longest = 40;
   std::string shown(text.substr(0, longest));
@@ -157,15 +197,14 @@ std::string excerpt(std::string_view text) {
 
 std::string_view nearest_name(std::string_view name,
                               const std::vector<std::string_view>& candidates) {
+  const auto small = [](unsigned char letter) { return std::tolower(letter); };
   const auto edits = [&](std::string_view candidate) {
     std::vector<std::size_t> row(candidate.size() + 1);
     std::iota(row.begin(), row.end(), 0);
     for (const char letter : name) {
       std::size_t diagonal = row[0]++;
       for (std::size_t at = 1; at < row.size(); ++at) {
-        const std::size_t replaced =
-            diagonal +
-            (std::tolower(static_cast<unsigned char>(letter)) == candidate[at - 1] ? 0 : 1);
+        const std::size_t replaced = diagonal + (small(letter) == small(candidate[at - 1]) ? 0 : 1);
         diagonal = std::exchange(row[at], std::min({replaced, row[at] + 1, row[at - 1] + 1}));
       }
     }

@@ -30,15 +30,6 @@ std::string markdown_text(std::string_view text) {
   return escaped;
 }
 
-std::string csv_line(const Row& cells) {
-  Row fields;
-  for (const std::string& cell : cells) {
-    const bool plain = cell.find_first_of(",\"\r\n") == std::string::npos;
-    fields.push_back(plain ? cell : '"' + doubling('"', cell) + '"');
-  }
-  return fmt::format("{}\n", fmt::join(fields, ","));
-}
-
 void Page::add_markdown(std::string_view block) {
   text_ += fmt::format("{}{}\n", text_.empty() ? "" : "\n", block);
 }

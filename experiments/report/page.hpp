@@ -6,6 +6,7 @@
 #include "io/html_page.hpp"
 #include "io/picture.hpp"
 #include "io/plot.hpp"
+#include "io/text.hpp"
 
 namespace suptomo {
 
@@ -48,6 +49,5 @@ class Page {
 /// Gives the anchor that git hosts make of a heading.
 std::string anchor_of(std::string_view heading);
 std::string markdown_text(std::string_view text);
-std::string csv_line(const Row& cells);
 
 }  // namespace suptomo

@@ -5,11 +5,16 @@
 #include <cstring>
 
 #include "io/data_file.hpp"
+#include "io/stored_matrix.hpp"
 
 namespace suptomo {
 
 DataFile open_npy(const Path& file);
 DataFile open_npz(const Path& file, const std::string& dataset);
+/// Reads at most so many bytes from the start of one file in such an archive.
+std::string read_npz_member(const Path& file, const std::string& member, Index most);
+/// Reads an archive that scipy.sparse.save_npz wrote.
+StoredMatrix read_scipy_matrix(const DataFile& archive);
 DataFile open_tiff(const Path& file);
 DataFile open_tiff_series(const Path& folder_or_pattern, const std::string& dataset);
 /// Gives the file in which a Nikon or a Bruker scanner describes a scan, if `path` is one, or a

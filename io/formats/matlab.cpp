@@ -6,20 +6,10 @@
 #include "io/dataset_views.hpp"
 #include "io/formats/formats.hpp"
 #include "io/formats/mat_container.hpp"
+#include "io/formats/mat_value.hpp"
 
 namespace suptomo {
 namespace {
-
-constexpr std::string_view damaged_mat =
-    "is a truncated or damaged MAT file: save or copy it again";
-
-/// matio tells of some faults only through its log.
-thread_local bool matio_failed = false;
-
-void note_matio_message(int level, char* /*message*/) {
-  matio_failed =
-      matio_failed || level == MATIO_LOG_LEVEL_ERROR || level == MATIO_LOG_LEVEL_CRITICAL;
-}
 
 using Variable = std::unique_ptr<matvar_t, decltype(&Mat_VarFree)>;
 
@@ -27,37 +17,9 @@ using Variable = std::unique_ptr<matvar_t, decltype(&Mat_VarFree)>;
 struct MatFile {
   std::unique_ptr<mat_t, decltype(&Mat_Close)> file{nullptr, Mat_Close};
   std::vector<Variable> variables;
+  Path path;
   double bytes = 0;
 };
-
-using Member = std::pair<std::string, matvar_t*>;
-
-/// Lists a variable with all that its structs and cells hold, under names such as
-/// "scans(2).views{1}".
-std::vector<Member> members_of(const std::string& top_name, matvar_t* top) {
-  std::vector<Member> found = {{top_name, top}};
-  for (std::size_t next = 0; next < found.size(); ++next) {
-    const auto [name, variable] = found[next];
-    const bool is_struct = variable->class_type == MAT_C_STRUCT;
-    if ((!is_struct && variable->class_type != MAT_C_CELL) || variable->data == nullptr ||
-        variable->data_size <= 0) {
-      continue;
-    }
-    const std::size_t fields = is_struct ? Mat_VarGetNumberOfFields(variable) : 1;
-    const std::size_t count = variable->nbytes / variable->data_size;
-    for (std::size_t at = 0; fields > 0 && at < count; ++at) {
-      const std::string index = count > fields ? fmt::format("({})", at / fields + 1) : "";
-      if (matvar_t* member = static_cast<matvar_t**>(variable->data)[at]) {
-        found.emplace_back(is_struct
-                               ? fmt::format("{}{}.{}", name, index,
-                                             Mat_VarGetStructFieldnames(variable)[at % fields])
-                               : fmt::format("{}{{{}}}", name, at + 1),
-                           member);
-      }
-    }
-  }
-  return found;
-}
 
 Element element_of(const matvar_t& variable) {
   const int kind = variable.class_type;
@@ -94,10 +56,10 @@ class MatDataset final : public Dataset {
     std::vector<int> stride(count.size(), 1);
     const Index size = slab.size();
     std::string stored(size * element_.bytes, '\0');
-    matio_failed = false;
+    matio_has_failed();
     const int error = Mat_VarReadData(file_->file.get(), &variable_, stored.data(), first.data(),
                                       stride.data(), count.data());
-    require(error == 0 && !matio_failed, "{}", damaged_mat);
+    require(error == 0 && !matio_has_failed(), "{}", damaged_mat);
     for (Index at = 0; at < size; ++at) {
       values[at] = element_.decode(&stored[at * element_.bytes]);
     }
@@ -112,31 +74,9 @@ class MatDataset final : public Dataset {
 
 /// matio reads a sparse array only whole, and with the variable that it is part of.
 void fill_sparse(const std::string& name, const std::shared_ptr<MatFile>& file, Table& full) {
-  matio_failed = false;
-  const Variable top(
-      Mat_VarRead(file->file.get(), name.substr(0, name.find_first_of(".({")).c_str()),
-      Mat_VarFree);
-  require(top != nullptr && !matio_failed, "{}", damaged_mat);
-  const auto all = members_of(top->name, top.get());
-  const auto own = std::ranges::find(all, name, &Member::first);
-  require(own != all.end() && own->second->data != nullptr, "{}", damaged_mat);
-  const auto& sparse = *static_cast<const mat_sparse_t*>(own->second->data);
-  const matio_types type = own->second->data_type;
-  const Element element{
-      type == MAT_T_DOUBLE || type == MAT_T_SINGLE ? Element::Kind::floating
-      : type == MAT_T_INT8 || type == MAT_T_INT16 || type == MAT_T_INT32 || type == MAT_T_INT64
-          ? Element::Kind::signed_integer
-          : Element::Kind::unsigned_integer,
-      static_cast<int>(Mat_SizeOf(type))};
-  require(element.supported() && sparse.njc == full.cols() + 1, "{}", damaged_mat);
-  for (Index column = 0; column < full.cols(); ++column) {
-    for (Index at = sparse.jc[column]; at < sparse.jc[column + 1]; ++at) {
-      require(at < std::min(sparse.nir, sparse.ndata) && sparse.ir[at] < full.rows(), "{}",
-              damaged_mat);
-      full(sparse.ir[at], column) =
-          element.decode(static_cast<const char*>(sparse.data) + at * element.bytes);
-    }
-  }
+  const StoredMatrix matrix = MatVariable(file->path, name).member(name).matrix();
+  require(matrix.rows() == full.rows() && matrix.cols() == full.cols(), "{}", damaged_mat);
+  full.matrix() += matrix;
 }
 
 DatasetPointer mat_dataset(const std::string& name, const std::shared_ptr<MatFile>& file,
@@ -160,6 +100,7 @@ DatasetPointer mat_dataset(const std::string& name, const std::shared_ptr<MatFil
 DataFile list_variables(const Path& path) {
   const auto file = std::make_shared<MatFile>();
   file->file.reset(Mat_Open(path.c_str(), MAT_ACC_RDONLY));
+  file->path = path;
   file->bytes = static_cast<double>(file_size(path));
   require(file->file != nullptr, "{}", damaged_mat);
   const mat_ft version = Mat_GetVersion(file->file.get());
@@ -169,9 +110,9 @@ DataFile list_variables(const Path& path) {
   DataFile opened{.format = version == MAT_FT_MAT5 ? "MATLAB" : "MATLAB 7.3"};
   while (matvar_t* variable = Mat_VarReadNextInfo(file->file.get())) {
     file->variables.emplace_back(variable, Mat_VarFree);
-    for (const auto& [name, member] :
-         members_of(variable->name != nullptr ? variable->name : "", variable)) {
-      if (DatasetPointer array = mat_dataset(name, file, *member)) {
+    for (const MatValue& member :
+         MatValue(variable->name != nullptr ? variable->name : "", variable).members()) {
+      if (DatasetPointer array = mat_dataset(member.name(), file, *member.get())) {
         opened.datasets.push_back(std::move(array));
       }
     }
@@ -234,7 +175,7 @@ void read_helsinki(const std::string& prefix, DataFile& opened) {
 }  // namespace
 
 DataFile open_matlab(const Path& file, const std::string& dataset) {
-  Mat_LogInitFunc("suptomo", note_matio_message);
+  matio_has_failed();  // From now on matio prints nothing.
   DataFile opened = looks_like_mat4(read_start(file, 32)) ? open_mat4(file) : list_variables(file);
   choose_variable(opened, dataset);
   if (opened.data && opened.data->leaf().starts_with("sinogram")) {

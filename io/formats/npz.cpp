@@ -91,12 +91,22 @@ DatasetPointer open_member(const Zip& zip, const zip_stat_t& member, const std::
   }
 }
 
-}  // namespace
-
-DataFile open_npz(const Path& file, const std::string& dataset) {
+Zip open_zip(const Path& file) {
   zip_t* archive = zip_open(file.c_str(), ZIP_RDONLY, nullptr);
   require(archive != nullptr, "{}", damaged_zip);
-  const Zip zip(archive, zip_discard);
+  return {archive, zip_discard};
+}
+
+}  // namespace
+
+std::string read_npz_member(const Path& file, const std::string& member, Index most) {
+  const Zip zip = open_zip(file);
+  return ZipMember(zip, zip_name_locate(zip.get(), member.c_str(), 0)).read(most);
+}
+
+DataFile open_npz(const Path& file, const std::string& dataset) {
+  const Zip zip = open_zip(file);
+  zip_t* archive = zip.get();
   DataFile opened{.format = "NumPy archive"};
   constexpr std::string_view ending = ".npy";
   for (zip_int64_t index = 0; index < zip_get_num_entries(archive, 0); ++index) {

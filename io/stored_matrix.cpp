@@ -1,0 +1,115 @@
+#include "io/stored_matrix.hpp"
+
+#include "core/require.hpp"
+#include "io/formats/formats.hpp"
+#include "io/formats/mat_value.hpp"
+#include "io/matrix_market.hpp"
+#include "io/memory.hpp"
+
+namespace suptomo {
+namespace {
+
+template <class Value>
+std::string_view bytes_at(const Value* values, Index count) {
+  return {reinterpret_cast<const char*>(values), count * sizeof(Value)};
+}
+
+bool is_index_below(double index, double end) {
+  return index >= 0 && index < end && index == std::floor(index);
+}
+
+/// Sorts each row's entries by their columns, and sums those that share one.
+void tidy_rows(StoredMatrix& matrix) {
+  int* const starts = matrix.outerIndexPtr();
+  std::vector<std::pair<int, double>> entries;
+  int kept = 0;
+  for (Index row = 0; row < matrix.rows(); ++row) {
+    entries.clear();
+    for (int at = std::exchange(starts[row], kept); at < starts[row + 1]; ++at) {
+      entries.emplace_back(matrix.innerIndexPtr()[at], matrix.valuePtr()[at]);
+    }
+    std::ranges::sort(entries);
+    for (const auto& [column, value] : entries) {
+      if (kept == starts[row] || matrix.innerIndexPtr()[kept - 1] != column) {
+        matrix.innerIndexPtr()[kept] = column;
+        matrix.valuePtr()[kept++] = 0;
+      }
+      matrix.valuePtr()[kept - 1] += value;
+    }
+  }
+  starts[matrix.rows()] = kept;
+  matrix.resizeNonZeros(kept);
+}
+
+StoredMatrix from_full(Dataset& array) {
+  require(!array.is_stack(), "holds a stack: give a matrix, with two axes");
+  const Table table = array.read();
+  require(table.allFinite(), "holds NaN or Inf: give finite entries");
+  return table.matrix().sparseView();
+}
+
+}  // namespace
+
+StoredMatrix assemble_matrix(double rows, double columns,
+                             const std::function<void(const AddEntry&)>& list) {
+  constexpr double most = 1 << 28;
+  require(is_index_below(rows - 1, most) && is_index_below(columns - 1, most),
+          "holds a {} x {} matrix: give one with 1 to {} rows and columns", rows, columns, most);
+  require_memory_for(static_cast<std::int64_t>(8 * (rows + columns)));
+  StoredMatrix matrix(static_cast<Index>(rows), static_cast<Index>(columns));
+  int* const starts = matrix.outerIndexPtr();
+  Index count = 0;
+  list([&](double row, double column, double value) {
+    require(is_index_below(row, rows) && is_index_below(column, columns),
+            "has an entry outside its matrix: save or copy it again");
+    require(std::abs(value) < 1e18, "holds {} in row {}, column {}: give finite entries", value,
+            row + 1, column + 1);
+    count += value != 0 ? 1 : 0;
+    require(count < std::numeric_limits<int>::max(), "has 2³¹ entries or more: thin it out");
+    starts[static_cast<Index>(row) + 1] += value != 0 ? 1 : 0;
+  });
+  std::partial_sum(starts, starts + matrix.rows() + 1, starts);
+  matrix.resizeNonZeros(count);
+  std::vector<int> next(starts, starts + matrix.rows());
+  list([&](double row, double column, double value) {
+    if (value != 0) {
+      const int at = next[static_cast<Index>(row)]++;
+      matrix.innerIndexPtr()[at] = static_cast<int>(column);
+      matrix.valuePtr()[at] = value;
+    }
+  });
+  tidy_rows(matrix);
+  return matrix;
+}
+
+StoredMatrix read_matrix(const std::string& file_and_name) {
+  const NamedArray named = split_file_and_name(file_and_name);
+  const Path& file = named.file;
+  if (is_matrix_market(file)) {
+    return read_matrix_market(file);
+  }
+  DataFile opened = open_data_file(file, named.name);
+  if (opened.format == "NumPy archive" && opened.find("format") && opened.find("shape")) {
+    return naming(file, [&] { return read_scipy_matrix(opened); });
+  }
+  // A sparse array outranks the vectors that are often saved beside it.
+  const auto is_sparse = [](const DatasetPointer& each) { return each->type() == "sparse"; };
+  if (named.name.empty() && std::ranges::count_if(opened.datasets, is_sparse) == 1) {
+    opened.data = *std::ranges::find_if(opened.datasets, is_sparse);
+  }
+  Dataset& array = opened.chosen();
+  return naming(file, [&] {
+    return array.type() == "sparse" && read_start(file, 6) == "MATLAB"
+               ? MatVariable(file, array.name()).member(array.name()).matrix()
+               : from_full(array);
+  });
+}
+
+std::string checksum(const StoredMatrix& matrix) {
+  const std::array parts = {bytes_at(matrix.outerIndexPtr(), matrix.rows() + 1),
+                            bytes_at(matrix.innerIndexPtr(), matrix.nonZeros()),
+                            bytes_at(matrix.valuePtr(), matrix.nonZeros())};
+  return checksum_of_parts(parts);
+}
+
+}  // namespace suptomo
