@@ -13,6 +13,7 @@
 #include "io/formats/mat_container.hpp"
 #include "io/matrix_market.hpp"
 #include "io/text.hpp"
+#include "io/titled_table.hpp"
 #include "runs/checkpoint_file.hpp"
 
 namespace suptomo {
@@ -68,6 +69,13 @@ void fuzz(const std::string& target, std::string_view bytes) {
       {"mat5", [](std::string_view input) { unpack_mat5(as_file(input)); }},
       {"scanner", open_as_scanner_file},
       {"matrix", [](std::string_view input) { parse_matrix_market(input); }},
+      {"table",
+       [](std::string_view input) {
+         const TitledTable table(input, "structure");
+         for (const TitledTable::Row& row : table.rows()) {
+           std::ignore = table.number(row, "dose", "Gy");
+         }
+       }},
       {"geometry",
        [](std::string_view input) {
          const GeometrySettings settings = parse_geometry_file(input, "/nonexistent");

@@ -3,12 +3,13 @@
 # FUZZ_TARGETS may name some of them.
 set -euo pipefail
 fuzzer=$(realpath "$1")
-mkdir -p "$2"/{npy,text,angles,names,mrc,npz,tiff,mat4,mat5,scanner,.scan,matrix,geometry,checkpoint}
+mkdir -p "$2"/{npy,text,angles,names,mrc,npz,tiff,mat4,mat5,scanner,.scan,matrix,table,geometry,checkpoint}
 cd "$2"
 printf '\x93NUMPY\x01\x00\x3d\x00%s\n%024d' "{'descr': '<u2', 'fortran_order': True, 'shape': (2, 2, 3),}" 0 >npy/seed
 printf 'title\n,0,1,2\n0,"1,5",2e3,-3\n1,4,5,6\n2,7,8,9\n' >text/seed
 printf '%%%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 1 1\n2 1 3\n' >matrix/seed
 printf '%%%%MatrixMarket matrix array real general\n1 2\n1\n2\n' >matrix/dense
+printf 'title\nStructure;dose (Gy);note\na;1,5 Gy;"x\ny"\nb;-\n' >table/seed
 printf 'format = 1\nangles = [0, 1.5, 9]\nradians = true\ncenter = "auto"\nsize = 4\nsource_distance = 9\ndetector-distance = 12\n' >geometry/seed
 printf '\xa4\x66arrays\xa1\x61x\x44\0\0\xc0\x3f\x67history\x81\x84\1\2\3\4\x68identity\xa0\x67numbers\xa1\x61n\7' >checkpoint/seed
 printf 'file,Angle (rad),note\na.tif,"0,5",x\nb.tif,1,\n' >angles/seed
