@@ -1,40 +1,10 @@
 #include "cli/run_flags.hpp"
 
 #include "cli/numbers.hpp"
-#include "runs/parameters.hpp"
+#include "cli/parameter_flags.hpp"
+#include "runs/run_wording.hpp"
 
 namespace suptomo {
-namespace {
-
-template <class Enumeration, class Field>
-CLI::Option* add_choice(CLI::App& command, const std::string& flag, Field& field,
-                        std::string_view help) {
-  const std::vector<std::string> names = names_of(Enumeration{});
-  const auto set = [flag, names, &field](const std::string& text) {
-    const auto found = std::ranges::find(names, text);
-    require(found != names.end(), "{} is {}: give one of {}", flag, excerpt(text),
-            fmt::join(names, ", "));
-    field = static_cast<Enumeration>(found - names.begin());
-  };
-  return command.add_option_function<std::string>(flag, set, std::string(help))
-      ->type_name(fmt::to_string(fmt::join(names, "|")));
-}
-
-template <class Field>
-CLI::Option* add_parameter(CLI::App& command, const std::string& flag, Field& field,
-                           std::string_view help) {
-  if constexpr (std::is_same_v<Field, bool>) {
-    return command.add_flag(flag, field, std::string(help));
-  } else if constexpr (std::is_enum_v<Field>) {
-    return add_choice<Field>(command, flag, field, help)->default_str(name_of(field));
-  } else if constexpr (std::is_same_v<Field, std::optional<AlgorithmKind>>) {
-    return add_choice<AlgorithmKind>(command, flag, field, help);
-  } else {
-    return add_number(command, flag, field, help);
-  }
-}
-
-}  // namespace
 
 void RunFlags::define(CLI::App& command) {
   command_ = &command;
@@ -56,23 +26,20 @@ void RunFlags::define(CLI::App& command) {
        }) {
     option->group("Output");
   }
-  for_each_parameter(options_, [&](const Parameter& parameter, auto& field) {
-    add_parameter(command, fmt::format("--{}", parameter.name), field, parameter.help)
-        ->group(std::string(parameter.scope.group));
-  });
+  define_parameters(command, MethodOptions{});
   command.add_option("--weights", weights_, "An image of weights for the squared norm [1]")
       ->type_name("FILE")
       ->group("Parts");
 }
 
 MethodOptions RunFlags::options(Shape shape, CriterionKind criterion) const {
-  MethodOptions options = options_;
-  if (command_->count("--criterion") == 0) {
-    options.criterion = criterion;
-  }
-  require_effect(options, [&](std::string_view name) {
-    return command_->count(fmt::format("--{}", name)) > 0;
-  });
+  return options(given_parameters(*command_, MethodOptions{}), shape, criterion);
+}
+
+MethodOptions RunFlags::options(const GivenParameters& given, Shape shape,
+                                CriterionKind criterion) const {
+  MethodOptions options{.criterion = criterion};
+  apply_parameters(given, options);
   if (!weights_.empty()) {
     require(options.criterion == CriterionKind::squared_norm,
             "--weights would have no effect: it needs --criterion squared-norm");
@@ -136,6 +103,21 @@ ExitCode report_run(const Json& record, Console& console) {
               : "Give a larger --epsilon, or a larger --max-iterations with --resume; or "
                 "--lower=-inf if the solution can be negative"));
   return ExitCode::epsilon_missed;
+}
+
+ExitCode report_bounds(const Json& record, Console& console) {
+  const std::string status = record.at("status");
+  console.result(fmt::format("{}: objective {:.6g}, violation {:.3g}, {} iterations, {:.2f} s\n",
+                             status, number_in(record, "objective"), number_in(record, "violation"),
+                             record.value("iterations", 0), number_in(record, "seconds")));
+  for (const Json& warning : record.at("warnings")) {
+    console.warn(warning.value("message", ""));
+  }
+  if (status == to_string(Status::interrupted)) {
+    console.warn("interrupted: the last iterate is written, and --resume goes on from there");
+    return ExitCode::interrupted;
+  }
+  return status == to_string(Status::compatible) ? ExitCode::done : ExitCode::epsilon_missed;
 }
 
 }  // namespace suptomo

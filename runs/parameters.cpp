@@ -21,6 +21,17 @@ Json field_json(const std::optional<Value>& value) {
   return value ? field_json(*value) : Json();
 }
 
+template <class Options>
+Json table_json(const Options& options) {
+  Json json;
+  for_each_parameter(options, [&](const Parameter& parameter, const auto& field) {
+    if (parameter.scope.holds) {
+      json[std::string(parameter.name)] = field_json(field);
+    }
+  });
+  return json;
+}
+
 }  // namespace
 
 Scopes::Scopes(const MethodOptions& options) {
@@ -68,13 +79,29 @@ Scopes::Scopes(const MethodOptions& options) {
   fbp = {others, "--method fbp", is(Method::fbp)};
 }
 
-void require_effect(const MethodOptions& options,
-                    const std::function<bool(std::string_view name)>& was_given) {
-  for_each_parameter(options, [&](const Parameter& parameter, const auto& /*field*/) {
-    require(parameter.scope.holds || !was_given(parameter.name),
-            "--{} would have no effect: it needs {}", parameter.name, parameter.scope.needs);
-  });
+BoundsScopes::BoundsScopes(const BoundsOptions& options) {
+  using enum InequalityAlgorithm;
+  const InequalityOptions& solver = options.solver;
+  const auto runs = [&](auto... kinds) { return ((solver.algorithm == kinds) || ...); };
+  const bool steered = options.criterion == BoundsOptions::Aim::objective;
+  const bool stepped = steered && solver.steering == SteeringKind::paper;
+
+  method = {"Method", "", true};
+  automatic = {"Method", "--method auto, and a criterion", steered && !stepped};
+  parts = {"Parts", "", true};
+  relaxed = {"Parts", "an --algorithm other than art3", !runs(art3_plus)};
+  blocked = {"Parts", "--algorithm blocks or strings, or --interleave",
+             runs(blocks, strings) || solver.steps.interleave};
+
+  constexpr std::string_view paper = "Steering of --method paper";
+  steps = {paper, "--method paper, and a criterion", stepped};
+  restarts = {paper, "--method paper --steering restarts",
+              stepped && solver.steps.steering == StepKind::restarts};
+  interleavable = {paper, "--method paper, with --algorithm sequential or blocks",
+                   stepped && runs(sequential, blocks)};
 }
+
+Json parameters_json(const BoundsOptions& options) { return table_json(options); }
 
 Json parameters_json(const MethodOptions& options) {
   MethodOptions resolved = options;
@@ -82,12 +109,7 @@ Json parameters_json(const MethodOptions& options) {
   if (options.method == Method::paper) {
     resolved.epsilon = options.epsilon.value_or(paper_epsilon);
   }
-  Json json;
-  for_each_parameter(resolved, [&](const Parameter& parameter, const auto& field) {
-    if (parameter.scope.holds) {
-      json[std::string(parameter.name)] = field_json(field);
-    }
-  });
+  Json json = table_json(resolved);
   if (options.weights.size() > 0) {
     json["weights-checksum"] = checksum(options.weights);
   }

@@ -4,11 +4,23 @@
 
 #include <array>
 #include <string_view>
+#include <suptomo/inequalities.hpp>
 #include <suptomo/methods.hpp>
 
 #include "runs/json.hpp"
+#include "runs/parse_flag.hpp"
 
 namespace suptomo {
+
+/// How a run on inequalities is asked for, by `solve` or by `plan`.
+struct BoundsOptions {
+  /// Whether the iterates are steered toward a low objective.
+  enum class Aim { objective, none };
+
+  bool is_plan = false;
+  Aim criterion = Aim::objective;
+  InequalityOptions solver{};
+};
 
 /// The names of an enumeration's values, in order.
 inline std::vector<std::string> names_of(Method /*tag*/) {
@@ -29,6 +41,14 @@ inline std::vector<std::string> names_of(StepCounting /*tag*/) {
   return {"steps", "iterations", "rejections"};
 }
 inline std::vector<std::string> names_of(Filter /*tag*/) { return {"ramp", "hann"}; }
+inline std::vector<std::string> names_of(SteeringKind /*tag*/) { return {"auto", "paper"}; }
+inline std::vector<std::string> names_of(InequalityAlgorithm /*tag*/) {
+  return {"sequential", "simultaneous", "blocks", "strings", "extrapolated", "art3"};
+}
+inline std::vector<std::string> names_of(ViolationMeasure /*tag*/) { return {"largest", "rms"}; }
+inline std::vector<std::string> names_of(BoundsOptions::Aim /*tag*/) {
+  return {"objective", "none"};
+}
 
 template <class Enumeration>
 std::string name_of(Enumeration value) {
@@ -53,6 +73,12 @@ struct Scopes {
       tv_direction, huber, steps, restarts, interleavable, asd_pocs, exact, map, fbp;
 };
 
+struct BoundsScopes {
+  explicit BoundsScopes(const BoundsOptions& options);
+
+  Scope method, parts, relaxed, blocked, automatic, steps, restarts, interleavable;
+};
+
 /// A row of the table. The name is that of the flag, without its dashes.
 struct Parameter {
   std::string_view name;
@@ -60,8 +86,24 @@ struct Parameter {
   std::string_view help;
 };
 
-/// Calls visit(Parameter, field) for each parameter. `Options` is MethodOptions, const or not.
-template <class Options, class Visit>
+/// Visits the parameters of the paper's steering.
+template <class Steps, class Visit>
+void for_each_step_parameter(Steps& steps, const Scope& stepped, const Scope& restarts,
+                             const Visit& visit) {
+  visit({"steering", stepped, "The kind of steering step"}, steps.steering);
+  visit({"steering-steps", stepped, "N, the steps before each pass"}, steps.steering_steps);
+  visit({"step-decay", stepped, "a: step sizes are first-step * a^l"}, steps.step_decay);
+  visit({"first-step", stepped, "The first step size"}, steps.first_step);
+  visit({"counting", stepped, "What advances l, besides a rejected trial"}, steps.counting);
+  visit({"restart-every", restarts, "Iterations between restarts of l"}, steps.restart_every);
+}
+
+/// A type, const or not.
+template <class Given, class Plain>
+concept MaybeConst = std::same_as<std::remove_const_t<Given>, Plain>;
+
+/// Calls visit(Parameter, field) for each parameter of a method for equations.
+template <MaybeConst<MethodOptions> Options, class Visit>
 void for_each_parameter(Options& options, const Visit& visit) {
   const Scopes in(options);
   visit({"method", in.always, "auto needs no tuning; paper is the paper's main run"},
@@ -89,15 +131,10 @@ void for_each_parameter(Options& options, const Visit& visit) {
   visit({"huber-delta", in.huber, "Where Huber TV turns quadratic [1% of a typical pixel]"},
         options.huber_delta);
 
-  auto& steps = options.steps;
-  visit({"steering", in.steps, "The kind of steering step"}, steps.steering);
-  visit({"steering-steps", in.steps, "N, the steps before each pass"}, steps.steering_steps);
-  visit({"step-decay", in.steps, "a: step sizes are first-step * a^l"}, steps.step_decay);
-  visit({"first-step", in.steps, "The first step size"}, steps.first_step);
-  visit({"counting", in.steps, "What advances l, besides a rejected trial"}, steps.counting);
-  visit({"restart-every", in.restarts, "Iterations between restarts of l"}, steps.restart_every);
+  for_each_step_parameter(options.steps, in.steps, in.restarts, visit);
   visit({"subgradient", in.tv_direction, "Steer along TV's subgradient"}, options.subgradient);
-  visit({"interleave", in.interleavable, "Take the N steps before each block"}, steps.interleave);
+  visit({"interleave", in.interleavable, "Take the N steps before each block"},
+        options.steps.interleave);
 
   auto& asd = options.asd_pocs;
   visit({"tv-steps", in.asd_pocs, "Descent steps after each sweep"}, asd.tv_steps);
@@ -124,12 +161,93 @@ void for_each_parameter(Options& options, const Visit& visit) {
   visit({"filter", in.fbp, "The filter of fbp"}, options.filter);
 }
 
-/// Throws if a parameter that the user gave would have no effect, and says what it needs.
-void require_effect(const MethodOptions& options,
-                    const std::function<bool(std::string_view name)>& was_given);
+/// Does the same for inequalities.
+template <MaybeConst<BoundsOptions> Options, class Visit>
+void for_each_parameter(Options& options, const Visit& visit) {
+  const BoundsScopes in(options);
+  auto& solver = options.solver;
+  visit({"method", in.method, "auto needs no tuning; paper is the paper's steering"},
+        solver.steering);
+  if (options.is_plan) {
+    visit({"tolerance", in.method, "The most by which a limit may be missed [0.001]"},
+          solver.epsilon);
+    visit({"criterion", in.parts, "With none, the plan only meets the limits"}, options.criterion);
+  } else {
+    visit({"epsilon", in.method, "Stop at this violation [1e-5 of a typical bound]"},
+          solver.epsilon);
+    visit({"proximity", in.parts, "The largest violation, or their root mean square"},
+          solver.proximity);
+  }
+  visit({"max-iterations", in.method, "The most passes through the rows"}, solver.max_iterations);
+  visit({"steered-iterations", in.automatic, "More end closer to the optimum"},
+        solver.steered_iterations);
+
+  visit({"algorithm", in.parts, "A form of the relaxation method, or ART3+"}, solver.algorithm);
+  visit({"relaxation", in.relaxed, "Above 0 and below 2"}, solver.basic.relaxation);
+  visit({"blocks", in.blocked, "Blocks or strings of rows [64; strings: 4]"}, solver.basic.blocks);
+  visit({"order", in.parts, "Of the rows"}, solver.basic.order);
+  visit({"longest-rest", in.parts, "Every row is visited once in this many passes, or more"},
+        solver.longest_rest);
+  visit({"lower", in.parts, "The least value of an unknown"}, solver.basic.lower);
+  visit({"upper", in.parts, "The greatest value of an unknown"}, solver.basic.upper);
+
+  for_each_step_parameter(solver.steps, in.steps, in.restarts, visit);
+  visit({"interleave", in.interleavable, "Take the N steps before each block"},
+        solver.steps.interleave);
+}
+
+/// The type of a field's value, whether the field is optional or not.
+template <class Field>
+using ValueOf = typename decltype(std::optional(std::declval<Field>()))::value_type;
+
+/// Reads a parameter as a user has written it. `flag` names it in a message.
+template <class Value>
+Value parse_parameter(const std::string& flag, const std::string& text) {
+  if constexpr (std::is_same_v<Value, bool>) {
+    require(text == "true" || text == "false", "{} is {}: give true or false", flag, excerpt(text));
+    return text == "true";
+  } else if constexpr (std::is_enum_v<Value>) {
+    const std::vector<std::string> names = names_of(Value{});
+    const auto found = std::ranges::find(names, text);
+    require(found != names.end(), "{} is {}: give one of {}", flag, excerpt(text),
+            fmt::join(names, ", "));
+    return static_cast<Value>(found - names.begin());
+  } else {
+    return parse_flag<Value>(flag, text);
+  }
+}
+
+/// What a user has written for some parameters, under their names.
+using GivenParameters = std::map<std::string, std::string, std::less<>>;
+
+/// Sets the parameters that were given. Throws for a bad value, and for one that would have no
+/// effect, and says what that needs. A name that the table lacks is passed over.
+template <class Options>
+void apply_parameters(const GivenParameters& given, Options& options) {
+  for_each_parameter(options, [&]<class Field>(const Parameter& parameter, Field& field) {
+    if (const auto found = given.find(parameter.name); found != given.end()) {
+      field = parse_parameter<ValueOf<Field>>("--" + found->first, found->second);
+    }
+  });
+  for_each_parameter(options, [&](const Parameter& parameter, const auto& /*field*/) {
+    require(parameter.scope.holds || !given.contains(parameter.name),
+            "--{} would have no effect: it needs {}", parameter.name, parameter.scope.needs);
+  });
+}
+
+/// Lists the names in the table of these options.
+template <class Options>
+std::vector<std::string_view> parameter_names(const Options& options) {
+  std::vector<std::string_view> names;
+  for_each_parameter(options, [&](const Parameter& parameter, const auto& /*field*/) {
+    names.push_back(parameter.name);
+  });
+  return names;
+}
 
 /// Gives the parameters that have an effect, under their flags' names. What is left to a default is
 /// null.
 Json parameters_json(const MethodOptions& options);
+Json parameters_json(const BoundsOptions& options);
 
 }  // namespace suptomo
