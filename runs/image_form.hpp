@@ -8,10 +8,10 @@ namespace suptomo {
 /// How the pixels of a solution are measured, saved and shown.
 class ImageForm {
  public:
-  /// The norm of b − A x, and a sinogram of it for the page.
+  /// The norm of b − A x, or of the violations, and a sinogram of it if there is one.
   struct Misfit {
     double norm = 0;
-    ShownValues shown;
+    std::optional<ShownValues> shown;
   };
   /// The values for the page, and the black and white of image.png.
   struct Shown {

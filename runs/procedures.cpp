@@ -56,7 +56,7 @@ class PlainProcedure final : public Procedure {
     return !render_ && options_.proximity == ProximityKind::residual;
   }
 
-  void complete(Result& result) const override {
+  void complete(Result& result) override {
     if (std::isnan(result.summary.proximity)) {
       result.summary.proximity = options_.proximity == ProximityKind::kullback_leibler
                                      ? KullbackLeibler(system_, data_).value(result.image)

@@ -23,9 +23,9 @@ class Procedure {
   [[nodiscard]] virtual Vector to_pixels(const Vector& x) const = 0;
   /// Says whether the proximity is the plain Res of those pixels.
   [[nodiscard]] virtual bool measures_plain_residual() const { return false; }
-  /// Fills in the proximity of a result that was cut off at an iterate which the loop did not
-  /// measure.
-  virtual void complete(Result& /*result*/) const {}
+  /// Sees the result before it is described. It fills in the proximity of one that was cut off at
+  /// an iterate which the loop did not measure.
+  virtual void complete(Result& /*result*/) {}
   /// Gives a warning if an iterate is blank, although the data are not.
   [[nodiscard]] virtual std::optional<Warning> blank_warning(const Vector& x) const = 0;
   /// Adds what was decided and found to the record, and gives the reasons to doubt the image.

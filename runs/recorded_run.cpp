@@ -2,47 +2,24 @@
 
 #include "core/require.hpp"
 #include "core/vector_math.hpp"
-#include "io/formats/formats.hpp"
-#include "io/picture.hpp"
 #include "runs/recorder.hpp"
-#include "runs/run_page.hpp"
+#include "runs/slice_form.hpp"
 
 namespace suptomo {
 namespace {
 
-class SliceForm final : public ImageForm {
+class EquationsForm final : public SliceForm {
  public:
-  SliceForm(const LinearOperator& system, Shape shape, const Vector& data)
-      : system_(system), shape_(shape), data_(data) {}
-
-  [[nodiscard]] double variation(const Vector& image) const override {
-    return TotalVariation(shape_).value(image);
-  }
+  EquationsForm(const LinearOperator& system, Shape shape, const Vector& data)
+      : SliceForm(shape), system_(system), data_(data) {}
 
   [[nodiscard]] Misfit misfit(const Vector& image) const override {
     const Array residual = residual_sinogram(system_, data_, image);
     return {norm(residual.values), shown_residual(residual)};
   }
 
-  std::string add_array(FileSet& files, const Path& file, const Vector& image) const override {
-    return add_npy(files, file, {shape_.rows, shape_.columns}, image);
-  }
-
-  Shown add_pictures(FileSet& files, const Recording& recording,
-                     const Vector& image) const override {
-    const Array array{shape_, image};
-    const Window window = recording.window ? *recording.window : automatic_window(image);
-    files.add(recording.folder / "image.png", png_bytes(to_picture(array, window)));
-    if (recording.tiff) {
-      add_tiff(files, recording.folder / "image.tif", 1,
-               [&](Index /*page*/) { return Array(array); });
-    }
-    return {shown_image(array), window};
-  }
-
  private:
   const LinearOperator& system_;
-  Shape shape_;
   const Vector& data_;
 };
 
@@ -63,9 +40,10 @@ Json record_run(const ScanProblem& problem, const MethodOptions& options,
   require(pixels.forward(Vector::Ones(pixels.columns())).maxCoeff() > 0,
           "no ray meets the grid: check --center, --spacing and --pixel");
   const auto record = [&](const std::unique_ptr<Procedure>& procedure) {
-    return record_procedure(*procedure, SliceForm(pixels, problem.grid, problem.sinogram),
-                            {options, run_identity(problem, options), problem.warnings}, recording,
-                            watcher);
+    return record_procedure(
+        *procedure, EquationsForm(pixels, problem.grid, problem.sinogram),
+        {method_facts(options), run_identity(problem, options), problem.warnings}, recording,
+        watcher);
   };
   if (problem.correcting) {
     return record(
@@ -88,8 +66,9 @@ Json record_run(const MatrixOperator& matrix, const std::string& matrix_checksum
                          {"views", matrix.views()},
                          {"shape", {shape.rows, shape.columns}}};
   const auto procedure = plain_procedure(matrix, data, shape, {}, options, recording.name, watcher);
-  return record_procedure(*procedure, SliceForm(matrix, shape, data),
-                          {options, run_identity(geometry, data, options)}, recording, watcher);
+  return record_procedure(*procedure, EquationsForm(matrix, shape, data),
+                          {method_facts(options), run_identity(geometry, data, options)}, recording,
+                          watcher);
 }
 
 }  // namespace suptomo

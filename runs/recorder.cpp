@@ -22,7 +22,7 @@ class Recorder {
            const Recording& recording, Watcher& watcher)
       : procedure_(procedure),
         form_(form),
-        options_(facts.options),
+        method_(facts.method),
         first_warnings_(facts.warnings),
         record_(facts.identity),
         recording_(recording),
@@ -30,7 +30,6 @@ class Recorder {
         watcher_(watcher) {}
 
   Json run() {
-    options_.validate();
     Checkpoint resumed = resume();
     prepare_folder(recording_.folder);
     Result result = solve_until_stopped(resumed);
@@ -86,7 +85,7 @@ class Recorder {
     const bool stop = watcher_.stop_requested();
     const bool due = seconds() - last_checkpoint_ >= recording_.checkpoint_seconds;
     const bool slow = seconds() - std::exchange(last_iterate_, seconds()) > longest_wait;
-    may_abandon_ = stop || due || slow || iteration.number >= options_.max_iterations;
+    may_abandon_ = stop || due || slow || iteration.number >= method_.max_iterations;
     if (may_abandon_) {
       keep(iteration);
     }
@@ -103,7 +102,7 @@ class Recorder {
     }
     const std::optional<int> likely = procedure_.likely_iterations();
     watcher_.show(Progress{recording_.name, iteration.number,
-                           likely.value_or(options_.max_iterations),
+                           likely.value_or(method_.max_iterations),
                            likely ? 0 : procedure_.epsilon(), saved_.history});
     return !stop;
   }
@@ -158,7 +157,7 @@ class Recorder {
       saved_.checkpoint = {};
     }
     RunResults results{
-        procedure_.to_pixels(result.image), {}, saved_.history, name_of(options_.proximity)};
+        procedure_.to_pixels(result.image), {}, saved_.history, method_.proximity_name};
     double residual = summary.proximity;
     // One more projection would keep a user who has asked for a stop waiting.
     const bool residual_is_known =
@@ -174,7 +173,7 @@ class Recorder {
     record_.update({{"format", record_format},
                     {"version", version},
                     {"code", solver_code},
-                    {"method", name_of(options_.method)},
+                    {"method", method_.name},
                     {"status", to_string(summary.status)},
                     {"residual", residual},
                     {"tv", form_.variation(results.image)},
@@ -185,7 +184,7 @@ class Recorder {
                     {"threads", threads()},
                     {"instruction_set", instruction_set()},
                     {"input", recording_.source}});
-    if (summary.epsilon && Scopes(options_).bounded_by_epsilon.holds) {
+    if (summary.epsilon && method_.has_epsilon) {
       record_["epsilon"] = *summary.epsilon;
     }
     if (summary.lower_bound && summary.pixel_bound) {
@@ -197,7 +196,7 @@ class Recorder {
 
   Procedure& procedure_;
   const ImageForm& form_;
-  const MethodOptions& options_;
+  const MethodFacts& method_;
   const std::vector<Warning>& first_warnings_;
   Json record_;
   const Recording& recording_;
@@ -215,6 +214,12 @@ class Recorder {
 };
 
 }  // namespace
+
+MethodFacts method_facts(const MethodOptions& options) {
+  options.validate();
+  return {name_of(options.method), name_of(options.proximity), options.max_iterations,
+          Scopes(options).bounded_by_epsilon.holds};
+}
 
 Json record_procedure(Procedure& procedure, const ImageForm& form, const RunFacts& facts,
                       const Recording& recording, Watcher& watcher) {

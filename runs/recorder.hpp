@@ -5,9 +5,19 @@
 
 namespace suptomo {
 
+/// What the recorder needs to know of a method.
+struct MethodFacts {
+  std::string name;
+  std::string proximity_name;
+  int max_iterations = 0;
+  bool has_epsilon = true;
+};
+/// Throws for bad options.
+MethodFacts method_facts(const MethodOptions& options);
+
 /// What is known of a run before it starts.
 struct RunFacts {
-  const MethodOptions& options;
+  MethodFacts method;
   Json identity;
   /// What was doubtful about the data from the start.
   std::vector<Warning> warnings{};

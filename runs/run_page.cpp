@@ -108,7 +108,9 @@ void show_history(HtmlPage& page, const Json& record, const History& history) {
          Series::Style::dashes});
   }
   page.plot(fit);
-  page.plot(variation);
+  if (std::ranges::any_of(history, &Sample::tv)) {
+    page.plot(variation);
+  }
 }
 
 /// A slice that stands out from its neighbors is worth a look.
@@ -165,8 +167,10 @@ std::string run_page(const Json& record, const RunExhibits& exhibits) {
     page.warning(warning.value("message", "") + ".");
   }
   show_images(page, record, exhibits);
-  page.heading("Corrections");
-  page.list(corrections_in_words(record));
+  if (!record.contains("violation")) {
+    page.heading("Corrections");
+    page.list(corrections_in_words(record));
+  }
   if (exhibits.residual) {
     show_residual(page, record, *exhibits.residual);
   }

@@ -88,6 +88,15 @@ std::string run_title(const Json& record) {
 
 std::string outcome_in_words(const Json& record) {
   const int iterations = record.value("iterations", 0);
+  if (record.contains("violation")) {
+    return fmt::format(
+        "{} Method {} took {} iterations and {:.2f} s. The largest violation is {:.3g}, and the "
+        "criterion is {:.6g}.",
+        record.at("status") == "compatible" ? "The bounds are met as closely as ε asks."
+                                            : "The run has not reached its goal.",
+        record.value("method", ""), iterations, number_in(record, "seconds"),
+        number_in(record, "violation"), number_in(record, "objective"));
+  }
   const bool is_volume = record.contains("slices");
   const bool direct = iterations == 0 || record.at("method") == "fbp";
   return fmt::format(
@@ -100,6 +109,9 @@ std::string outcome_in_words(const Json& record) {
 }
 
 std::string proximity_name(const Json& record) {
+  if (record.contains("violation")) {
+    return "violation";
+  }
   if (was_corrected(record)) {
     return "corrected residual";
   }

@@ -60,7 +60,7 @@ class TrustingProcedure final : public Procedure {
   [[nodiscard]] bool measures_plain_residual() const override {
     return plain_->measures_plain_residual();
   }
-  void complete(Result& result) const override { plain_->complete(result); }
+  void complete(Result& result) override { plain_->complete(result); }
   [[nodiscard]] std::optional<Warning> blank_warning(const Vector& x) const override {
     return check_blank(problem_.stack, system_.grid(), x);
   }

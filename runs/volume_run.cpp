@@ -128,10 +128,11 @@ class VolumeRun {
       }
     }
     const VolumeProblem problem{stack, grid, survey, corrections, weight};
-    return record_procedure(*volume_procedure(problem, options_, recording.name, watcher_),
-                            VolumeForm(stack, grid, calibration()),
-                            {options_, identity, scan.warnings(scan.slices().front())}, recording,
-                            watcher_);
+    return record_procedure(
+        *volume_procedure(problem, options_, recording.name, watcher_),
+        VolumeForm(stack, grid, calibration()),
+        {method_facts(options_), identity, scan.warnings(scan.slices().front())}, recording,
+        watcher_);
   }
 
   const StackInput& input_;

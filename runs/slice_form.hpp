@@ -1,0 +1,40 @@
+#pragma once
+
+#include <suptomo/criteria.hpp>
+
+#include "io/formats/formats.hpp"
+#include "io/picture.hpp"
+#include "runs/image_form.hpp"
+#include "runs/run_page.hpp"
+
+namespace suptomo {
+
+/// Saves and shows unknowns that form one image. Their misfit is left to a derived class.
+class SliceForm : public ImageForm {
+ public:
+  explicit SliceForm(Shape shape) : shape_(shape) {}
+
+  [[nodiscard]] double variation(const Vector& image) const final {
+    return TotalVariation(shape_).value(image);
+  }
+
+  std::string add_array(FileSet& files, const Path& file, const Vector& image) const final {
+    return add_npy(files, file, {shape_.rows, shape_.columns}, image);
+  }
+
+  Shown add_pictures(FileSet& files, const Recording& recording, const Vector& image) const final {
+    const Array array{shape_, image};
+    const Window window = recording.window ? *recording.window : automatic_window(image);
+    files.add(recording.folder / "image.png", png_bytes(to_picture(array, window)));
+    if (recording.tiff) {
+      add_tiff(files, recording.folder / "image.tif", 1,
+               [&](Index /*page*/) { return Array(array); });
+    }
+    return {shown_image(array), window};
+  }
+
+ private:
+  Shape shape_;
+};
+
+}  // namespace suptomo
