@@ -3,8 +3,8 @@ find_package(CLI11 2.1 REQUIRED)
 suptomo_layer(cli
   SOURCES cluster.cpp console.cpp main.cpp manual.cpp run_flags.cpp
           scan_flags.cpp
-          commands/evaluate.cpp commands/experiment.cpp commands/info.cpp commands/project.cpp
-          commands/reconstruct.cpp commands/simulate.cpp commands/solve.cpp commands/validate.cpp
+          commands/evaluate.cpp commands/experiment.cpp commands/info.cpp commands/plan.cpp
+          commands/project.cpp commands/reconstruct.cpp commands/simulate.cpp commands/solve.cpp commands/validate.cpp
   USES suptomo_experiments CLI11::CLI11
   PRECOMPILE <nlohmann/json.hpp> <CLI/CLI.hpp>)
 target_compile_options(suptomo_cli PRIVATE $<$<CONFIG:Release>:-O1>)

@@ -23,6 +23,7 @@ std::unique_ptr<Command> project_command();
 std::unique_ptr<Command> reconstruct_command();
 std::unique_ptr<Command> evaluate_command();
 std::unique_ptr<Command> solve_command();
+std::unique_ptr<Command> plan_command();
 std::unique_ptr<Command> experiment_command();
 std::unique_ptr<Command> validate_command();
 std::unique_ptr<Command> info_command();

@@ -58,7 +58,7 @@ class Program {
         ->group("");
     for (const auto make :
          {simulate_command, project_command, reconstruct_command, evaluate_command, solve_command,
-          experiment_command, validate_command, info_command}) {
+          plan_command, experiment_command, validate_command, info_command}) {
       std::unique_ptr<Command> command = make();
       CLI::App* flags = command->define(app_);
       add_number(*flags, "--threads", threads_,
@@ -115,7 +115,7 @@ class Program {
     return chosen->second->run(console_);
   }
 
-  CLI::App app_{"Superiorization for computed tomography.", "suptomo"};
+  CLI::App app_{"Superiorization for computed tomography and radiotherapy planning.", "suptomo"};
   Console console_;
   std::vector<std::pair<CLI::App*, std::unique_ptr<Command>>> commands_;
   std::optional<int> threads_;

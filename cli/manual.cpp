@@ -36,7 +36,8 @@ std::string manual_page(const CLI::App& program) {
   return page +
          ".SH EXIT STATUS\n.TP\n0\nDone.\n.TP\n1\nValidation failed, or an output could not be "
          "written.\n"
-         ".TP\n2\nBad input or usage.\n.TP\n3\nEpsilon was not reached. The last image is "
+         ".TP\n2\nBad input or usage.\n.TP\n3\nEpsilon or a limit was not met. The last image or "
+         "the nearest plan is "
          "written.\n"
          ".TP\n130\nInterrupted. The last image and a checkpoint are written.\n"
          ".SH ENVIRONMENT\n.TP\n.B SUPTOMO_ISA\nCaps the instruction set: avx512, avx2, sse4, neon "

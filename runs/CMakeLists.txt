@@ -9,12 +9,15 @@ add_custom_target(suptomo_fingerprint COMMAND ${fingerprint} BYPRODUCTS ${versio
                   COMMENT "Checking the source")
 
 suptomo_layer(runs
-  SOURCES checkpoint_file.cpp corrections.cpp field_frames.cpp geometry_request.cpp history.cpp
-          identity.cpp jobs.cpp parameters.cpp procedures.cpp recorded_run.cpp run_folder.cpp
+  SOURCES bounds_run.cpp checkpoint_file.cpp corrections.cpp field_frames.cpp geometry_request.cpp
+          history.cpp identity.cpp jobs.cpp parameters.cpp procedures.cpp recorded_run.cpp run_folder.cpp
           run_page.cpp run_wording.cpp scan_input.cpp scan_settings.cpp simulation_files.cpp
           recorder.cpp slabs.cpp slice_problems.cpp stack_input.cpp volume.cpp volume_form.cpp
-          volume_procedures.cpp volume_run.cpp ${version_file}
-  USES suptomo_phantom suptomo_tomography suptomo_io nlohmann_json::nlohmann_json
+          volume_procedures.cpp volume_run.cpp
+          plans/matrad_plan.cpp plans/plan_case.cpp plans/plan_report.cpp plans/plan_run.cpp
+          plans/plan_tables.cpp ${version_file}
+  USES suptomo_phantom suptomo_tomography suptomo_planning suptomo_io
+       nlohmann_json::nlohmann_json
   PRECOMPILE <nlohmann/json.hpp>)
 add_dependencies(suptomo_runs suptomo_fingerprint)
 set_source_files_properties(${version_file} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -2,15 +2,17 @@ find_package(Catch2 REQUIRED)
 
 add_executable(suptomo_tests
   cli/commands_test.cpp cli/corrections_test.cpp cli/long_runs_test.cpp cli/outside_data_test.cpp
-  cli/volumes_test.cpp
+  cli/plans_test.cpp cli/volumes_test.cpp
   core/threads_test.cpp
   experiments/experiments_test.cpp experiments/validation_test.cpp
-  io/binary_formats_test.cpp io/hdf5_test.cpp io/text_formats_test.cpp io/tiff_test.cpp
+  io/binary_formats_test.cpp io/hdf5_test.cpp io/stored_matrix_test.cpp io/text_formats_test.cpp
+  io/tiff_test.cpp
   phantom/phantom_test.cpp
   planning/plan_test.cpp
   projector/blob_projector_test.cpp projector/packed_matrix_test.cpp
   projector/pixel_projector_test.cpp
   projector/volume_projector_test.cpp
+  runs/matrad_plan_test.cpp runs/plan_tables_test.cpp
   runs/recorded_run_test.cpp runs/run_page_test.cpp runs/stored_files_test.cpp
   solvers/algorithms_test.cpp solvers/convex_sets_test.cpp solvers/criteria_test.cpp
   solvers/inequalities_test.cpp

@@ -220,9 +220,16 @@ class Pages(unittest.TestCase):
                       .filter((anchor) => !document.getElementById(anchor))"""
         self.assertEqual(self.browser.execute_script(broken), [])
 
-    def test_both_pages_fit_a_narrow_screen(self):
+    def test_a_plan_shows_its_histograms_and_goals(self):
+        suptomo("plan --example --out", self.folder / "plan")
+        self.open(self.folder / "plan/report.html")
+        self.assertEqual(self.find(".plot ul").text.split(), ["Target", "Core", "Body"])
+        self.assertIn("Core max 25", self.find("table").text)
+
+    def test_all_pages_fit_a_narrow_screen(self):
         self.reconstruct("narrow")
-        for page in ("narrow/report.html", "results/index.html"):
+        suptomo("plan --example --out", self.folder / "narrow-plan")
+        for page in ("narrow/report.html", "narrow-plan/report.html", "results/index.html"):
             self.open(self.folder / page, width=360)
             self.assertLessEqual(self.find("html").get_property("scrollWidth"), 360)
 

@@ -1,0 +1,164 @@
+#include "runs/plans/plan_run.hpp"
+
+#include <suptomo/machine.hpp>
+
+#include "io/formats/formats.hpp"
+#include "io/html_page.hpp"
+#include "io/matrix_market.hpp"
+#include "planning/goals.hpp"
+#include "runs/corrections.hpp"
+#include "runs/plans/plan_report.hpp"
+#include "runs/plans/plan_tables.hpp"
+#include "runs/recording.hpp"
+#include "runs/run_wording.hpp"
+#include "runs/version.hpp"
+
+namespace suptomo {
+namespace {
+
+/// The significant digits in a file, and on the page.
+constexpr int file_digits = 7;
+constexpr int page_digits = 4;
+
+/// Leaves out the columns that are empty, and marks the limits that are missed.
+void show_plan_table(HtmlPage& page, const PlanTable& table) {
+  std::vector<std::string> titles;
+  std::vector<std::vector<HtmlCell>> rows(table.rows.size());
+  for (std::size_t column = 0; column < table.titles.size(); ++column) {
+    if (std::ranges::all_of(table.rows, [&](const auto& row) { return row[column].empty(); })) {
+      continue;
+    }
+    titles.push_back(table.titles[column]);
+    for (std::size_t row = 0; row < rows.size(); ++row) {
+      const bool is_missed = table.titles.back() == "met" && table.rows[row].back() == "no";
+      rows[row].push_back({.text = table.rows[row][column], .doubtful = is_missed});
+    }
+  }
+  page.table(titles, rows);
+}
+
+std::string plan_page(const Json& record, const PlanCase& planned, const PlanResult& result,
+                      const Plot& histograms) {
+  const double tolerance = result.summary.epsilon.value_or(0);
+  HtmlPage page;
+  page.heading("Plan for " + planned.source.value("matrix", "the C-shaped example"), 1);
+  page.paragraph(fmt::format("{}.", not_for_patients));
+  for (const Json& warning : record.at("warnings")) {
+    page.warning(warning.value("message", "") + ".");
+  }
+  page.paragraph(fmt::format(
+      "{} The objective is {:.6g}. {} of the {} beamlets have a weight above zero. {}",
+      result.plan.violation <= tolerance
+          ? fmt::format("Every limit is met, to within {:g} Gy.", tolerance)
+          : fmt::format("A limit is missed by {:.3g} Gy.", result.plan.violation),
+      result.plan.objective, (result.plan.weights.array() > 0).count(), result.plan.weights.size(),
+      result.summary.iterations == 0
+          ? "These weights were given, and only measured."
+          : fmt::format("Planning took {} iterations and {:.2f} s.", result.summary.iterations,
+                        result.summary.seconds)));
+  page.plot(histograms);
+  page.heading("Goals");
+  page.paragraph(
+      "A limit's value is the dose that it bounds, and its margin is how many Gy it has to spare. "
+      "An "
+      "objective's value is its term of the sum, with its weight.");
+  show_plan_table(page, goals_table(planned, result.plan, tolerance, page_digits));
+  page.heading("Doses");
+  page.paragraph(
+      "D95 is the dose that the hottest 95% of a structure get at least, and V20 is the percentage "
+      "that gets 20 Gy or more. A target's homogeneity is 100 (D5 − D95) over its reference dose, "
+      "where 0 is best. Its conformity is 1 if it alone, and all of it, gets 95% of that dose.");
+  show_plan_table(page, statistics_table(planned, result.plan, page_digits));
+  page.heading("Settings");
+  PlanTable settings{{"name", "value"}};
+  for (const auto& [name, value] : settings_in_words(record)) {
+    settings.rows.push_back({name, value});
+  }
+  show_plan_table(page, settings);
+  page.paragraph(fmt::format("run.json has the whole record. This is suptomo {}.", version));
+  return page.bytes();
+}
+
+Json plan_record(const PlanCase& planned, const BoundsOptions& options, const PlanResult& result) {
+  const Summary& summary = result.summary;
+  std::vector<Warning> warnings = planned.warnings;
+  if (const std::optional<Warning> shortfall = shortfall_of(planned.goals, result)) {
+    warnings.push_back(*shortfall);
+  }
+  std::vector<std::string> conflict;
+  for (const std::size_t at : missed_goals(result.plan, summary.epsilon.value_or(0))) {
+    if (const std::string name = structures_of(planned.goals[at]);
+        std::ranges::count(conflict, name) == 0) {
+      conflict.push_back(name);
+    }
+  }
+  return {{"format", record_format},
+          {"version", version},
+          {"code", study_code},
+          {"method", name_of(options.solver.steering)},
+          {"parameters", parameters_json(options)},
+          {"input", planned.source},
+          {"geometry",
+           {{"voxels", planned.influence.rows()}, {"beamlets", planned.influence.columns()}}},
+          {"status", to_string(summary.status)},
+          {"objective", result.plan.objective},
+          {"violation", result.plan.violation},
+          {"least_violation", result.least_violation},
+          {"tolerance", summary.epsilon.value_or(0)},
+          {"conflict", conflict},
+          {"warnings", warnings_json(warnings)},
+          {"iterations", summary.iterations},
+          {"seconds", summary.seconds},
+          {"threads", threads()},
+          {"instruction_set", instruction_set()},
+          {"notice", not_for_patients}};
+}
+
+}  // namespace
+
+PlanResult run_plan(const PlanCase& planned, const BoundsOptions& options, Watcher& watcher) {
+  const bool steer = options.criterion == BoundsOptions::Aim::objective;
+  const auto show = [&](const Iteration& iteration) {
+    watcher.show(Preparation{.name = {}, .task = "planning", .pass = iteration.number});
+    return true;
+  };
+  return make_plan(planned.influence, planned.planned, planned.goals, {options.solver, steer},
+                   {show});
+}
+
+PlanResult judge_weights(const PlanCase& planned, const BoundsOptions& options, Vector weights) {
+  options.solver.validate();
+  Plan plan = evaluate_plan(planned.influence, planned.planned, planned.goals, std::move(weights));
+  const double tolerance = dose_tolerance(planned.goals, options.solver);
+  const Summary summary{
+      .status = plan.violation <= tolerance ? Status::compatible : Status::stalled,
+      .proximity = plan.violation,
+      .epsilon = tolerance};
+  return {std::move(plan), summary};
+}
+
+Json add_plan_files(FileSet& files, const Path& folder, const PlanCase& planned,
+                    const BoundsOptions& options, const PlanResult& result) {
+  const Plan& plan = result.plan;
+  Json record = plan_record(planned, options, result);
+  record["weights_checksum"] =
+      add_npy(files, folder / "weights.npy", {plan.weights.size()}, plan.weights);
+  add_npy(files, folder / "dose.npy", {plan.dose.size()}, plan.dose);
+  files.add(folder / "goals.csv",
+            goals_table(planned, plan, result.summary.epsilon.value_or(0), file_digits).csv());
+  files.add(folder / "statistics.csv", statistics_table(planned, plan, file_digits).csv());
+  const Plot histograms = histogram_plot(planned.structures, plan.dose);
+  files.add(folder / "dvh.csv", histogram_csv(histograms));
+  files.add(folder / "dvh.png", png_bytes(histograms));
+  files.add(folder / "report.html", plan_page(record, planned, result, histograms));
+  files.add(folder / "run.json", to_text(record));
+  return record;
+}
+
+void add_case_files(FileSet& files, const Path& folder, const PlanCase& planned) {
+  files.add(folder / "matrix.mtx", matrix_market_text(to_sparse(planned.influence)));
+  files.add(folder / "structures.csv", structures_csv(planned.structures));
+  files.add(folder / "prescription.csv", prescription_csv(planned.goals));
+}
+
+}  // namespace suptomo
