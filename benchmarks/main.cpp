@@ -45,6 +45,9 @@ class RatioReporter final : public benchmark::ConsoleReporter {
       }
     }
     ratio("baseline/main run", "auto");
+    ratio("plan pass/tenfold", "plan pass/small");
+    ratio("plan pass without rests/tenfold", "plan pass without rests/small");
+    ratio("plan pass without rests/small", "plan pass/small");
     ratio("all figures", "baseline/main run");
     ratio("two jobs at once/2 threads each", "two jobs at once/1 thread each");
   }
@@ -82,6 +85,7 @@ int main(int count, char** arguments) {
   }
   suptomo::register_kernel_cases();
   suptomo::register_cone_cases();
+  suptomo::register_plan_cases();
   suptomo::register_run_cases();
   suptomo::RatioReporter reporter;
   benchmark::RunSpecifiedBenchmarks(&reporter);

@@ -8,8 +8,8 @@ suptomo_layer(experiments
           report/seeds.cpp report/validation.cpp
           studies/assumptions.cpp studies/automatic.cpp studies/blob_step.cpp studies/combinations.cpp
           studies/cone.cpp
-          studies/detectability.cpp studies/flaws.cpp studies/interleaving.cpp studies/race.cpp studies/spread.cpp
-          studies/studies.cpp
+          studies/detectability.cpp studies/flaws.cpp studies/interleaving.cpp studies/planning.cpp
+          studies/race.cpp studies/spread.cpp studies/studies.cpp
   USES suptomo_runs PkgConfig::cmark
   PRECOMPILE <nlohmann/json.hpp>)
 # Validation needs the spread over seeds in any folder.

@@ -95,11 +95,10 @@ std::vector<Study> all_studies() {
     study.has_own_page = true;
     return study;
   };
-  return {apart(spread_study()),       apart(assumptions_study()),
-          apart(interleaving_study()), apart(automatic_study()),
-          apart(flaws_study()),        apart(cone_study()),
-          blob_step_study(),           race_study(),
-          combination_study(),         detectability_study()};
+  return {apart(spread_study()),    apart(assumptions_study()), apart(interleaving_study()),
+          apart(automatic_study()), apart(flaws_study()),       apart(cone_study()),
+          apart(planning_study()),  blob_step_study(),          race_study(),
+          combination_study(),      detectability_study()};
 }
 
 std::vector<Job> study_jobs(const Study& study, StudyPlaces& places) {

@@ -61,6 +61,7 @@ Study flaws_study();
 Study combination_study();
 Study detectability_study();
 Study cone_study();
+Study planning_study();
 
 /// Lists the studies in the order of the page.
 std::vector<Study> all_studies();
