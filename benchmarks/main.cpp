@@ -45,9 +45,9 @@ class RatioReporter final : public benchmark::ConsoleReporter {
       }
     }
     ratio("baseline/main run", "auto");
-    ratio("plan pass/tenfold", "plan pass/small");
-    ratio("plan pass without rests/tenfold", "plan pass without rests/small");
-    ratio("plan pass without rests/small", "plan pass/small");
+    for (const char* other : {"no rests", "tenfold voxels", "tenfold beams"}) {
+      ratio(fmt::format("plan pass/{}", other), "plan pass");
+    }
     ratio("all figures", "baseline/main run");
     ratio("two jobs at once/2 threads each", "two jobs at once/1 thread each");
   }

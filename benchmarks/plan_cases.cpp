@@ -9,8 +9,9 @@ namespace suptomo {
 namespace {
 
 /// Times a whole steered run on the C-shaped case, and gives the time of one of its passes.
-void time_pass(benchmark::State& state, double voxel, int longest_rest) {
-  const CShapeCase made = c_shape_case({.voxel = voxel});
+void time_pass(benchmark::State& state, const CShapeOptions& shape, int longest_rest) {
+  set_threads(1);
+  const CShapeCase made = c_shape_case(shape);
   const MatrixOperator influence(made.influence);
   Vector at_least = Vector::Constant(influence.rows(), -INFINITY);
   Vector at_most = Vector::Constant(influence.rows(), 55);
@@ -29,15 +30,19 @@ void time_pass(benchmark::State& state, double voxel, int longest_rest) {
 }  // namespace
 
 void register_plan_cases() {
-  for (const auto& [name, rest] : {std::pair("plan pass", 16), {"plan pass without rests", 1}}) {
-    // The second voxel is √10 times smaller.
-    for (const auto& [size, voxel] : {std::pair("small", 1.2), {"tenfold", 0.3795}}) {
-      benchmark::RegisterBenchmark((std::string(name) + "/" + size).c_str(), time_pass, voxel, rest)
-          ->UseManualTime()
-          ->Iterations(1)
-          ->Unit(benchmark::kMillisecond);
-    }
-  }
+  const auto add = [](const char* name, const CShapeOptions& shape, int longest_rest) {
+    benchmark::RegisterBenchmark(name, time_pass, shape, longest_rest)
+        ->UseManualTime()
+        ->Iterations(3)
+        ->Unit(benchmark::kMillisecond);
+  };
+  // A voxel of 0.83 mm gives a million nonzeros.
+  constexpr double voxel = 0.83;
+  const int rest = InequalityOptions{}.longest_rest;
+  add("plan pass", {.voxel = voxel}, rest);
+  add("plan pass/no rests", {.voxel = voxel}, 1);
+  add("plan pass/tenfold voxels", {.voxel = voxel / std::sqrt(10)}, rest);
+  add("plan pass/tenfold beams", {.voxel = voxel, .beams = 10 * CShapeOptions{}.beams}, rest);
 }
 
 }  // namespace suptomo

@@ -1,10 +1,11 @@
 #pragma once
 
-// Help for threads that hand data to each other through the processor's caches.
+// Help for getting data through the processor's caches, from memory or from another thread.
 
 #include <cstddef>
 #include <span>
 #include <suptomo/types.hpp>
+#include <vector>
 
 namespace suptomo {
 
@@ -19,6 +20,16 @@ void prefetch_to_read(const Value* values, Index count) {
 template <class Value>
 void prefetch_to_write(const Value* values, Index count) {
   prefetch(std::as_bytes(std::span(values, count)), true);
+}
+
+/// Asks the system to back memory with large pages, before it is filled. Reading it out
+/// of order then waits much less for the translation of addresses.
+void prefer_large_pages(const void* start, std::size_t bytes);
+
+template <class Value>
+void reserve_in_large_pages(std::vector<Value>& values, Index count) {
+  values.reserve(count);
+  prefer_large_pages(values.data(), values.capacity() * sizeof(Value));
 }
 
 /// This many unused floats follow a thread's own array. The processor reads ahead of a loop, and

@@ -30,6 +30,11 @@ std::string structures_of(const Goal& goal);
 /// Gives the options' ε, or the default for these goals.
 double dose_tolerance(const std::vector<Goal>& goals, const InequalityOptions& options);
 
+/// Says whether a goal holds for the structure of this name, alone or in a union.
+inline bool has_goal(const std::string& structure, const Goal& goal) {
+  return std::ranges::count(goal.structures, structure) > 0;
+}
+
 /// Says whether a goal gives the plan a reason to deliver any dose.
 bool asks_for_dose(const Goal& goal);
 

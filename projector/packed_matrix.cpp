@@ -1,5 +1,6 @@
 #include "projector/packed_matrix.hpp"
 
+#include "core/cache.hpp"
 #include "core/require.hpp"
 #include "core/scratch.hpp"
 #include "projector/rows.hpp"
@@ -49,8 +50,9 @@ PackedMatrix::PackedMatrix(Index rows, Index columns, int views, const RowSource
   group_ = columns >= wide_group && nonzeros >= 2 * groups ? wide_group : 1;
   kernels_ = sparse_row_kernels(group_);
   const Index expected = (group_ == 1 ? nonzeros : groups) * stride * 9 / 8;
-  first_columns_.reserve(expected);
-  weights_.reserve(expected * group_);
+  reserve_in_large_pages(starts_, rows + 1);
+  reserve_in_large_pages(first_columns_, expected);
+  reserve_in_large_pages(weights_, expected * group_);
   for (Index row = 0; row < rows; ++row) {
     check_interruption();
     read_sorted(source, row, weights);
@@ -94,16 +96,20 @@ void PackedMatrix::add(Index row, float factor, float* x) const {
   kernels_.add(packed(row), factor, x);
 }
 
-void PackedMatrix::prefetch(Index row) const {
-  // The processor follows a longer row by itself.
-  constexpr Index most_values = 256;
-  constexpr Index values_per_line = 16;
-  const SparseRow wanted = packed(row);
-  const Index stored = std::min(wanted.count * group_, most_values);
-  for (Index at = 0; at < stored; at += values_per_line) {
-    __builtin_prefetch(wanted.weights + at);
-    __builtin_prefetch(wanted.columns + (group_ == 1 ? at : at / wide_group));
-  }
+void PackedMatrix::prefetch(Index soon, Index later) const {
+  __builtin_prefetch(&starts_[later]);
+  const auto fetch = [](const auto* values, Index count) {
+    // The processor follows a longer row by itself.
+    constexpr Index most_values = 256;
+    constexpr Index values_per_line = 16;
+    for (Index at = 0; at < std::min(count, most_values); at += values_per_line) {
+      __builtin_prefetch(values + at);
+    }
+    __builtin_prefetch(values + count);
+  };
+  const SparseRow wanted = packed(soon);
+  fetch(wanted.columns, wanted.count);
+  fetch(wanted.weights, wanted.count * group_);
 }
 
 void PackedMatrix::row(Index index, std::vector<Weight>& weights) const {

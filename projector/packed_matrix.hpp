@@ -31,7 +31,7 @@ class PackedMatrix final : public LinearOperator, private LinearOperator::RowAct
  private:
   [[nodiscard]] float dot(Index row, const float* x) const override;
   void add(Index row, float factor, float* x) const override;
-  void prefetch(Index row) const override;
+  void prefetch(Index soon, Index later) const override;
 
   [[nodiscard]] SparseRow packed(Index row) const;
   /// Gives the number of stored weights in these views, with the zeros that fill up groups.

@@ -14,8 +14,9 @@ class LinearOperator::RowActions {
   [[nodiscard]] virtual float dot(Index row, const float* x) const = 0;
   /// Adds factor × a_row to x.
   virtual void add(Index row, float factor, float* x) const = 0;
-  /// Says that this row is needed soon.
-  virtual void prefetch(Index /*row*/) const {}
+  /// Says that one row is needed soon, and another somewhat later. The later one's address can then
+  /// be fetched from memory, in time for a call that fetches its weights.
+  virtual void prefetch(Index /*soon*/, Index /*later*/) const {}
 };
 
 using RowActions = LinearOperator::RowActions;

@@ -69,7 +69,7 @@ class Supervisor {
   /// enough for a smooth curve, and too seldom to cost anything.
   [[nodiscard]] bool measure_anyway() const {
     const std::int64_t usual = next_ < 100 ? 1 : next_ < 1000 ? 10 : 50;
-    return steering_.needs_proximity() || next_ % (steering_.is_under_way() ? 25 : usual) == 0;
+    return steering_.needs_proximity() || next_ % (steering_.is_under_way() ? 50 : usual) == 0;
   }
 
   double measure(const Vector& x) {

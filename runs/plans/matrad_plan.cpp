@@ -6,6 +6,7 @@
 #include "core/require.hpp"
 #include "io/matrad_case.hpp"
 #include "io/text.hpp"
+#include "planning/goals.hpp"
 
 namespace suptomo {
 namespace {
@@ -97,18 +98,12 @@ std::vector<Structure> named_structures(MatRadCase& stored) {
   return structures;
 }
 
-bool is_named_by(const Goal& goal, const std::string& name) {
-  return std::ranges::count(goal.structures, name) > 0;
-}
-
 /// A structure loses the voxels of every one that has a lower number and a goal. Goals that are
 /// left without voxels are dropped, as matRad does.
 void apply_priorities(const MatRadCase& stored, bool goals_are_own, PlanCase& loaded) {
   const auto has_goals = [&](const MatRadStructure& each) {
     return goals_are_own ? !each.functions.empty()
-                         : std::ranges::any_of(loaded.goals, [&](const Goal& goal) {
-                             return is_named_by(goal, each.name);
-                           });
+                         : std::ranges::any_of(loaded.goals, std::bind_front(has_goal, each.name));
   };
   std::vector<double> owner(loaded.influence.rows(), INFINITY);
   for (const MatRadStructure& each : stored.structures) {

@@ -31,7 +31,16 @@ PlanCase load_plain_case(const PlanRequest& request, Watcher& watcher) {
 }
 
 /// Warns of goals that are well formed, and yet hardly what was meant.
-void review_goals(PlanCase& loaded) {
+void review_goals(PlanCase& loaded, Watcher& watcher) {
+  std::vector<std::string_view> free;
+  for (const Structure& structure : loaded.structures) {
+    if (std::ranges::none_of(loaded.goals, std::bind_front(has_goal, structure.name))) {
+      free.push_back(structure.name);
+    }
+  }
+  if (!free.empty()) {
+    watcher.note(fmt::format("these structures have no goal: {}", fmt::join(free, ", ")));
+  }
   for (const Goal& goal : loaded.goals) {
     if (goal.kind == GoalKind::min_volume && goal.volume > 0 && goal.volume <= 1) {
       loaded.warnings.push_back(
@@ -64,7 +73,7 @@ PlanCase load_plan_case(const PlanRequest& request, Watcher& watcher) {
   PlanCase loaded = request.structures.empty() ? load_matrad_case(request, watcher)
                                                : load_plain_case(request, watcher);
   loaded.source.update({{"matrix", request.matrix}, {"prescription", request.prescription}});
-  review_goals(loaded);
+  review_goals(loaded, watcher);
   return loaded;
 }
 

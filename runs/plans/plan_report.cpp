@@ -68,6 +68,7 @@ PlanTable statistics_table(const PlanCase& planned, const Plan& plan, int digits
   }
   const double highest = highest_dose(planned.structures, plan.dose);
   const double step = round_step(highest / 8);
+  const int decimals = std::max(2, digits - 1 - static_cast<int>(std::floor(std::log10(5 * step))));
   std::vector<double> levels;
   for (int multiple = 1; multiple * step <= highest; ++multiple) {
     levels.push_back(multiple * step);
@@ -88,7 +89,7 @@ PlanTable statistics_table(const PlanCase& planned, const Plan& plan, int digits
     auto& row =
         table.rows.emplace_back(std::vector{structure.name, fmt::to_string(doses.voxels())});
     for (const double value : values) {
-      row.push_back(fmt::format("{:.{}g}", value, digits));
+      row.push_back(fmt::format("{:.{}f}", value, decimals));
     }
     row.resize(table.titles.size());
   }

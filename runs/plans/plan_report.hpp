@@ -15,7 +15,7 @@ struct PlanTable {
   [[nodiscard]] std::string csv() const;
 };
 
-/// Numbers get so many significant digits.
+/// The highest doses get about so many significant digits.
 PlanTable statistics_table(const PlanCase& planned, const Plan& plan, int digits);
 PlanTable goals_table(const PlanCase& planned, const Plan& plan, double tolerance, int digits);
 

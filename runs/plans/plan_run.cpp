@@ -47,7 +47,7 @@ std::string plan_page(const Json& record, const PlanCase& planned, const PlanRes
     page.warning(warning.value("message", "") + ".");
   }
   page.paragraph(fmt::format(
-      "{} The objective is {:.6g}. {} of the {} beamlets have a weight above zero. {}",
+      "{} The objective is {:.6g}, and {} of the {} beamlets have a weight above zero. {}",
       result.plan.violation <= tolerance
           ? fmt::format("Every limit is met, to within {:g} Gy.", tolerance)
           : fmt::format("A limit is missed by {:.3g} Gy.", result.plan.violation),

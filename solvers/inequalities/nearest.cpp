@@ -3,7 +3,8 @@
 //     1. the least t with l − t ≤ A x ≤ u + t, by steering for the cost t
 //     2. the least sum of squared violations with none above 1.02 t, which frees the rows that have
 //        no part in the conflict
-//     3. the least criterion, with each row that is still violated held to what it has reached
+//     3. the least criterion, with each row that is still violated allowed 0.02 t more than it has
+//     reached
 
 #include "solvers/inequalities/nearest.hpp"
 
@@ -16,7 +17,7 @@
 namespace suptomo {
 namespace {
 
-/// The later runs may exceed the least violation by this fraction, which gives them room to move.
+/// Each later run may add this fraction of the least violation, which gives it room to move.
 constexpr float leeway = 0.02F;
 /// The weight of t in a row, as a fraction of a typical violated row's length. It was chosen by
 /// trial, and anything from 0.1 to 1 does nearly as well.
@@ -79,7 +80,7 @@ class WithSlack final : public LinearOperator, private LinearOperator::RowAction
     x[last_] += factor * slack_in(row);
     pushes_[row / 2] += factor;
   }
-  void prefetch(Index row) const override { inner_->prefetch(row / 2); }
+  void prefetch(Index soon, Index later) const override { inner_->prefetch(soon / 2, later / 2); }
 
   const LinearOperator& system_;
   std::shared_ptr<const LinearOperator::RowActions> inner_;
@@ -181,7 +182,7 @@ NearestPoint find_nearest(const Inequalities& inequalities, const Criterion* cri
     const Inequalities widened(inequalities.system(), inequalities.at_least() - widening,
                                inequalities.at_most() + widening);
     Result result = run_steered(widened, &goal, search, nearest.x);
-    if (result.summary.proximity <= std::max(epsilon / 2, 0.5 * leeway * widening.maxCoeff())) {
+    if (result.summary.proximity <= std::max(epsilon / 2, double{leeway} * widening.maxCoeff())) {
       nearest.x = std::move(result.image);
     }
   };
@@ -193,8 +194,7 @@ NearestPoint find_nearest(const Inequalities& inequalities, const Criterion* cri
   if (criterion != nullptr) {
     const Eigen::ArrayXf reached = inequalities.violations(nearest.x);
     const auto room = static_cast<float>(epsilon / 2);
-    improve((reached > static_cast<float>(epsilon))
-                .select((reached + leeway * least).min(reached.maxCoeff()), room),
+    improve((reached > static_cast<float>(epsilon)).select(reached + leeway * least, room),
             *criterion);
   }
   return nearest;

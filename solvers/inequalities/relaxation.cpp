@@ -68,7 +68,7 @@ class RowMethod : public Algorithm {
 
   void begin_pass(const Vector& x) {
     require_size("x", x, columns_);
-    visits_.choose_due();
+    visits_.choose_due(x);
   }
 
   /// Projects onto these rows in turn.

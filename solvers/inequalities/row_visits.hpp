@@ -14,7 +14,8 @@ std::vector<Index> in_golden_order(const std::vector<Index>& rows);
 /// fraction of the time that it would need to reach one, at the speed that it was last seen to
 /// have. Every rest is limited, so the order is almost cyclic, and the convergence proofs hold.
 ///
-/// A *place* is a position in the order of a pass. Rows of zeros have none.
+/// A *place* is a position in the order of a pass. Rows of zeros, and rows without bounds, have
+/// none.
 class RowVisits final : public Stateful {
  public:
   /// What a visit found.
@@ -29,11 +30,11 @@ class RowVisits final : public Stateful {
 
   RowVisits(const Inequalities& inequalities, const InequalityOptions& options);
 
-  [[nodiscard]] Index places() const { return std::ssize(rows_); }
+  [[nodiscard]] Index places() const { return std::ssize(places_); }
   /// Forgets all rests.
   void reset();
   /// Begins a pass.
-  void choose_due();
+  void choose_due(const Vector& x);
   /// Gives the places of this pass that lie in one of so many equal parts of the order.
   [[nodiscard]] std::span<const int> due(int part, int parts) const;
 
@@ -43,17 +44,20 @@ class RowVisits final : public Stateful {
   [[nodiscard]] Finding revisit(int place, const Vector& x) const;
   /// Adds factor × the row to x.
   void add(int place, float factor, Vector& x) const {
-    actions_->add(rows_[place], factor, x.data());
+    actions_->add(places_[place].row, factor, x.data());
   }
 
   /// Calls act(place, Finding) for each of the places whose row is violated when its turn comes.
   template <class Act>
   void for_violated(std::span<const int> chosen, const Vector& x, const Act& act) {
-    constexpr std::size_t lookahead = 3;
+    // A large matrix comes from memory, which takes as long as this many visits.
+    constexpr std::size_t lookahead = 6;
     for (std::size_t at = 0; at < chosen.size(); ++at) {
-      if (at + lookahead < chosen.size()) {
-        actions_->prefetch(rows_[chosen[at + lookahead]]);
-      }
+      const auto ahead = [&](std::size_t steps) -> const Place& {
+        return places_[chosen[std::min(at + steps * lookahead, chosen.size() - 1)]];
+      };
+      __builtin_prefetch(&ahead(3));
+      actions_->prefetch(ahead(1).row, ahead(2).row);
       if (const Finding finding = visit(chosen[at], x); finding.shortfall != 0) {
         act(chosen[at], finding);
       }
@@ -63,22 +67,32 @@ class RowVisits final : public Stateful {
   void keep_state(const Archive& archive) override;
 
  private:
-  /// Also sets `room` to the distance from the nearer bound, which is negative outside.
-  [[nodiscard]] Finding judge(int place, float product, float& room) const;
+  struct Place {
+    int row;
+    float at_least;
+    float at_most;
+    float gain;
+    /// ‖a‖.
+    float length;
+    /// The passes from the last visit to the next.
+    float rest = 0;
+    /// ⟨a, x⟩ at the last visit, and its change per pass.
+    float product = 0;
+    float speed = 0;
 
-  const Inequalities& inequalities_;
+    /// Also sets `room` to the distance from the nearer bound, which is negative outside.
+    [[nodiscard]] Finding judge(float now, float& room) const;
+  };
+
   std::shared_ptr<const RowActions> actions_;
   float longest_rest_;
-  // These have one value for each place.
-  std::vector<Index> rows_;
-  Vector gains_;
-  /// The number of the pass with the next visit, modulo 256, and the passes from the last to that.
+  std::vector<Place> places_;
+  /// For each place, the number of the pass with its next visit, modulo 256.
   std::vector<std::uint8_t> next_visits_;
-  Vector rests_;
-  /// ⟨a, x⟩ at the last visit, and its change per pass.
-  Vector products_;
-  Vector speeds_;
-
+  /// The iterate at the start of the last pass, and the root mean square of its change per pass.
+  /// That is −1 before the first pass.
+  Vector last_x_;
+  double drift_ = -1;
   std::uint8_t pass_ = 0;
   std::vector<int> due_;
   Index due_count_ = 0;

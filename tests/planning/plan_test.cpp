@@ -117,6 +117,16 @@ TEST_CASE("a plan meets limits on structures that overlap, in any unit", "[plann
   CHECK(other.plan.objective == Approx(100 * result.plan.objective).epsilon(1e-3));
 }
 
+TEST_CASE("resting rows do not change a plan that has little room", "[planning]") {
+  const CoarseCase site;
+  const Goals goals = with_goal(covering_goals(), {{"Core"}, GoalKind::max, 5});
+  const PlanResult plain = site.plan(goals, {{.longest_rest = 1}});
+  const PlanResult rested = site.plan(goals, {{.longest_rest = 255}});
+  CHECK(rested.summary.succeeded());
+  CHECK(rested.summary.iterations == Approx(plain.summary.iterations).epsilon(0.05));
+  CHECK(rested.plan.objective == Approx(plain.plan.objective).epsilon(1e-3));
+}
+
 TEST_CASE("a plan without limits is the least-squares solution", "[planning]") {
   Dice dice(8);
   const Eigen::MatrixXd a =

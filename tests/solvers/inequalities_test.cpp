@@ -132,7 +132,7 @@ TEST_CASE("automatic steering nears a linear program's optimum in any unit", "[s
     const KnownProgram program(seed, dose, weight);
     const Inequalities inequalities(program.system, program.at_least, program.at_most);
     const LinearCost cost(program.cost);
-    for (const int rest : {1, 16}) {
+    for (const int rest : {1, 128}) {
       const InequalityResult result =
           solve_inequalities(inequalities, &cost, {.longest_rest = rest});
       CHECK(result.summary.status == Status::compatible);
@@ -168,7 +168,7 @@ TEST_CASE("rows that are far inside their bounds rest", "[solvers]") {
   const KnownProgram program(4);
   const Counting system(program.system);
   const Inequalities inequalities(system, program.at_least, program.at_most);
-  const auto algorithm = make_inequality_algorithm(inequalities);
+  const auto algorithm = make_inequality_algorithm(inequalities, {.longest_rest = 16});
   Vector x = program.best;
   system.visits = {};
   for (int pass = 0; pass < 160; ++pass) {
@@ -188,7 +188,7 @@ TEST_CASE("inequalities in conflict give the nearest point, and a proof", "[solv
   for (const AlgorithmOptions& box : {AlgorithmOptions{}, {.lower = -3, .upper = 6}}) {
     const InequalityResult result = solve_inequalities(inequalities, &cost, {.basic = box});
     CHECK(result.summary.status == Status::stalled);
-    CHECK(result.summary.proximity == Approx(2).epsilon(0.025));
+    CHECK(result.summary.proximity == Approx(2).epsilon(0.045));
     CHECK(result.least_violation <= 2.0001);
     CHECK(result.least_violation > 1.9);
     CHECK(result.x[2] == Approx(5).margin(0.01));

@@ -65,7 +65,7 @@ struct InequalityOptions {
   AlgorithmOptions basic{};
   /// A row that is far inside its bounds rests, but is still visited once in this many passes. With
   /// 1, every pass visits every row. The proximity always measures all of them.
-  int longest_rest = 16;
+  int longest_rest = 128;
   ViolationMeasure proximity = ViolationMeasure::largest;
 
   /// That of DescentOptions, for automatic steering.
