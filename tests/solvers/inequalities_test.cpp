@@ -19,7 +19,7 @@ MatrixOperator stored(const Eigen::MatrixXf& dense) {
 struct KnownProgram {
   explicit KnownProgram(unsigned seed, float dose_unit = 1, float weight_unit = 1)
       : dice(seed),
-        dense((dice.vector(120 * 12, -1.5, 1).cwiseMax(0) * dose_unit / weight_unit)
+        dense((dice.vector(Index{120} * 12, -1.5, 1).cwiseMax(0) * dose_unit / weight_unit)
                   .reshaped(120, 12)),
         system(stored(dense)),
         best(weight_unit * dice.vector(12, 1, 2)),
