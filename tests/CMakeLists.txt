@@ -1,4 +1,4 @@
-find_package(Catch2 REQUIRED)
+find_library_package(catch2 Catch2)
 
 add_executable(suptomo_tests
   cli/commands_test.cpp cli/corrections_test.cpp cli/long_runs_test.cpp cli/outside_data_test.cpp
@@ -15,7 +15,7 @@ add_executable(suptomo_tests
   runs/matrad_plan_test.cpp runs/plan_tables_test.cpp
   runs/recorded_run_test.cpp runs/run_page_test.cpp runs/stored_files_test.cpp
   solvers/algorithms_test.cpp solvers/convex_sets_test.cpp solvers/criteria_test.cpp
-  solvers/inequalities_test.cpp
+  solvers/inequalities_test.cpp solvers/own_parts_test.cpp
   solvers/field_kernels_test.cpp solvers/pseudocode_test.cpp solvers/superiorize_test.cpp
   solvers/volume_variation_test.cpp
   tomography/center_test.cpp tomography/corrections_test.cpp tomography/diagnosis_test.cpp
