@@ -95,9 +95,10 @@ void WeightedArt::keep_state(const Archive& archive) {
   flaws_.keep_state(archive);
 }
 
-PenaltySteering::PenaltySteering(WeightedArt& algorithm, const Criterion& criterion)
+PenaltySteering::PenaltySteering(WeightedArt& algorithm, const Criterion& criterion, bool mirrors)
     : algorithm_(algorithm),
       side_(algorithm.side()),
+      mirrors_(mirrors),
       map_(criterion.proximal_map()),
       mirrored_map_(criterion.proximal_map()),
       previous_(algorithm.start()) {
@@ -106,7 +107,7 @@ PenaltySteering::PenaltySteering(WeightedArt& algorithm, const Criterion& criter
 
 void PenaltySteering::perturb(Vector& x) {
   add_momentum(x, previous_, fit_inertia(passes_++));
-  if (std::fmod(passes_, 2) == 0) {
+  if (!mirrors_ || std::fmod(passes_, 2) == 0) {
     map_->apply(x, algorithm_.step() * weight_);
     return;
   }
@@ -126,12 +127,12 @@ void PenaltySteering::keep_state(const Archive& archive) {
 }
 
 SliceFit::SliceFit(const ScanGeometry& geometry, const Grid& grid, const Readings& readings,
-                   Corrections in_use, const MethodOptions& options)
+                   Corrections in_use, const Recipe& options)
     : projector(geometry, grid),
       flaws(projector.geometry(), readings, in_use),
       algorithm(projector, flaws, options.basic),
-      criterion(make_criterion(projector, flaws.corrected(), grid, options)),
-      steering(algorithm, *criterion),
+      criterion(recipe_criterion(projector, flaws.corrected(), grid, options)),
+      steering(algorithm, *criterion, !options.own.is_given()),
       first_weight_(largest_weight(projector.typical_solution_value(flaws.corrected()),
                                    algorithm.step(), algorithm.noise_pull())) {
   algorithm.skip_measuring(blind_passes);

@@ -2,9 +2,8 @@
 
 // The parts that fit an image and a scan's flaws together, on the one superiorization loop.
 
-#include <suptomo/methods.hpp>
-
 #include "tomography/flaw_model.hpp"
+#include "tomography/recipe.hpp"
 
 namespace suptomo {
 
@@ -58,8 +57,8 @@ class WeightedArt final : public Algorithm, public Proximity {
 /// Steers toward the least ½ proximity² + μ φ, by momentum and a proximal step of the weight η μ.
 class PenaltySteering final : public Steering {
  public:
-  /// Both must outlive this.
-  PenaltySteering(WeightedArt& algorithm, const Criterion& criterion);
+  /// Both must outlive this. `mirrors` says that the criterion may be shown the mirror image.
+  PenaltySteering(WeightedArt& algorithm, const Criterion& criterion, bool mirrors);
 
   void perturb(Vector& x) override;
   [[nodiscard]] bool needs_proximity() const override { return true; }
@@ -72,6 +71,7 @@ class PenaltySteering final : public Steering {
  private:
   WeightedArt& algorithm_;
   int side_;
+  bool mirrors_;
   std::unique_ptr<ProximalMap> map_;
   std::unique_ptr<ProximalMap> mirrored_map_;
   double weight_ = 0;  ///< μ
@@ -87,7 +87,7 @@ class SliceFit {
  public:
   /// The options give the criterion, the order of the views and the box.
   SliceFit(const ScanGeometry& geometry, const Grid& grid, const Readings& readings,
-           Corrections in_use, const MethodOptions& options);
+           Corrections in_use, const Recipe& options);
 
   /// Gives a μ that is far too large: it leaves little but the object's outline.
   [[nodiscard]] double first_weight() const { return first_weight_; }

@@ -77,7 +77,7 @@ std::vector<FoundFlaw> listed_flaws(const FitPlan& plan, const Grid& grid, const
 }
 
 CorrectedRun::CorrectedRun(const ScanGeometry& geometry, const Grid& grid, const Readings& readings,
-                           const FitPlan& plan, const MethodOptions& options)
+                           const FitPlan& plan, const Recipe& options)
     : readings_(readings),
       grid_(grid),
       plan_(plan),

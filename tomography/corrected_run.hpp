@@ -22,7 +22,7 @@ class CorrectedRun {
  public:
   /// The readings must outlive this.
   CorrectedRun(const ScanGeometry& geometry, const Grid& grid, const Readings& readings,
-               const FitPlan& plan, const MethodOptions& options);
+               const FitPlan& plan, const Recipe& options);
 
   /// Makes the fit, once. Its iterates and its result lie on the widened grid. The monitor sees
   /// only the passes at the planned μ, and `on_pass` those that lead down to it.

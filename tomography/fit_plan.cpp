@@ -49,7 +49,7 @@ double best_weight(SliceFit& fit, double first, const std::vector<Index>& scored
 
 /// Finds one slice's μ. If `automatic`, it also judges the rings and the drift.
 FitPlan plan_slice(const ScanGeometry& geometry, const Grid& grid, const Readings& readings,
-                   FitPlan plan, bool automatic, const MethodOptions& options,
+                   FitPlan plan, bool automatic, const Recipe& options,
                    const std::function<void(int)>& on_pass) {
   SliceFit fit(geometry, plan.widened(grid), readings, plan.corrections, options);
   const HeldOutRays held_out(geometry.shape());
@@ -115,8 +115,7 @@ CorrectionRequest request_for(const CorrectionOptions& corrections, const Method
 }
 
 FitPlan plan_fit(const ScanGeometry& geometry, const Grid& grid, std::span<const Readings> slices,
-                 const CorrectionRequest& request, const MethodOptions& options,
-                 const OnPass& on_pass) {
+                 const CorrectionRequest& request, const Recipe& options, const OnPass& on_pass) {
   for (const Readings& slice : slices) {
     check_data(PlainProjector(geometry, grid), slice.sinogram);
   }

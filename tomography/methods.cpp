@@ -7,23 +7,19 @@
 #include "core/require.hpp"
 #include "solvers/algorithms/system.hpp"
 #include "solvers/baselines/baselines.hpp"
+#include "solvers/steering/no_steering.hpp"
 #include "tomography/epsilon.hpp"
+#include "tomography/recipe.hpp"
 #include "tomography/volumes/volume_options.hpp"
 
 namespace suptomo {
 namespace {
 
-/// The basic algorithm alone.
-class NoSteering final : public Steering {
- public:
-  void perturb(Vector& /*x*/) override {}
-};
-
-Result run_superiorized(const Task& task, const MethodOptions& options) {
+Result run_superiorized(const Task& task, const Recipe& options) {
   const std::unique_ptr<LinearAlgorithm> algorithm =
       make_algorithm(task.system, task.data, options);
   const std::unique_ptr<Criterion> criterion =
-      make_criterion(task.system, task.data, task.shape, options);
+      recipe_criterion(task.system, task.data, task.shape, options);
   std::unique_ptr<Steering> steering = std::make_unique<NoSteering>();
   if (criterion) {
     steering = options.method == Method::paper
@@ -51,7 +47,7 @@ Result run_fbp(const Task& task, Filter filter) {
   return {std::move(image), summary};
 }
 
-Result run_method(const Task& task, const MethodOptions& options) {
+Result run_method(const Task& task, const Recipe& options) {
   switch (options.method) {
     case Method::asd_pocs:
       if (const PlainVolumeProjector* volume = as_volume(task.system)) {
@@ -73,7 +69,7 @@ Result run_method(const Task& task, const MethodOptions& options) {
 
 /// The choice goes into every checkpoint, so that a resumed run need not make it again.
 Result run_with_chosen_epsilon(const LinearOperator& system, const Vector& data, Shape shape,
-                               const MethodOptions& options, const Monitor& monitor) {
+                               const Recipe& options, const Monitor& monitor) {
   const bool is_stored =
       monitor.resume != nullptr && monitor.resume->numbers.contains(chosen_epsilon_key);
   const double epsilon = is_stored ? monitor.resume->numbers.at(chosen_epsilon_key)
@@ -203,6 +199,11 @@ std::unique_ptr<Criterion> make_criterion(const LinearOperator& system, const Ve
 
 Result solve(const LinearOperator& system, const Vector& data, Shape shape,
              const MethodOptions& options, const Monitor& monitor) {
+  return solve_recipe(system, data, shape, options, monitor);
+}
+
+Result solve_recipe(const LinearOperator& system, const Vector& data, Shape shape,
+                    const Recipe& options, const Monitor& monitor) {
   options.validate();
   if (const PlainVolumeProjector* volume = as_volume(system)) {
     require_offered_for_volumes(options, volume->geometry().cone);

@@ -75,7 +75,7 @@ double SmallCopy::misfit(bool may_be_negative, bool free_flat) const {
   // With truncation the model does not look for the air again, and the drift's mean stays 0.
   SliceFit fit(geometry, grid, readings,
                {.drift = true, .weights = true, .truncation = true, .flat = free_flat},
-               {.basic = {.lower = may_be_negative ? -INFINITY : 0}});
+               MethodOptions{.basic = {.lower = may_be_negative ? -INFINITY : 0}});
   for (int stage = 1; stage <= trial_stages; ++stage) {
     fit.advance(std::ldexp(fit.first_weight(), -2 * stage), passes_per_stage, [](int /*pass*/) {});
   }

@@ -35,7 +35,7 @@ constexpr double most_lift = 3;
 }  // namespace
 
 VolumeFit::VolumeFit(const WeightedStack& stack, const VolumeGrid& grid, const StackSurvey& survey,
-                     bool automatic, const MethodOptions& options, std::optional<double> weight)
+                     bool automatic, const Recipe& options, std::optional<double> weight)
     : stack_(stack),
       grid_(grid),
       survey_(survey),
@@ -43,8 +43,8 @@ VolumeFit::VolumeFit(const WeightedStack& stack, const VolumeGrid& grid, const S
       max_iterations_(options.max_iterations),
       given_epsilon_(options.epsilon),
       algorithm_(stack, survey.region.widened(grid), survey.corrections, options.basic),
-      criterion_(make_criterion(algorithm_.system(), stack.values,
-                                packed_shape(algorithm_.system().grid()), options)),
+      criterion_(recipe_criterion(algorithm_.system(), stack.values,
+                                  packed_shape(algorithm_.system().grid()), options)),
       map_(criterion_->proximal_map()),
       first_weight_(largest_weight(algorithm_.system().typical_solution_value(stack.values),
                                    algorithm_.step(), algorithm_.noise_pull() / 2)),

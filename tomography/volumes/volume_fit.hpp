@@ -14,7 +14,7 @@ class VolumeFit final : public Steering {
   /// `grid` is the one that was asked for. If `automatic`, the data decide on rings and drift. A
   /// given `weight` is not searched for. The stack must outlive this.
   VolumeFit(const WeightedStack& stack, const VolumeGrid& grid, const StackSurvey& survey,
-            bool automatic, const MethodOptions& options, std::optional<double> weight = {});
+            bool automatic, const Recipe& options, std::optional<double> weight = {});
 
   /// Makes the fit, once. Its iterates and its result lie on the widened grid.
   Result run(const Monitor& monitor);

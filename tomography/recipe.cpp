@@ -1,0 +1,104 @@
+#include "tomography/recipe.hpp"
+
+#include "tomography/volumes/volume_options.hpp"
+
+namespace suptomo {
+namespace {
+
+/// Gives, for each pixel of the image that was asked for, its place among the unknowns.
+std::vector<int> places_among_unknowns(const LinearOperator& system, Shape shape,
+                                       const VolumeGrid& asked) {
+  const PlainVolumeProjector* volume = as_volume(system);
+  const VolumeGrid wide = volume != nullptr ? volume->grid() : VolumeGrid{{shape.rows}, 1};
+  const int slices = volume != nullptr ? asked.slices : 1;
+  const int margin = (wide.plane.size - asked.plane.size) / 2;
+  const auto above = static_cast<int>(
+      volume != nullptr ? std::lround((wide.z(0) - asked.z(0)) / asked.plane.pixel) : 0);
+  std::vector<int> places;
+  places.reserve(asked.plane.pixels() * slices);
+  for (int slice = above; slice < above + slices; ++slice) {
+    for (int row = margin; row < margin + asked.plane.size; ++row) {
+      for (int column = margin; column < margin + asked.plane.size; ++column) {
+        places.push_back((row * wide.plane.size + column) * wide.slices + slice);
+      }
+    }
+  }
+  return places;
+}
+
+/// A criterion on some of the unknowns. Its proximal map leaves the others to another criterion's.
+class OnPlaces final : public Criterion {
+ public:
+  /// `outer` is null if the places are all the unknowns.
+  OnPlaces(std::unique_ptr<Criterion> inner, std::vector<int> places,
+           std::unique_ptr<Criterion> outer)
+      : inner_(std::move(inner)), places_(std::move(places)), outer_(std::move(outer)) {}
+
+  [[nodiscard]] double value(const Vector& x) const override { return inner_->value(x(places())); }
+  [[nodiscard]] bool convex() const override { return inner_->convex(); }
+
+  void gradient(const Vector& x, Vector& result) const override {
+    Vector own(places_.size());
+    inner_->gradient(x(places()), own);
+    result.setZero(x.size());
+    result(places()) = own;
+  }
+
+  [[nodiscard]] std::unique_ptr<ProximalMap> proximal_map() const override {
+    return std::make_unique<Map>(*this);
+  }
+
+ private:
+  class Map final : public ProximalMap {
+   public:
+    explicit Map(const OnPlaces& owner)
+        : places_(owner.places()),
+          inner_(owner.inner_->proximal_map()),
+          outer_(owner.outer_ ? owner.outer_->proximal_map() : nullptr) {}
+
+    void apply(Vector& x, double weight) override {
+      own_ = x(places_);
+      inner_->apply(own_, weight);
+      if (outer_) {
+        outer_->apply(x, weight);
+      }
+      x(places_) = own_;
+    }
+
+   private:
+    std::span<const int> places_;
+    std::unique_ptr<ProximalMap> inner_;
+    std::unique_ptr<ProximalMap> outer_;
+    Vector own_;
+  };
+
+  [[nodiscard]] std::span<const int> places() const { return places_; }
+
+  std::unique_ptr<Criterion> inner_;
+  std::vector<int> places_;
+  std::unique_ptr<Criterion> outer_;
+};
+
+}  // namespace
+
+std::unique_ptr<Criterion> recipe_criterion(const LinearOperator& system, const Vector& data,
+                                            Shape shape, const Recipe& recipe) {
+  const OwnSteering& own = recipe.own;
+  if (!own.is_given()) {
+    return make_criterion(system, data, shape, recipe);
+  }
+  std::unique_ptr<Criterion> inner =
+      own.criterion ? with_scaled_steps(*own.criterion)
+                    : denoiser_criterion(own.denoiser, system.typical_solution_value(data));
+  if (own.asked.plane.size == 0 ||
+      (as_volume(system) == nullptr && shape.rows == own.asked.plane.size)) {
+    return inner;
+  }
+  std::vector<int> places = places_among_unknowns(system, shape, own.asked);
+  const bool has_margin = std::ssize(places) < system.columns();
+  return std::make_unique<OnPlaces>(
+      std::move(inner), std::move(places),
+      has_margin ? make_criterion(system, data, shape, recipe) : nullptr);
+}
+
+}  // namespace suptomo

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <suptomo/methods.hpp>
+#include <suptomo/own_parts.hpp>
+#include <suptomo/volume_geometry.hpp>
+
+namespace suptomo {
+
+/// A criterion or a denoiser of the caller's own. It sees the image that was asked for, in the
+/// order of files, however the solver lays out its unknowns.
+struct OwnSteering {
+  std::shared_ptr<const Criterion> criterion{};
+  Denoiser denoiser{};
+  /// The grid that was asked for. Its size is 0 where the unknowns are that image anyway.
+  VolumeGrid asked{};
+
+  [[nodiscard]] bool is_given() const { return criterion != nullptr || denoiser != nullptr; }
+};
+
+/// A method, with what its public options have no room for.
+struct Recipe : MethodOptions {
+  /// Any options are a recipe, so this is not explicit.
+  Recipe(MethodOptions options = {}) : MethodOptions(std::move(options)) {}
+
+  /// If it is given, it takes the place of the options' criterion. That still steers the margin of
+  /// a grid that is wider than the one asked for.
+  OwnSteering own;
+};
+
+/// Does what make_criterion() does, with the recipe's own steering if it has one.
+std::unique_ptr<Criterion> recipe_criterion(const LinearOperator& system, const Vector& data,
+                                            Shape shape, const Recipe& recipe);
+
+/// Does what solve() does, with that criterion.
+Result solve_recipe(const LinearOperator& system, const Vector& data, Shape shape,
+                    const Recipe& options, const Monitor& monitor);
+
+}  // namespace suptomo
