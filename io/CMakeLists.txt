@@ -1,7 +1,8 @@
 suptomo_layer(io
   SOURCES angle_list.cpp data_file.cpp dataset.cpp dataset_views.cpp files.cpp geometry_file.cpp
           geometry_settings.cpp gzip.cpp html_page.cpp matrad_case.cpp matrix_market.cpp
-          memory.cpp picture.cpp plot.cpp process.cpp scratch_file.cpp shown_values.cpp
+          memory.cpp memory_array.cpp
+          picture.cpp plot.cpp process.cpp scratch_file.cpp shown_values.cpp
           slice_reader.cpp stored_matrix.cpp text.cpp titled_table.cpp
           formats/angle_text.cpp formats/csv.cpp formats/element.cpp formats/file_series.cpp
           formats/hdf5.cpp formats/hdf5_dataset.cpp formats/hdf5_file.cpp formats/mat_container.cpp

@@ -20,6 +20,9 @@ struct FrameTimes {
   [[nodiscard]] std::vector<double> of_views(const std::vector<double>& angles) const;
 };
 
+/// The format of a DataFile that stands for an array in memory. No other file lies beside it.
+inline constexpr std::string_view memory_format = "memory";
+
 /// An opened file, or a folder of files: the arrays in it, and what its layout says about them.
 struct DataFile {
   Path path{};

@@ -179,9 +179,14 @@ Vector read_bounds(const Path& file) {
   const Table values = read_list(file);
   require(!values.hasNaN(), "{}: holds NaN: write inf or -inf where a row has no such bound",
           file.string());
-  constexpr double endless = std::numeric_limits<double>::infinity();
-  const Table bounds = (values.abs() < 1e20).select(values, values * endless);
-  return bounds.reshaped<Eigen::RowMajor>().cast<float>();
+  return with_endless_bounds(values.reshaped<Eigen::RowMajor>().cast<float>());
+}
+
+Vector with_endless_bounds(Vector bounds) {
+  for (float& bound : bounds) {
+    bound = std::abs(bound) >= 1e20F ? std::copysign(INFINITY, bound) : bound;
+  }
+  return bounds;
 }
 
 }  // namespace suptomo

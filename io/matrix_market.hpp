@@ -16,8 +16,9 @@ std::string matrix_market_text(const StoredMatrix& matrix);
 
 /// Reads a vector from Matrix Market, or from any file that holds one array.
 Vector read_right_hand_side(const Path& file);
-/// Does the same, and lets values be infinite. A size of 1e20 or more counts as that, as it does
-/// for solvers of linear programs.
+/// Does the same, and lets values be infinite.
 Vector read_bounds(const Path& file);
+/// Makes each size of 1e20 or more infinite, which is what it means to solvers of linear programs.
+Vector with_endless_bounds(Vector bounds);
 
 }  // namespace suptomo

@@ -5,6 +5,7 @@
 #include "io/formats/mat_value.hpp"
 #include "io/matrix_market.hpp"
 #include "io/memory.hpp"
+#include "io/memory_array.hpp"
 
 namespace suptomo {
 namespace {
@@ -78,6 +79,28 @@ StoredMatrix assemble_matrix(double rows, double columns,
       matrix.valuePtr()[at] = value;
     }
   });
+  tidy_rows(matrix);
+  return matrix;
+}
+
+StoredMatrix compressed_matrix(Index columns, const MemoryArray& starts, const MemoryArray& indices,
+                               const MemoryArray& values) {
+  constexpr std::string_view malformed =
+      "the sparse matrix is empty, malformed or too large: build it anew";
+  constexpr Index most = std::numeric_limits<int>::max();
+  require(starts.shape.size() == 1 && values.shape.size() == 1 && indices.shape == values.shape &&
+              starts.shape[0] > 1 && std::max({starts.shape[0], values.shape[0], columns}) < most,
+          "{}", malformed);
+  StoredMatrix matrix(starts.shape[0] - 1, columns);
+  matrix.resizeNonZeros(values.shape[0]);
+  starts.copy_to(matrix.outerIndexPtr());
+  indices.copy_to(matrix.innerIndexPtr());
+  values.copy_to(matrix.valuePtr());
+  const std::span<const int> outer(matrix.outerIndexPtr(), starts.shape[0]);
+  require(outer.front() == 0 && std::ranges::is_sorted(outer) && outer.back() <= values.shape[0] &&
+              std::all_of(matrix.innerIndexPtr(), matrix.innerIndexPtr() + outer.back(),
+                          [&](int column) { return column >= 0 && column < columns; }),
+          "{}", malformed);
   tidy_rows(matrix);
   return matrix;
 }

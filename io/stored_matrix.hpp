@@ -18,6 +18,11 @@ StoredMatrix read_matrix(const std::string& file_and_name);
 /// Computes a checksum of the entries and their places.
 std::string checksum(const StoredMatrix& matrix);
 
+struct MemoryArray;
+/// Copies a matrix that is compressed by rows, as SciPy's CSR is. Throws if it is malformed.
+StoredMatrix compressed_matrix(Index columns, const MemoryArray& starts, const MemoryArray& indices,
+                               const MemoryArray& values);
+
 using AddEntry = std::function<void(double row, double column, double value)>;
 
 /// Makes a matrix from what `list` adds, which is called twice. Rows and columns count from 0, and

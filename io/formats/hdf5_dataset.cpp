@@ -2,6 +2,7 @@
 // never written, and in a virtual array whose source is missing. So each read first checks that
 // they are there.
 
+#include <atomic>
 #include <cmath>
 
 #include "io/formats/hdf5_file.hpp"
@@ -75,6 +76,8 @@ std::optional<Lengths> first_unwritten(hid_t array, const Slab& slab) {
   }
 }
 
+std::atomic<bool> has_own_plugins = std::getenv("HDF5_PLUGIN_PATH") != nullptr;
+
 /// Names a compression filter that the array needs and that is not installed.
 std::string missing_filter(hid_t array) {
   const Handle creation(H5Dget_create_plist(array));
@@ -87,15 +90,15 @@ std::string missing_filter(hid_t array) {
     // Debian's bitshuffle does not know of Zstandard, and would give the packed bytes as values.
     constexpr H5Z_filter_t bitshuffle = 32008;
     constexpr unsigned lz4 = 2;
-    if (filter == bitshuffle && settings[4] > lz4 && std::getenv("HDF5_PLUGIN_PATH") == nullptr) {
+    if (filter == bitshuffle && settings[4] > lz4 && !has_own_plugins) {
       return "is compressed by bitshuffle with Zstandard, which needs a plugin of version 0.4 or "
-             "later: set HDF5_PLUGIN_PATH to its folder";
+             "later: set HDF5_PLUGIN_PATH to its folder, or for Python run pip install hdf5plugin";
     }
     if (H5Zfilter_avail(filter) <= 0) {
       const std::string_view text = name.data();
       return fmt::format(
           "is compressed by the filter {} ({}), whose plugin is missing: install it, or set "
-          "HDF5_PLUGIN_PATH",
+          "HDF5_PLUGIN_PATH, or for Python run pip install hdf5plugin",
           filter, text.substr(0, text.find_first_of(";:")));
     }
   }
@@ -350,6 +353,10 @@ DatasetPointer hdf5_dataset(const Handle& file, const std::string& path, std::st
     return unreadable_dataset(path, element.name(), shape, std::move(filter));
   }
   return std::make_shared<Hdf5Dataset>(path, element, shape, file, std::move(identity));
+}
+
+void add_hdf5_plugins(const std::string& folder) {
+  has_own_plugins = H5PLprepend(folder.c_str()) >= 0;
 }
 
 }  // namespace suptomo

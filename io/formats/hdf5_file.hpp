@@ -27,6 +27,9 @@ class Handle {
   hid_t id_;
 };
 
+/// Makes HDF5 look for compression filters in this folder first.
+void add_hdf5_plugins(const std::string& folder);
+
 /// Gives the text of a call that first says how long that is, when it gets no buffer.
 template <class Call>
 std::string hdf5_text(const Call& call) {
