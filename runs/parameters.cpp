@@ -101,6 +101,14 @@ BoundsScopes::BoundsScopes(const BoundsOptions& options) {
                    stepped && runs(sequential, blocks)};
 }
 
+Json recipe_json(const Recipe& recipe) {
+  Json json = parameters_json(recipe);
+  if (recipe.own.is_given()) {
+    json["criterion"] = recipe.own.criterion ? "own" : "denoiser";
+  }
+  return json;
+}
+
 Json parameters_json(const BoundsOptions& options) { return table_json(options); }
 
 Json parameters_json(const MethodOptions& options) {

@@ -9,6 +9,7 @@
 
 #include "runs/json.hpp"
 #include "runs/parse_flag.hpp"
+#include "tomography/recipe.hpp"
 
 namespace suptomo {
 
@@ -203,7 +204,9 @@ using ValueOf = typename decltype(std::optional(std::declval<Field>()))::value_t
 /// Reads a parameter as a user has written it. `flag` names it in a message.
 template <class Value>
 Value parse_parameter(const std::string& flag, const std::string& text) {
-  if constexpr (std::is_same_v<Value, bool>) {
+  if constexpr (std::is_same_v<Value, std::string>) {
+    return text;
+  } else if constexpr (std::is_same_v<Value, bool>) {
     require(text == "true" || text == "false", "{} is {}: give true or false", flag, excerpt(text));
     return text == "true";
   } else if constexpr (std::is_enum_v<Value>) {
@@ -249,5 +252,7 @@ std::vector<std::string_view> parameter_names(const Options& options) {
 /// null.
 Json parameters_json(const MethodOptions& options);
 Json parameters_json(const BoundsOptions& options);
+/// Also says where the caller's own steering has taken the criterion's place.
+Json recipe_json(const Recipe& recipe);
 
 }  // namespace suptomo

@@ -1,7 +1,8 @@
 #include <suptomo/methods.hpp>
 
-#include "cli/scan_flags.hpp"
+#include "cli/setting_flags.hpp"
 #include "experiments/visibility.hpp"
+#include "runs/scan_setting_list.hpp"
 #include "runs/square_image.hpp"
 #include "runs/volume_run.hpp"
 
@@ -21,7 +22,7 @@ class EvaluateCommand final : public Command {
         ->required()
         ->type_name("FILE");
     command->add_option("--truth", truth_, "The true image, for the rms error")->type_name("FILE");
-    add_scan_flags(*command, scan_);
+    add_flags(*command, settings_of(scan_));
     return command;
   }
 

@@ -1,7 +1,8 @@
 #include <fmt/format.h>
 
-#include "cli/scan_flags.hpp"
+#include "cli/setting_flags.hpp"
 #include "io/matrix_market.hpp"
+#include "runs/scan_setting_list.hpp"
 #include "runs/stack_input.hpp"
 
 namespace suptomo {
@@ -16,7 +17,7 @@ class InfoCommand final : public Command {
     command->add_option("FILE", scan_.file, "Any file or folder that reconstruct or solve reads")
         ->required()
         ->type_name("");
-    add_scan_flags(*command, scan_);
+    add_flags(*command, settings_of(scan_));
     return command;
   }
 

@@ -1,9 +1,10 @@
 #include <suptomo/volume_methods.hpp>
 
 #include "cli/numbers.hpp"
-#include "cli/scan_flags.hpp"
+#include "cli/setting_flags.hpp"
 #include "io/formats/formats.hpp"
 #include "io/memory.hpp"
+#include "runs/scan_setting_list.hpp"
 #include "runs/square_image.hpp"
 
 namespace suptomo {
@@ -23,7 +24,7 @@ class ProjectCommand final : public Command {
     add_number(*command, "--views", views_, "The number of views, unless the geometry gives it");
     add_number(*command, "--rays", rays_, "Rays in a view, unless the geometry gives it");
     command->add_option("--out", out_, "The sinogram: .npy or .tif")->required()->type_name("FILE");
-    add_geometry_flags(*command, geometry_);
+    add_flags(*command, settings_of(geometry_));
     return command;
   }
 

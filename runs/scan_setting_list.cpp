@@ -1,0 +1,79 @@
+#include "runs/scan_setting_list.hpp"
+
+namespace suptomo {
+
+Settings settings_of(GeometryRequest& request) {
+  GeometrySettings& given = request.given;
+  Settings settings;
+  append(settings,
+         {field_setting("geometry", request.file,
+                        "A TOML file with these keys [geometry.toml beside the sinogram]", "FILE"),
+          field_setting(
+              "angles", request.angles,
+              "START:STOP in equal steps without STOP, FILE, FILE:COLUMN, or an array in the "
+              "scan's file; degrees [the file's, else 0:180]",
+              "ANGLES"),
+          field_setting("endpoint", given.endpoint, "The last view is at STOP"),
+          field_setting("radians", given.radians, "The angles are in radians"),
+          field_setting("spacing", given.spacing, "Detector pitch [1]"),
+          {"center", "C", "Where the axis falls, in rays from 0, or auto [the middle]", "",
+           [&given](const std::string& text) { given.center = parse_center(text); }},
+          field_setting("size", given.size, "Pixels a side [the number of rays]"),
+          field_setting("pixel", given.pixel, "Pixel side [the pitch at the axis]"),
+          field_setting("source-distance", given.source_distance, "Flat fan beam: source to axis"),
+          field_setting("detector-distance", given.detector_distance,
+                        "Flat fan beam: source to detector"),
+          field_setting("every", request.every, "Use views 0, N, 2N, ...")},
+         "Geometry");
+  append(
+      settings,
+      {field_setting("cone", given.cone,
+                     "The stack (views, rows, rays) is a circular cone beam; give both distances"),
+       field_setting("rows", given.rows, "Detector rows"),
+       field_setting("row-spacing", given.row_spacing, "Detector pitch along the axis [--spacing]"),
+       field_setting("center-row", given.center_row, "The row of the source's plane [the middle]"),
+       {"tilt", "DEGREES", "The detector's turn in its own plane, or auto [0]", "",
+        [&given](const std::string& text) { given.tilt = parse_tilt(text); }},
+       field_setting("slices", given.slices,
+                     "Slices of the volume, whose voxels are cubes [the rows]"),
+       field_setting("bin", given.bin,
+                     "Average N x N detector pixels first; other flags count unbinned ones [1]"),
+       field_setting("joint", given.joint,
+                     "Couple the slices of a parallel or fan stack by a criterion in 3D"),
+       {"unit", "nm|um|mm|cm|m", "The unit of the lengths, for a volume's image.tif", "",
+        [&given](const std::string& text) { given.unit = parse_unit(text); }}},
+      "Volumes");
+  return settings;
+}
+
+Settings settings_of(ScanRequest& request) {
+  Settings settings;
+  append(
+      settings,
+      {field_setting("dataset", request.dataset,
+                     "The array to read from a file of several, or the series from a folder",
+                     "NAME"),
+       field_setting("slice", request.slice,
+                     "Of a stack: I, I:J without J, or all [the middle one]", "SLICES"),
+       field_setting("slice-axis", request.slice_axis,
+                     "0 for a stack of sinograms, 1 for a stack of projections"),
+       field_setting("use-views", request.use_views, "Read only these views, without J [all]",
+                     "I:J"),
+       field_setting("transpose", request.transpose, "The views are columns"),
+       field_setting("flat", request.flat, "Flat fields, or one number; the data are then counts",
+                     "FILE"),
+       field_setting("dark", request.dark, "Dark fields, or one number", "FILE"),
+       field_setting("open-beam", request.open_beam, "Columns that see only air, as the flat field",
+                     "I:J"),
+       field_setting("line-integrals", request.line_integrals,
+                     "The data are line integrals, however they look"),
+       field_setting("repair", request.repair, "Interpolate line integrals that are NaN or Inf"),
+       field_setting("negate", request.negate, "The line integrals have the wrong sign"),
+       field_setting("hardening", request.hardening,
+                     "Against beam hardening: b becomes b + C2 b^2 + C3 b^3; or auto", "C2[,C3]")},
+      "Data");
+  append(settings, settings_of(request.geometry));
+  return settings;
+}
+
+}  // namespace suptomo

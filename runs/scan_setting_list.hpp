@@ -1,0 +1,12 @@
+#pragma once
+
+#include "runs/scan_input.hpp"
+#include "runs/settings.hpp"
+
+namespace suptomo {
+
+/// The request must outlive its settings. Those of a scan include those of its geometry.
+Settings settings_of(GeometryRequest& request);
+Settings settings_of(ScanRequest& request);
+
+}  // namespace suptomo
