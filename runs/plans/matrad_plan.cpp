@@ -172,7 +172,7 @@ PlanCase load_matrad_case(const PlanRequest& request, Watcher& watcher) {
                        {"dose_grid", stored.grid},
                        {"matrix_checksum", checksum(stored.influence)}};
   const std::vector<Structure> structures = named_structures(stored);
-  const bool goals_are_own = request.prescription.empty();
+  const bool goals_are_own = !request.has_prescription();
   PlanCase loaded{take_matrix(stored.influence),
                   structures,
                   structures,

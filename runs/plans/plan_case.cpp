@@ -11,23 +11,39 @@
 namespace suptomo {
 namespace {
 
-PlanCase load_plain_case(const PlanRequest& request, Watcher& watcher) {
-  require(!request.prescription.empty(), "there is no prescription: give --prescription FILE");
-  const std::string structure_bytes = read_file(request.structures);
-  check_readable(request.prescription);
-  StoredMatrix matrix = read_matrix(request.matrix);
-  const std::vector<Structure> structures =
-      naming(request.structures, [&] { return parse_structures(structure_bytes, matrix.rows()); });
+/// Gives the matrix for the whole course, and adds its checksum to `source` if it is read here.
+MatrixOperator influence_of(const PlanRequest& request, Json& source) {
+  if (request.influence && !request.fractions) {
+    return *request.influence;
+  }
+  StoredMatrix matrix =
+      request.influence ? to_sparse(*request.influence) : read_matrix(request.matrix);
   matrix *= request.fractions.value_or(1);
-  const Json source = {{"structures", request.structures},
-                       {"fractions", request.fractions.value_or(1)},
-                       {"matrix_checksum", checksum(matrix)}};
-  return {take_matrix(matrix),
-          structures,
-          structures,
-          read_prescription(request, structures, watcher),
-          {},
-          source};
+  source["matrix_checksum"] = checksum(matrix);
+  return take_matrix(matrix);
+}
+
+PlanCase load_plain_case(const PlanRequest& request, Watcher& watcher) {
+  require(request.has_prescription(), "there is no prescription: give --prescription");
+  // The small files are looked for before the large one is read.
+  for (const std::string& file : {request.structures, request.prescription}) {
+    if (!file.empty()) {
+      check_readable(file);
+    }
+  }
+  Json source = {{"structures", request.structures}, {"fractions", request.fractions.value_or(1)}};
+  const MatrixOperator influence = influence_of(request, source);
+  std::vector<Structure> structures = request.structure_list;
+  if (structures.empty()) {
+    const std::string bytes = read_file(request.structures);
+    structures =
+        naming(request.structures, [&] { return parse_structures(bytes, influence.rows()); });
+  }
+  for (Structure& structure : structures) {
+    structure.voxels = distinct_voxels(structure, influence.rows());
+  }
+  return {influence, structures, structures, read_prescription(request, structures, watcher),
+          {},        source};
 }
 
 /// Warns of goals that are well formed, and yet hardly what was meant.
@@ -60,18 +76,20 @@ MatrixOperator take_matrix(StoredMatrix& matrix) {
 
 std::vector<Goal> read_prescription(const PlanRequest& request,
                                     const std::vector<Structure>& structures, Watcher& watcher) {
-  const std::string bytes = read_file(request.prescription);
-  return naming(request.prescription,
+  const bool is_file = !request.prescription.empty();
+  const std::string bytes = is_file ? read_file(request.prescription) : request.prescription_text;
+  return naming(is_file ? request.prescription : "the prescription",
                 [&] { return parse_prescription(bytes, structures, watcher); });
 }
 
 PlanCase load_plan_case(const PlanRequest& request, Watcher& watcher) {
   require_within("fractions", request.fractions.value_or(1), 1, 1000);
-  require(!request.structures.empty() || is_mat_file(split_file_and_name(request.matrix).file),
-          "{} is no case of matRad: give --structures FILE and --prescription FILE with it",
-          request.matrix);
-  PlanCase loaded = request.structures.empty() ? load_matrad_case(request, watcher)
-                                               : load_plain_case(request, watcher);
+  const bool is_plain = !request.structures.empty() || !request.structure_list.empty();
+  require(is_plain || (!request.influence && is_mat_file(split_file_and_name(request.matrix).file)),
+          "{} is no case of matRad: give --structures and --prescription with it",
+          request.influence ? "the matrix" : request.matrix);
+  PlanCase loaded =
+      is_plain ? load_plain_case(request, watcher) : load_matrad_case(request, watcher);
   loaded.source.update({{"matrix", request.matrix}, {"prescription", request.prescription}});
   review_goals(loaded, watcher);
   return loaded;

@@ -17,6 +17,15 @@ struct PlanRequest {
   std::string prescription{};
   /// The matrix gives the dose of one of so many fractions.
   std::optional<int> fractions{};
+
+  /// These take the place of the files.
+  std::optional<MatrixOperator> influence{};
+  std::vector<Structure> structure_list{};
+  std::string prescription_text{};
+
+  [[nodiscard]] bool has_prescription() const {
+    return !prescription.empty() || !prescription_text.empty();
+  }
 };
 
 /// A planning case, with all doses for the whole course.

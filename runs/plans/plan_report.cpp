@@ -158,7 +158,7 @@ std::vector<std::size_t> missed_goals(const Plan& plan, double tolerance) {
 
 std::optional<Warning> shortfall_of(const std::vector<Goal>& goals, const PlanResult& result) {
   const Summary& summary = result.summary;
-  if (summary.succeeded()) {
+  if (summary.succeeded() || summary.status == Status::interrupted) {
     return std::nullopt;
   }
   const double tolerance = summary.epsilon.value_or(0);

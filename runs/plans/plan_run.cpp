@@ -116,18 +116,48 @@ Json plan_record(const PlanCase& planned, const BoundsOptions& options, const Pl
 
 }  // namespace
 
-PlanResult run_plan(const PlanCase& planned, const BoundsOptions& options, Watcher& watcher) {
+Settings plan_settings(PlanRequest& request, GivenParameters& given) {
+  Settings settings = {
+      field_setting("fractions", request.fractions,
+                    "The matrix is for one of this many fractions [1, or matRad's]")};
+  append(settings, parameter_settings(BoundsOptions{.is_plan = true}, given));
+  return settings;
+}
+
+BoundsOptions plan_options(const GivenParameters& given, bool only_measures) {
+  for (const auto& [name, text] : given) {
+    require(!only_measures || name == "tolerance",
+            "--{} would have no effect: --weights only measures a plan", name);
+  }
+  BoundsOptions options{.is_plan = true};
+  apply_parameters(given, options);
+  require_nonnegative("tolerance", options.solver.epsilon.value_or(0));
+  require(options.solver.basic.lower >= 0, "--lower is {}: a beamlet's weight is 0 or more",
+          options.solver.basic.lower);
+  options.solver.validate();
+  return options;
+}
+
+Vector stored_weights_of(const PlanCase& planned) {
+  require(planned.stored_weights.size() > 0,
+          "the case has no weights for its beamlets in resultGUI.w: give --weights your own");
+  return planned.stored_weights;
+}
+
+PlanResult run_plan(const PlanCase& planned, const BoundsOptions& options, Watcher& watcher,
+                    const Monitor& monitor) {
   const bool steer = options.criterion == BoundsOptions::Aim::objective;
   const auto show = [&](const Iteration& iteration) {
     watcher.show(Preparation{.name = {}, .task = "planning", .pass = iteration.number});
-    return true;
+    return !monitor.callback || monitor.callback(iteration);
   };
   return make_plan(planned.influence, planned.planned, planned.goals, {options.solver, steer},
                    {show});
 }
 
 PlanResult judge_weights(const PlanCase& planned, const BoundsOptions& options, Vector weights) {
-  options.solver.validate();
+  require(!(weights.array() < 0).any(),
+          "a beamlet has a negative weight: give weights of 0 or more");
   Plan plan = evaluate_plan(planned.influence, planned.planned, planned.goals, std::move(weights));
   const double tolerance = dose_tolerance(planned.goals, options.solver);
   const Summary summary{
@@ -135,6 +165,21 @@ PlanResult judge_weights(const PlanCase& planned, const BoundsOptions& options, 
       .proximity = plan.violation,
       .epsilon = tolerance};
   return {std::move(plan), summary};
+}
+
+Json plan_contents(const PlanCase& planned, const BoundsOptions& options,
+                   const PlanResult& result) {
+  const auto as_json = [](const PlanTable& table) {
+    return Json{{"titles", table.titles}, {"rows", table.rows}};
+  };
+  const double tolerance = result.summary.epsilon.value_or(0);
+  Json contents = {{"record", plan_record(planned, options, result)},
+                   {"goals", as_json(goals_table(planned, result.plan, tolerance, file_digits))},
+                   {"statistics", as_json(statistics_table(planned, result.plan, file_digits))}};
+  for (const Series& series : histogram_plot(planned.structures, result.plan.dose).series) {
+    contents["histograms"].push_back(Json::array({series.label, series.points}));
+  }
+  return contents;
 }
 
 Json add_plan_files(FileSet& files, const Path& folder, const PlanCase& planned,
