@@ -1,8 +1,7 @@
-find_package(CLI11 2.1 REQUIRED)
+find_library_package(libcli11-dev CLI11 2.1)
 
 suptomo_layer(cli
   SOURCES cluster.cpp console.cpp main.cpp manual.cpp run_flags.cpp
-          scan_flags.cpp
           commands/evaluate.cpp commands/experiment.cpp commands/info.cpp commands/plan.cpp
           commands/project.cpp commands/reconstruct.cpp commands/simulate.cpp commands/solve.cpp commands/validate.cpp
   USES suptomo_experiments CLI11::CLI11

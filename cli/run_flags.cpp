@@ -1,13 +1,11 @@
 #include "cli/run_flags.hpp"
 
 #include "cli/numbers.hpp"
-#include "cli/parameter_flags.hpp"
 #include "runs/run_wording.hpp"
 
 namespace suptomo {
 
 void RunFlags::define(CLI::App& command) {
-  command_ = &command;
   for (CLI::Option* option : {
            command
                .add_option(
@@ -26,28 +24,6 @@ void RunFlags::define(CLI::App& command) {
        }) {
     option->group("Output");
   }
-  define_parameters(command, MethodOptions{});
-  command.add_option("--weights", weights_, "An image of weights for the squared norm [1]")
-      ->type_name("FILE")
-      ->group("Parts");
-}
-
-MethodOptions RunFlags::options(Shape shape, CriterionKind criterion) const {
-  return options(given_parameters(*command_, MethodOptions{}), shape, criterion);
-}
-
-MethodOptions RunFlags::options(const GivenParameters& given, Shape shape,
-                                CriterionKind criterion) const {
-  MethodOptions options{.criterion = criterion};
-  apply_parameters(given, options);
-  if (!weights_.empty()) {
-    require(options.criterion == CriterionKind::squared_norm,
-            "--weights would have no effect: it needs --criterion squared-norm");
-    options.weights = read_array(weights_).values;
-    require_size(weights_, options.weights, shape.size());
-  }
-  options.validate();
-  return options;
 }
 
 Recording RunFlags::recording() const {
@@ -78,31 +54,10 @@ ExitCode report_run(const Json& record, Console& console) {
     console.warn("interrupted: the last image is written, and --resume goes on from there");
     return ExitCode::interrupted;
   }
-  const bool stalled = status == to_string(Status::stalled);
-  if (!stalled && status != to_string(Status::iteration_limit)) {
-    return ExitCode::done;
+  if (const std::optional<Warning> shortfall = shortfall_of_run(record)) {
+    console.warn(shortfall->message);
   }
-  const Json& warnings = record.at("warnings");
-  if (!warnings.empty() && warnings.back().at("code") == "blank") {
-    return ExitCode::epsilon_missed;  // That warning has said why.
-  }
-  if (record.value("proximity", 0.0) <= record.value("epsilon", -1.0)) {
-    console.warn(fmt::format(
-        "the image fits the data, but the method had not finished after {} iterations: give a "
-        "larger --max-iterations with --resume",
-        iterations));
-    return ExitCode::epsilon_missed;
-  }
-  const std::string goal = record.contains("epsilon")
-                               ? fmt::format("epsilon {:.4g}", record.value("epsilon", 0.0))
-                               : "convergence";
-  console.warn(fmt::format(
-      "{} was not reached: the proximity is {:.4g} after {} iterations. {}", goal,
-      record.value("proximity", 0.0), iterations,
-      stalled ? "It has stopped falling: give a larger --epsilon, or check the geometry and --lower"
-              : "Give a larger --epsilon, or a larger --max-iterations with --resume; or "
-                "--lower=-inf if the solution can be negative"));
-  return ExitCode::epsilon_missed;
+  return fell_short(record) ? ExitCode::epsilon_missed : ExitCode::done;
 }
 
 ExitCode report_bounds(const Json& record, Console& console) {

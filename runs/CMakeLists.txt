@@ -1,4 +1,4 @@
-find_package(nlohmann_json 3.11 REQUIRED)
+find_library_package(nlohmann-json3-dev nlohmann_json 3.11)
 
 # The script leaves its output alone unless the source has changed.
 set(version_file ${CMAKE_CURRENT_BINARY_DIR}/version.cpp)
@@ -14,6 +14,7 @@ suptomo_layer(runs
           run_page.cpp run_wording.cpp scan_input.cpp scan_settings.cpp simulation_files.cpp
           recorder.cpp slabs.cpp slice_problems.cpp stack_input.cpp volume.cpp volume_form.cpp
           volume_procedures.cpp volume_run.cpp
+          method_request.cpp reconstruction.cpp scan_setting_list.cpp simulation.cpp system_run.cpp
           plans/matrad_plan.cpp plans/plan_case.cpp plans/plan_report.cpp plans/plan_run.cpp
           plans/plan_tables.cpp ${version_file}
   USES suptomo_phantom suptomo_tomography suptomo_planning suptomo_io

@@ -23,7 +23,8 @@ class BoundsProcedure final : public Procedure {
     using Clock = std::chrono::steady_clock;
     Clock::time_point last_shown = Clock::now();
     const StopRequest stop = [&] {
-      return watcher_.stop_requested() && Clock::now() - last_shown > std::chrono::seconds(1);
+      return watcher_.stop_requested() &&
+             Clock::now() - last_shown > std::chrono::milliseconds(300);
     };
     const InterruptionScope scope(&stop);
     const auto show = [&](const Iteration& iteration) {

@@ -18,10 +18,21 @@ Json geometry_json(const ScanGeometry& geometry, const Grid& grid) {
   return json;
 }
 
-Json run_identity(Json geometry, const Vector& data, const MethodOptions& options) {
+Json stack_json(const StackGeometry& geometry, const VolumeGrid& grid) {
+  Json json = geometry_json(geometry.plane, grid.plane);
+  json.update({{geometry.cone ? "cone" : "joint", true},
+               {"rows", geometry.rows},
+               {"row_spacing", geometry.row_pitch()},
+               {"center_row", geometry.source_row()},
+               {"tilt", geometry.tilt.value},
+               {"slices", grid.slices}});
+  return json;
+}
+
+Json run_identity(Json geometry, const Vector& data, const Recipe& options) {
   return {{"geometry", std::move(geometry)},
           {"input_checksum", checksum(data)},
-          {"parameters", parameters_json(options)}};
+          {"parameters", recipe_json(options)}};
 }
 
 Grid blob_grid(const Grid& pixels, double step) {
@@ -29,7 +40,7 @@ Grid blob_grid(const Grid& pixels, double step) {
   return {static_cast<int>(std::ceil(pixels.size * pixels.pixel / step - 1e-9)), step};
 }
 
-Json run_identity(const ScanProblem& problem, const MethodOptions& options) {
+Json run_identity(const ScanProblem& problem, const Recipe& options) {
   Json identity =
       run_identity(geometry_json(problem.geometry, problem.grid), problem.sinogram, options);
   if (problem.blob_step) {

@@ -37,9 +37,12 @@ Grid blob_grid(const Grid& pixels, double step);
 /// Gives the geometry as a record holds it.
 Json geometry_json(const ScanGeometry& geometry, const Grid& grid);
 
+/// Does the same for a stack that is reconstructed whole.
+Json stack_json(const StackGeometry& geometry, const VolumeGrid& grid);
+
 /// The keys of an identity stand at the top level of run.json.
-Json run_identity(const ScanProblem& problem, const MethodOptions& options);
-Json run_identity(Json geometry, const Vector& data, const MethodOptions& options);
+Json run_identity(const ScanProblem& problem, const Recipe& options);
+Json run_identity(Json geometry, const Vector& data, const Recipe& options);
 
 /// Says whether a record, or a checkpoint's identity, is of this run. The iteration limit may
 /// differ.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "io/formats/formats.hpp"
 #include "io/shown_values.hpp"
 #include "runs/recording.hpp"
 
@@ -22,8 +23,13 @@ class ImageForm {
   virtual ~ImageForm() = default;
   [[nodiscard]] virtual double variation(const Vector& image) const = 0;
   [[nodiscard]] virtual Misfit misfit(const Vector& image) const = 0;
+  /// These two give the lengths of the saved array, and put an image in that array's order.
+  [[nodiscard]] virtual std::vector<Index> lengths() const = 0;
+  [[nodiscard]] virtual Vector in_file_order(const Vector& image) const { return image; }
   /// Stages a NumPy file, and gives its checksum.
-  virtual std::string add_array(FileSet& files, const Path& file, const Vector& image) const = 0;
+  std::string add_array(FileSet& files, const Path& file, const Vector& image) const {
+    return add_npy(files, file, lengths(), in_file_order(image));
+  }
   /// Stages image.png, and image.tif if the recording asks for it.
   virtual Shown add_pictures(FileSet& files, const Recording& recording,
                              const Vector& image) const = 0;

@@ -48,6 +48,10 @@ void perform_jobs(const std::vector<Job>& jobs, Shard shard, Watcher& watcher) {
     }));
   }
   for (std::future<void>& team : running) {
+    // A watcher may need this thread to notice a request for a stop.
+    while (team.wait_for(std::chrono::milliseconds(50)) != std::future_status::ready) {
+      std::ignore = watcher.stop_requested();
+    }
     team.get();
   }
 }

@@ -12,7 +12,7 @@ namespace {
 class PlainProcedure final : public Procedure {
  public:
   PlainProcedure(const LinearOperator& system, const Vector& data, Shape shape,
-                 std::function<Vector(const Vector&)> render, MethodOptions options,
+                 std::function<Vector(const Vector&)> render, Recipe options,
                  const std::string& name, Watcher& watcher)
       : system_(system),
         data_(data),
@@ -41,7 +41,7 @@ class PlainProcedure final : public Procedure {
   }
 
   Result run(const Monitor& monitor) override {
-    return solve(system_, data_, shape_, options_, monitor);
+    return solve_recipe(system_, data_, shape_, options_, monitor);
   }
 
   [[nodiscard]] double epsilon() const override {
@@ -81,7 +81,7 @@ class PlainProcedure final : public Procedure {
   const Vector& data_;
   Shape shape_;
   std::function<Vector(const Vector&)> render_;
-  MethodOptions options_;
+  Recipe options_;
   const std::string& name_;
   Watcher& watcher_;
   std::optional<std::string> reason_;
@@ -89,8 +89,8 @@ class PlainProcedure final : public Procedure {
 
 class CorrectedProcedure final : public Procedure {
  public:
-  CorrectedProcedure(const ScanProblem& scan, const Correcting& correcting,
-                     const MethodOptions& options, const std::string& name, Watcher& watcher)
+  CorrectedProcedure(const ScanProblem& scan, const Correcting& correcting, const Recipe& options,
+                     const std::string& name, Watcher& watcher)
       : scan_(scan),
         correcting_(correcting),
         options_(options),
@@ -133,7 +133,7 @@ class CorrectedProcedure final : public Procedure {
  private:
   const ScanProblem& scan_;
   const Correcting& correcting_;
-  const MethodOptions& options_;
+  Recipe options_;
   const std::string& name_;
   Watcher& watcher_;
   OnPass show_;
@@ -156,15 +156,14 @@ void describe_fit(Json& record, const FitPlan& plan, const std::vector<FoundFlaw
 
 std::unique_ptr<Procedure> plain_procedure(const LinearOperator& system, const Vector& data,
                                            Shape shape, std::function<Vector(const Vector&)> render,
-                                           const MethodOptions& options, const std::string& name,
+                                           const Recipe& options, const std::string& name,
                                            Watcher& watcher) {
   return std::make_unique<PlainProcedure>(system, data, shape, std::move(render), options, name,
                                           watcher);
 }
 
 std::unique_ptr<Procedure> corrected_procedure(const ScanProblem& scan,
-                                               const Correcting& correcting,
-                                               const MethodOptions& options,
+                                               const Correcting& correcting, const Recipe& options,
                                                const std::string& name, Watcher& watcher) {
   return std::make_unique<CorrectedProcedure>(scan, correcting, options, name, watcher);
 }

@@ -40,13 +40,12 @@ void describe_fit(Json& record, const FitPlan& plan, const std::vector<FoundFlaw
 /// is empty if the unknowns are the pixels. All references must outlive the procedure.
 std::unique_ptr<Procedure> plain_procedure(const LinearOperator& system, const Vector& data,
                                            Shape shape, std::function<Vector(const Vector&)> render,
-                                           const MethodOptions& options, const std::string& name,
+                                           const Recipe& options, const std::string& name,
                                            Watcher& watcher);
 
 /// Fits the scan's flaws along with its image.
 std::unique_ptr<Procedure> corrected_procedure(const ScanProblem& scan,
-                                               const Correcting& correcting,
-                                               const MethodOptions& options,
+                                               const Correcting& correcting, const Recipe& options,
                                                const std::string& name, Watcher& watcher);
 
 }  // namespace suptomo

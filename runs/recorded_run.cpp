@@ -32,8 +32,8 @@ Array residual_sinogram(const LinearOperator& system, const Vector& data, const 
   return residual;
 }
 
-Json record_run(const ScanProblem& problem, const MethodOptions& options,
-                const Recording& recording, Watcher& watcher) {
+Json record_run(const ScanProblem& problem, const Recipe& options, const Recording& recording,
+                Watcher& watcher) {
   const StopRequest stop = [&] { return watcher.stop_requested(); };
   const InterruptionScope while_preparing(&stop);
   const PixelProjector pixels(problem.geometry, problem.grid);
@@ -59,9 +59,9 @@ Json record_run(const ScanProblem& problem, const MethodOptions& options,
                                 recording.name, watcher));
 }
 
-Json record_run(const MatrixOperator& matrix, const std::string& matrix_checksum,
-                const Vector& data, Shape shape, const MethodOptions& options,
-                const Recording& recording, Watcher& watcher) {
+Json record_run(const LinearOperator& matrix, const std::string& matrix_checksum,
+                const Vector& data, Shape shape, const Recipe& options, const Recording& recording,
+                Watcher& watcher) {
   const Json geometry = {{"matrix_checksum", matrix_checksum},
                          {"views", matrix.views()},
                          {"shape", {shape.rows, shape.columns}}};

@@ -14,11 +14,11 @@ Array residual_sinogram(const LinearOperator& system, const Vector& data, const 
 
 /// Solves the problem, writes the folder, and returns the record, also of a run that was stopped.
 /// A stop before the first iterate leaves no image, and throws Interrupted.
-Json record_run(const ScanProblem& problem, const MethodOptions& options,
-                const Recording& recording, Watcher& watcher);
-/// Does the same for a stored matrix, whose unknowns form an image of this shape.
-Json record_run(const MatrixOperator& matrix, const std::string& matrix_checksum,
-                const Vector& data, Shape shape, const MethodOptions& options,
-                const Recording& recording, Watcher& watcher);
+Json record_run(const ScanProblem& problem, const Recipe& options, const Recording& recording,
+                Watcher& watcher);
+/// Does the same for any operator, whose unknowns form an image of this shape.
+Json record_run(const LinearOperator& matrix, const std::string& matrix_checksum,
+                const Vector& data, Shape shape, const Recipe& options, const Recording& recording,
+                Watcher& watcher);
 
 }  // namespace suptomo

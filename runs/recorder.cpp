@@ -6,6 +6,7 @@
 #include "core/require.hpp"
 #include "runs/parameters.hpp"
 #include "runs/run_folder.hpp"
+#include "runs/run_wording.hpp"
 #include "runs/version.hpp"
 
 namespace suptomo {
@@ -28,6 +29,27 @@ class Recorder {
         recording_(recording),
         folder_(recording, facts.identity, form),
         watcher_(watcher) {}
+
+  Json run_in_memory(KeptResult& kept) {
+    kept.lengths = kept.iterate_lengths = form_.lengths();
+    const auto show = [&](const Iteration& iteration) {
+      check_interruption();
+      watcher_.show(Preparation{recording_.name, "fitting", iteration.number,
+                                procedure_.likely_iterations().value_or(0), "iteration"});
+      return !kept.on_iterate ||
+             kept.on_iterate(iteration.number,
+                             form_.in_file_order(procedure_.to_pixels(iteration.image)),
+                             kept.lengths, iteration.proximity);
+    };
+    procedure_.decide(saved_.decided);
+    Result result = procedure_.run({show});
+    procedure_.complete(result);
+    review(result);
+    const Vector pixels = procedure_.to_pixels(result.image);
+    describe(result.summary, pixels, form_.misfit(pixels).norm);
+    kept.image = form_.in_file_order(pixels);
+    return record_;
+  }
 
   Json run() {
     Checkpoint resumed = resume();
@@ -146,6 +168,33 @@ class Recorder {
     record_["warnings"] = warnings_json(warnings);
   }
 
+  /// Adds how the run ended to the record.
+  void describe(const Summary& summary, const Vector& pixels, double residual) {
+    // A direct method leaves its proximity to the projection that gave the residual.
+    const double proximity = std::isnan(summary.proximity) ? residual : summary.proximity;
+    record_.update({{"format", record_format},
+                    {"version", version},
+                    {"code", solver_code},
+                    {"method", method_.name},
+                    {"status", to_string(summary.status)},
+                    {"residual", residual},
+                    {"tv", form_.variation(pixels)},
+                    {"proximity", proximity},
+                    {"iterations", summary.iterations},
+                    {"trials", summary.trials},
+                    {"seconds", seconds()},
+                    {"threads", threads()},
+                    {"instruction_set", instruction_set()},
+                    {"input", recording_.source}});
+    if (summary.epsilon && method_.has_epsilon) {
+      record_["epsilon"] = *summary.epsilon;
+    }
+    if (summary.lower_bound && summary.pixel_bound) {
+      record_.update(
+          {{"lower_bound", *summary.lower_bound}, {"pixel_bound", *summary.pixel_bound}});
+    }
+  }
+
   void write(const Result& result) {
     const Summary& summary = result.summary;
     if (summary.status == Status::interrupted) {
@@ -167,30 +216,8 @@ class Recorder {
       residual = misfit.norm;
       results.residual = std::move(misfit.shown);
     }
-    // A direct method leaves its proximity to this one projection.
-    const double proximity = std::isnan(summary.proximity) ? residual : summary.proximity;
-    add_sample(summary.iterations, proximity, result.image);
-    record_.update({{"format", record_format},
-                    {"version", version},
-                    {"code", solver_code},
-                    {"method", method_.name},
-                    {"status", to_string(summary.status)},
-                    {"residual", residual},
-                    {"tv", form_.variation(results.image)},
-                    {"proximity", proximity},
-                    {"iterations", summary.iterations},
-                    {"trials", summary.trials},
-                    {"seconds", seconds()},
-                    {"threads", threads()},
-                    {"instruction_set", instruction_set()},
-                    {"input", recording_.source}});
-    if (summary.epsilon && method_.has_epsilon) {
-      record_["epsilon"] = *summary.epsilon;
-    }
-    if (summary.lower_bound && summary.pixel_bound) {
-      record_.update(
-          {{"lower_bound", *summary.lower_bound}, {"pixel_bound", *summary.pixel_bound}});
-    }
+    describe(summary, results.image, residual);
+    add_sample(summary.iterations, number_in(record_, "proximity"), result.image);
     folder_.write_results(results, record_, can_go_on ? &saved_ : nullptr);
   }
 
@@ -223,7 +250,8 @@ MethodFacts method_facts(const MethodOptions& options) {
 
 Json record_procedure(Procedure& procedure, const ImageForm& form, const RunFacts& facts,
                       const Recording& recording, Watcher& watcher) {
-  return Recorder(procedure, form, facts, recording, watcher).run();
+  Recorder recorder(procedure, form, facts, recording, watcher);
+  return recording.kept != nullptr ? recorder.run_in_memory(*recording.kept) : recorder.run();
 }
 
 }  // namespace suptomo

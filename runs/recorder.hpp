@@ -25,7 +25,7 @@ struct RunFacts {
 
 /// Runs a procedure with a history and checkpoints, writes the folder, and returns the record, also
 /// of a run that was stopped. A stop before the first iterate leaves no image, and throws
-/// Interrupted.
+/// Interrupted. So does any stop of a run whose result is kept in memory.
 Json record_procedure(Procedure& procedure, const ImageForm& form, const RunFacts& facts,
                       const Recording& recording, Watcher& watcher);
 

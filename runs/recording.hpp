@@ -15,6 +15,21 @@ enum class Resume {
   if_same_run,  ///< It is used if it belongs to this run, whichever release wrote it.
 };
 
+/// A result that stays in memory, and that has no folder, history or checkpoints.
+struct KeptResult {
+  /// Sees the image of an iterate, with its number, lengths and proximity. Returning false ends the
+  /// run.
+  using OnIterate =
+      std::function<bool(int, Vector, const std::vector<Index>&, std::optional<double>)>;
+
+  OnIterate on_iterate{};
+  /// The lengths of each iterate's image. They are set before the first pass.
+  std::vector<Index> iterate_lengths{};
+  /// The result in the order of files, and its lengths.
+  Vector image{};
+  std::vector<Index> lengths{};
+};
+
 /// Where a run is written, and with what.
 struct Recording {
   Path folder{};
@@ -31,6 +46,8 @@ struct Recording {
   /// Every iterate whose number is a multiple of this is kept in iterates/. With 0, none is.
   int save_every = 0;
   double checkpoint_seconds = 60;
+  /// If this is set, the result goes here, and no file is written.
+  KeptResult* kept = nullptr;
 };
 
 }  // namespace suptomo

@@ -75,6 +75,52 @@ double number_in(const Json& record, const char* key) {
   return found != record.end() && found->is_number() ? found->get<double>() : NAN;
 }
 
+bool fell_short(const Json& record) {
+  const std::string status = record.value("status", "");
+  return status == to_string(Status::stalled) || status == to_string(Status::iteration_limit);
+}
+
+std::optional<Warning> shortfall_of_run(const Json& record) {
+  const Json& warnings = record.at("warnings");
+  const bool is_blank = !warnings.empty() && warnings.back().at("code") == "blank";
+  if (!fell_short(record) || is_blank || record.contains("violation")) {
+    return std::nullopt;
+  }
+  const std::string status = record.at("status");
+  const int iterations = record.at("iterations");
+  if (record.contains("slices") && !record.contains("proximity")) {
+    return Warning{
+        status, fmt::format("{} slices did not finish: give a larger --epsilon or --max-iterations",
+                            std::ranges::count_if(record.at("slices"), fell_short))};
+  }
+  if (number_in(record, "proximity") <= number_in(record, "epsilon")) {
+    return Warning{
+        status,
+        fmt::format(
+            "the image fits the data, but the method had not finished after {} iterations: give a "
+            "larger --max-iterations with --resume",
+            iterations)};
+  }
+  const std::string goal = record.contains("epsilon")
+                               ? fmt::format("epsilon {:.4g}", number_in(record, "epsilon"))
+                               : "convergence";
+  const std::string_view cure =
+      status == to_string(Status::stalled)
+          ? "It has stopped falling: give a larger --epsilon, or check the geometry and --lower"
+          : "Give a larger --epsilon, or a larger --max-iterations with --resume; or "
+            "--lower=-inf if the solution can be negative";
+  return Warning{status,
+                 fmt::format("{} was not reached: the proximity is {:.4g} after {} iterations. {}",
+                             goal, number_in(record, "proximity"), iterations, cure)};
+}
+
+Json with_shortfall(Json record) {
+  if (const std::optional<Warning> shortfall = shortfall_of_run(record)) {
+    record["warnings"].push_back({{"code", shortfall->code}, {"message", shortfall->message}});
+  }
+  return record;
+}
+
 bool was_corrected(const Json& record) { return record.at("parameters").contains("correct"); }
 
 std::string run_title(const Json& record) {

@@ -2,6 +2,8 @@
 
 // The record of a run or of a volume, in plain words.
 
+#include <suptomo/corrections.hpp>
+
 #include "runs/json.hpp"
 
 namespace suptomo {
@@ -20,5 +22,14 @@ std::string proximity_name(const Json& record);
 std::vector<std::string> corrections_in_words(const Json& record);
 /// Lists the input, the geometry and the parameters, as names and values.
 std::vector<std::pair<std::string, std::string>> settings_in_words(const Json& record);
+
+/// Says whether a record, or a slice's entry in one, is of a run that ended short of its goal.
+bool fell_short(const Json& record);
+
+/// Says why a run ended short of its goal, and what to do. It gives nothing if the run did not, or
+/// if one of its warnings has said why.
+std::optional<Warning> shortfall_of_run(const Json& record);
+/// Adds that to the record's warnings.
+Json with_shortfall(Json record);
 
 }  // namespace suptomo

@@ -26,12 +26,30 @@ std::pair<int, int> parse_index_range(const std::string& flag, const std::string
   return {first, end};
 }
 
+DataFile open_scan(const ScanRequest& request) {
+  const bool has_flat = !request.flat.empty() || request.flat_array;
+  const bool has_dark = !request.dark.empty() || request.dark_array;
+  require(!has_flat || request.open_beam.empty(), "--open-beam excludes --flat: give one of them");
+  require(!request.line_integrals || !(has_flat || has_dark || !request.open_beam.empty()),
+          "--line-integrals excludes --flat, --dark and --open-beam: leave those out");
+  require(!request.array || request.dataset.empty(),
+          "--dataset would have no effect: it is for a file");
+  DataFile file = request.array ? DataFile{.path = request.file,
+                                           .format = std::string(memory_format),
+                                           .data = request.array}
+                                : open_data_file(request.file, request.dataset, Expect::sinogram);
+  if (request.flat_array) {
+    file.flat = request.flat_array;
+    file.times.flats.clear();
+  }
+  file.dark = request.dark_array ? request.dark_array : file.dark;
+  return file;
+}
+
 }  // namespace
 
 ScanInput::ScanInput(const ScanRequest& request, Watcher& watcher)
-    : request_(request),
-      watcher_(watcher),
-      file_(open_data_file(request.file, request.dataset, Expect::sinogram)) {
+    : request_(request), watcher_(watcher), file_(open_scan(request)) {
   std::ignore = file_.chosen();
   for (const std::string& note : file_.notes) {
     watcher_.note(fmt::format("{}: {}", request.file, note));
@@ -324,7 +342,7 @@ std::vector<Warning> ScanInput::warnings(int slice) {
 }
 
 Readings ScanInput::all_views(int slice) {
-  require(has_counts() || request_.dark.empty(),
+  require(has_counts() || (request_.dark.empty() && !request_.dark_array),
           "--dark needs a flat field too: give --flat or --open-beam");
   require(!has_counts() || !request_.negate,
           "--negate is for line integrals, but a flat field makes these data counts: leave it out");

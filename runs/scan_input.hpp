@@ -31,6 +31,10 @@ struct ScanRequest {
   bool negate = false;
   std::string hardening{};
   std::string use_views{};
+  /// Arrays that take the place of the files. `file` then only names the data in messages.
+  DatasetPointer array{};
+  DatasetPointer flat_array{};
+  DatasetPointer dark_array{};
   /// The share of the slices that this process will read, if it reads more than a few.
   std::optional<Shard> share = Shard{};
 };

@@ -55,7 +55,8 @@ GeometrySettings gather_settings(const GeometryRequest& request, const DataFile&
   settings.fill_from(file.geometry);
   const Path beside = file.folder() / "geometry.toml";
   std::error_code ignored;
-  if (request.file.empty() && exists(beside, ignored)) {
+  const bool is_on_disk = file.format != memory_format;
+  if (is_on_disk && request.file.empty() && exists(beside, ignored)) {
     watcher.note(fmt::format("the geometry that is not given comes from {}", beside.string()));
     settings.fill_from(read_geometry_file(beside));
   }
@@ -64,7 +65,7 @@ GeometrySettings gather_settings(const GeometryRequest& request, const DataFile&
   if (!settings.angles && file.angles) {
     adopt_angles(*file.angles, true, settings, watcher);
   }
-  if (!settings.angles) {
+  if (is_on_disk && !settings.angles) {
     adopt_angles_beside(file, settings, watcher);
   }
   if (auto* list =

@@ -18,9 +18,7 @@ class SliceForm : public ImageForm {
     return TotalVariation(shape_).value(image);
   }
 
-  std::string add_array(FileSet& files, const Path& file, const Vector& image) const final {
-    return add_npy(files, file, {shape_.rows, shape_.columns}, image);
-  }
+  [[nodiscard]] std::vector<Index> lengths() const final { return {shape_.rows, shape_.columns}; }
 
   Shown add_pictures(FileSet& files, const Recording& recording, const Vector& image) const final {
     const Array array{shape_, image};

@@ -5,8 +5,7 @@
 namespace suptomo {
 
 SliceProblems::SliceProblems(ScanInput& input, Grid grid, const CorrectionFlags& flags,
-                             const MethodOptions& options, const Recording& recording,
-                             Watcher& watcher)
+                             const Recipe& options, const Recording& recording, Watcher& watcher)
     : input_(input),
       geometry_(input.geometry()),
       grid_(grid),

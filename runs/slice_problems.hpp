@@ -11,10 +11,10 @@ namespace suptomo {
 /// every shard arrives at the same.
 class SliceProblems {
  public:
-  /// The input and the options must outlive this. If the recording's folder holds work of release
+  /// The input must outlive this. If the recording's folder holds work of release
   /// 1.0 that this same command would have gone on with, the problems are posed as they were then.
-  SliceProblems(ScanInput& input, Grid grid, const CorrectionFlags& flags,
-                const MethodOptions& options, const Recording& recording, Watcher& watcher);
+  SliceProblems(ScanInput& input, Grid grid, const CorrectionFlags& flags, const Recipe& options,
+                const Recording& recording, Watcher& watcher);
 
   /// Says where a slice came from and how it was asked for, for the run's record.
   [[nodiscard]] Json description(int slice) const;
@@ -37,7 +37,7 @@ class SliceProblems {
   Grid grid_;
   CorrectionFlags flags_;
   std::optional<CorrectionRequest> corrections_;
-  const MethodOptions& options_;
+  Recipe options_;
   std::vector<Readings> deciding_slices_;
   std::string deciding_checksum_;
   std::mutex planning_;

@@ -98,18 +98,16 @@ VolumeGrid StackInput::grid() const {
 }
 
 Json StackInput::geometry_json(const VolumeGrid& grid) const {
-  ScanGeometry plane = request_.geometry.thinned(geometry_.plane);
-  plane.center = unbinned(plane.axis());
-  plane.rays = input_.detector().columns;
-  plane.spacing /= bin_;
-  Json json = suptomo::geometry_json(plane, grid.plane);
-  json.update({{geometry_.cone ? "cone" : "joint", true},
-               {"rows", input_.detector().rows},
-               {"row_spacing", geometry_.row_pitch() / bin_},
-               {"center_row", unbinned(geometry_.source_row() + input_.slices().front())},
-               {"tilt", geometry_.tilt.value},
-               {"slices", grid.slices},
-               {"bin", bin_}});
+  StackGeometry stack = geometry_;
+  stack.plane = request_.geometry.thinned(geometry_.plane);
+  stack.plane.center = unbinned(stack.plane.axis());
+  stack.plane.rays = input_.detector().columns;
+  stack.plane.spacing /= bin_;
+  stack.rows = input_.detector().rows;
+  stack.row_spacing = geometry_.row_pitch() / bin_;
+  stack.center_row = unbinned(geometry_.source_row() + input_.slices().front());
+  Json json = stack_json(stack, grid);
+  json["bin"] = bin_;
   return json;
 }
 

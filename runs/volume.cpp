@@ -6,6 +6,7 @@
 #include "io/picture.hpp"
 #include "runs/run_folder.hpp"
 #include "runs/run_page.hpp"
+#include "runs/run_wording.hpp"
 #include "runs/version.hpp"
 
 namespace suptomo {
@@ -36,16 +37,17 @@ History history_if_kept(const Path& folder) {
   }
 }
 
-/// Makes the volume's record. Its Res is that of all slices together, TV and the time are their
-/// sums, and the status is that of the first slice to fall short.
-Json volume_record(const Recording& recording, const std::vector<int>& slices) {
+}  // namespace
+
+Json volume_record(const std::vector<int>& slices,
+                   const std::function<Json(int slice)>& record_of) {
   Json whole = {{"format", record_format},
                 {"version", version},
                 {"slices", Json::array()},
                 {"warnings", Json::array()}};
   double squared_residual = 0;
   for (const int slice : slices) {
-    const Json record = read_object(slice_folder(recording, slice) / "run.json");
+    const Json record = record_of(slice);
     Json& entry = whole["slices"].emplace_back(Json{{"slice", slice}});
     for (const char* key :
          {"status", "residual", "tv", "iterations", "seconds", "input_checksum"}) {
@@ -75,13 +77,6 @@ Json volume_record(const Recording& recording, const std::vector<int>& slices) {
   whole["input"].erase("slice");
   whole["residual"] = std::sqrt(squared_residual);
   return whole;
-}
-
-}  // namespace
-
-bool fell_short(const Json& record) {
-  const std::string status = record.value("status", "");
-  return status == to_string(Status::stalled) || status == to_string(Status::iteration_limit);
 }
 
 std::vector<Job> slice_jobs(const ScanInput& input, SliceProblems& problems,
@@ -122,7 +117,8 @@ Json gather_volume(const std::vector<int>& slices, SliceProblems& problems,
   const auto image_of = [&](int slice) {
     return read_array(slice_folder(recording, slice) / "image.npy");
   };
-  Json record = volume_record(recording, slices);
+  Json record = volume_record(
+      slices, [&](int slice) { return read_object(slice_folder(recording, slice) / "run.json"); });
   const int middle = slices[slices.size() / 2];
   const Array image = image_of(middle);
   const Window window = recording.window.value_or(automatic_window(image.values));

@@ -12,12 +12,13 @@ namespace suptomo {
 std::vector<Job> slice_jobs(const ScanInput& input, SliceProblems& problems,
                             const MethodOptions& options, const Recording& recording);
 
+/// Makes the volume's record. Its Res is that of all slices together, TV and the time are their
+/// sums, and the status is that of the first slice to fall short.
+Json volume_record(const std::vector<int>& slices, const std::function<Json(int slice)>& record_of);
+
 /// Stacks the finished slices into the folder's image.npy, writes its picture and its page, and
 /// returns the volume's record.
 Json gather_volume(const std::vector<int>& slices, SliceProblems& problems,
                    const Recording& recording);
-
-/// Says whether a record, or a slice's entry in one, is of a run that ended short of its goal.
-bool fell_short(const Json& record);
 
 }  // namespace suptomo

@@ -40,11 +40,6 @@ ImageForm::Misfit VolumeForm::misfit(const Vector& image) const {
   return {norm, shown_residual(residual)};
 }
 
-std::string VolumeForm::add_array(FileSet& files, const Path& file, const Vector& image) const {
-  return add_npy(files, file, {grid_.slices, grid_.plane.size, grid_.plane.size},
-                 grid_.unpack(image));
-}
-
 ImageForm::Shown VolumeForm::add_pictures(FileSet& files, const Recording& recording,
                                           const Vector& image) const {
   const Vector volume = grid_.unpack(image);

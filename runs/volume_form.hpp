@@ -21,7 +21,12 @@ class VolumeForm final : public ImageForm {
   [[nodiscard]] double variation(const Vector& image) const override;
   /// The page gets the middle row.
   [[nodiscard]] Misfit misfit(const Vector& image) const override;
-  std::string add_array(FileSet& files, const Path& file, const Vector& image) const override;
+  [[nodiscard]] std::vector<Index> lengths() const override {
+    return {grid_.slices, grid_.plane.size, grid_.plane.size};
+  }
+  [[nodiscard]] Vector in_file_order(const Vector& image) const override {
+    return grid_.unpack(image);
+  }
   Shown add_pictures(FileSet& files, const Recording& recording,
                      const Vector& image) const override;
 

@@ -41,8 +41,8 @@ class FeldkampProcedure final : public Procedure {
 /// Runs the procedure of slices on the projector of the widened grid.
 class TrustingProcedure final : public Procedure {
  public:
-  TrustingProcedure(const VolumeProblem& problem, const MethodOptions& options,
-                    const std::string& name, Watcher& watcher)
+  TrustingProcedure(const VolumeProblem& problem, const Recipe& options, const std::string& name,
+                    Watcher& watcher)
       : problem_(problem),
         system_(problem.stack.geometry, problem.survey.region.widened(problem.grid)) {
     std::function<Vector(const Vector&)> crop;
@@ -74,7 +74,7 @@ class TrustingProcedure final : public Procedure {
 
 class FlawedVolumeProcedure final : public Procedure {
  public:
-  FlawedVolumeProcedure(const VolumeProblem& problem, bool automatic, const MethodOptions& options,
+  FlawedVolumeProcedure(const VolumeProblem& problem, bool automatic, const Recipe& options,
                         const std::string& name, Watcher& watcher)
       : problem_(problem),
         epsilon_is_given_(options.epsilon.has_value()),
@@ -116,9 +116,8 @@ class FlawedVolumeProcedure final : public Procedure {
 
 }  // namespace
 
-std::unique_ptr<Procedure> volume_procedure(const VolumeProblem& problem,
-                                            const MethodOptions& options, const std::string& name,
-                                            Watcher& watcher) {
+std::unique_ptr<Procedure> volume_procedure(const VolumeProblem& problem, const Recipe& options,
+                                            const std::string& name, Watcher& watcher) {
   if (problem.corrections) {
     return std::make_unique<FlawedVolumeProcedure>(problem, !problem.corrections->chosen, options,
                                                    name, watcher);
@@ -130,7 +129,7 @@ std::unique_ptr<Procedure> volume_procedure(const VolumeProblem& problem,
 }
 
 double volume_memory(const StackGeometry& stack, const VolumeGrid& grid, const FitRegion& region,
-                     const MethodOptions& options, bool is_corrected) {
+                     const Recipe& options, bool is_corrected) {
   // The counts are measured peaks, rounded up. A corrected fit has its iterate, the one before,
   // and a dual field of one and a half volumes. A checkpoint in memory doubles those.
   constexpr double program_and_buffers = 80e6;

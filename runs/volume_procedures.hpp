@@ -19,12 +19,11 @@ struct VolumeProblem {
 
 /// Gives the procedure of the options' method. Its pixels are a packed volume on the problem's
 /// grid. All references must outlive it.
-std::unique_ptr<Procedure> volume_procedure(const VolumeProblem& problem,
-                                            const MethodOptions& options, const std::string& name,
-                                            Watcher& watcher);
+std::unique_ptr<Procedure> volume_procedure(const VolumeProblem& problem, const Recipe& options,
+                                            const std::string& name, Watcher& watcher);
 
 /// Estimates the most bytes that such a procedure needs, with its stack, checkpoints and results.
 double volume_memory(const StackGeometry& stack, const VolumeGrid& grid, const FitRegion& region,
-                     const MethodOptions& options, bool is_corrected);
+                     const Recipe& options, bool is_corrected);
 
 }  // namespace suptomo

@@ -13,13 +13,14 @@ namespace {
 class VolumeRun {
  public:
   VolumeRun(const StackInput& input, std::optional<CorrectionRequest> corrections,
-            const MethodOptions& options, Watcher& watcher)
+            const Recipe& options, Watcher& watcher)
       : input_(input),
         source_(input.used_views()),
         grid_(input.grid()),
         corrections_(std::move(corrections)),
         options_(options),
         watcher_(watcher) {
+    options_.own.asked = grid_;
     ScanInput& scan = input.scan();
     // A method that trusts its data is warned of a wrong geometry too, but never refused.
     CorrectionRequest wording = corrections_.value_or(CorrectionRequest{.force = true});
@@ -45,7 +46,7 @@ class VolumeRun {
       return bytes_for({.rows = {0, thickness}, .margin = survey_.region.margin},
                        {grid_.plane, thickness});
     };
-    int thickness = source_.geometry.cone ? 0 : rows;
+    int thickness = source_.geometry.cone || recording.kept != nullptr ? 0 : rows;
     while (thickness >= thinnest_slab && slab_bytes(thickness) > memory) {
       --thickness;
     }
@@ -139,16 +140,15 @@ class VolumeRun {
   RowSource source_;
   VolumeGrid grid_;
   std::optional<CorrectionRequest> corrections_;
-  const MethodOptions& options_;
+  Recipe options_;
   Watcher& watcher_;
   StackSurvey survey_;
 };
 
 }  // namespace
 
-Json record_volume(const StackInput& input, const CorrectionFlags& flags,
-                   const MethodOptions& options, double memory, Recording recording,
-                   Watcher& watcher) {
+Json record_volume(const StackInput& input, const CorrectionFlags& flags, const Recipe& options,
+                   double memory, Recording recording, Watcher& watcher) {
   const StopRequest stop = [&] { return watcher.stop_requested(); };
   const InterruptionScope while_preparing(&stop);
   recording.source = input.scan().description(0);

@@ -1,11 +1,9 @@
 #include "cli/cluster.hpp"
-#include "cli/numbers.hpp"
 #include "cli/run_flags.hpp"
-#include "cli/scan_flags.hpp"
-#include "io/memory.hpp"
+#include "cli/setting_flags.hpp"
+#include "runs/reconstruction.hpp"
+#include "runs/run_wording.hpp"
 #include "runs/volume.hpp"
-#include "runs/volume_run.hpp"
-#include "tomography/volumes/volume_options.hpp"
 
 namespace suptomo {
 namespace {
@@ -21,12 +19,10 @@ ExitCode report_volume(const Json& record, Console& console) {
   for (const Json& warning : record.at("warnings")) {
     console.warn(warning.value("message", ""));
   }
-  const auto short_slices = std::ranges::count_if(record.at("slices"), fell_short);
-  if (short_slices > 0) {
-    console.warn(fmt::format(
-        "{} slices did not finish: give a larger --epsilon or --max-iterations", short_slices));
+  if (const std::optional<Warning> shortfall = shortfall_of_run(record)) {
+    console.warn(shortfall->message);
   }
-  return short_slices > 0 ? ExitCode::epsilon_missed : ExitCode::done;
+  return fell_short(record) ? ExitCode::epsilon_missed : ExitCode::done;
 }
 
 class ReconstructCommand final : public Command {
@@ -36,44 +32,26 @@ class ReconstructCommand final : public Command {
         program, "reconstruct", "Reconstruct an image or a volume from a sinogram or from counts.",
         "scan/sinogram.npy --method paper --steering-steps 1 --out result");
     command
-        ->add_option("SINOGRAM", scan_.file,
+        ->add_option("SINOGRAM", request_.scan.file,
                      "NumPy, TIFF, HDF5, NeXus, MATLAB, MRC or text, or a folder of TIFFs")
         ->required()
         ->type_name("");
     run_.define(*command);
-    add_scan_flags(*command, scan_);
-    add_number(*command, "--blobs", flags_.blob_step,
-               "Solve for blobs this far apart, and show them on the pixels")
-        ->group("Geometry");
-    command
-        ->add_option("--correct", flags_.correct,
-                     "Flaws to fit with the image: auto, none, or a list of "
-                     "rings,drift,outliers,weights,truncation [auto; with --epsilon or another "
-                     "method: none]")
-        ->type_name("FLAWS")
-        ->group("Method");
-    command
-        ->add_flag("--force", flags_.force, "Reconstruct although the data do not fit the geometry")
-        ->group("Method");
-    add_number(*command, "--memory", gigabytes_,
-               "The most GB for --cone or --joint [what the machine or the job has]")
-        ->group("Volumes");
+    add_flags(*command, settings_of(request_));
     cluster_.define(*command);
     return command;
   }
 
   ExitCode run(Console& console) override {
     Recording recording = run_.recording();
-    scan_.share = cluster_.share();
-    ScanInput input(scan_, console);
+    request_.scan.share = cluster_.share();
+    ScanInput input(request_.scan, console);
     if (input.settings().is_whole()) {
       return run_whole(input, recording, console);
     }
-    require(!gigabytes_, "--memory would have no effect on single slices: add --cone or --joint");
     const Grid grid = input.grid();
-    const MethodOptions options =
-        run_.options(flags_.blob_step ? blob_grid(grid, *flags_.blob_step) : grid);
-    SliceProblems problems(input, grid, flags_, options, recording, console);
+    const MethodOptions options = slice_recipe(request_, grid);
+    SliceProblems problems(input, grid, request_.flags, options, recording, console);
     if (input.is_volume()) {
       return run_volume(slice_jobs(input, problems, options, recording), input.slices(), problems,
                         recording, console);
@@ -93,16 +71,8 @@ class ReconstructCommand final : public Command {
     require(!cluster_.any_given(),
             "--shard, --gather and --slurm share out single slices, and this volume is one run: "
             "leave them out");
-    require(!flags_.blob_step, "--blobs is not offered for volumes: leave it out");
-    require_positive("memory", gigabytes_.value_or(1));
-    const MethodOptions options = run_.options(input.settings().grid(input.geometry()));
-    require_offered_for_volumes(options, input.settings().cone.value_or(false));
-    const StackInput stack(input, scan_, console);
     Console::catch_signals();
-    return report_run(
-        record_volume(stack, flags_, options, gigabytes_ ? *gigabytes_ * 1e9 : usable_memory(),
-                      recording, console),
-        console);
+    return report_run(record_whole_stack(input, request_, recording, console), console);
   }
 
   ExitCode run_volume(const std::vector<Job>& jobs, const std::vector<int>& slices,
@@ -118,11 +88,9 @@ class ReconstructCommand final : public Command {
     return report_volume(gather_volume(slices, problems, recording), console);
   }
 
-  ScanRequest scan_;
+  ReconstructionRequest request_;
   RunFlags run_;
   ClusterFlags cluster_;
-  CorrectionFlags flags_;
-  std::optional<double> gigabytes_;
 };
 
 }  // namespace
