@@ -1,4 +1,4 @@
-find_package(benchmark REQUIRED)
+find_library_package(libbenchmark-dev benchmark)
 
 add_library(suptomo_baseline SHARED baseline.cpp cone_baseline.cpp)
 target_link_libraries(suptomo_baseline PRIVATE Eigen3::Eigen)

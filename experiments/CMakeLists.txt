@@ -1,4 +1,4 @@
-pkg_check_modules(cmark REQUIRED IMPORTED_TARGET GLOBAL libcmark)
+find_pkg_config_package(libcmark-dev cmark libcmark)
 
 suptomo_layer(experiments
   SOURCES campaign.cpp visibility.cpp workspace.cpp
