@@ -1,0 +1,141 @@
+#include "python/binding/operators.hpp"
+
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include "runs/identity.hpp"
+#include "runs/scan_setting_list.hpp"
+#include "tomography/volumes/volume_options.hpp"
+
+namespace suptomo {
+namespace {
+
+Operator make_projector(nb::handle host) {
+  Call call(host);
+  GeometryRequest request;
+  call.apply(projector_settings(request));
+  take_angles(call, request);
+  return call.run([&]() -> Operator {
+    GeometrySettings settings = request.settings();
+    const bool is_stack = settings.is_whole() || settings.rows;
+    require_stack_effect(request.given, settings, is_stack);
+    settings.views = settings.views ? settings.views : settings.known_views();
+    require(settings.views && settings.rays,
+            "the sinogram's shape is not known: give --rays, and --angles as an array or --views");
+    if (!is_stack) {
+      const ScanGeometry scan = request.planned_scan(settings, call);
+      const Grid grid = settings.grid(scan);
+      return {std::make_shared<PixelProjector>(scan, grid),
+              {grid.size, grid.size},
+              {scan.views(), scan.rays},
+              to_text(geometry_json(scan, grid))};
+    }
+    settings.rows = settings.rows ? settings.rows : settings.slices;
+    const StackGeometry stack = request.planned_stack(settings, call);
+    const VolumeGrid grid = settings.volume(stack, settings.grid(stack.plane));
+    return {std::make_shared<VolumeProjector>(stack, grid),
+            {grid.slices, grid.plane.size, grid.plane.size},
+            {stack.plane.views(), stack.rows, stack.plane.rays},
+            to_text(stack_json(stack, grid))};
+  });
+}
+
+Operator from_stored(StoredMatrix& matrix, int views) {
+  const Index rows = matrix.rows();
+  const Index columns = matrix.cols();
+  return {std::make_shared<MatrixOperator>(matrix.markAsRValue(),
+                                           static_cast<int>(std::min<Index>(views, rows))),
+          {columns},
+          {rows}};
+}
+
+Operator matrix_from_rows(Index columns, nb::handle starts, nb::handle indices, nb::handle values,
+                          int views) {
+  StoredMatrix matrix =
+      compressed_matrix(columns, view_of(starts), view_of(indices), view_of(values));
+  return from_stored(matrix, views);
+}
+
+Operator matrix_from_file(nb::handle host, nb::handle file, int views) {
+  const std::string name = text_of(file);
+  return Call(host).run([&] {
+    StoredMatrix matrix = read_matrix(name);
+    return from_stored(matrix, views);
+  });
+}
+
+nb::object forward(const Operator& self, nb::handle image) {
+  Vector values = copy_of(image, self.image_lengths, "the image");
+  {
+    const nb::gil_scoped_release release;
+    values = self.system->forward(self.pack_image(std::move(values)));
+    if (const PlainVolumeProjector* volume = as_volume(*self.system)) {
+      values = volume->geometry().unpack(std::move(values));
+    }
+  }
+  return to_numpy(std::move(values), self.data_lengths);
+}
+
+nb::object back(const Operator& self, nb::handle data) {
+  Vector values = copy_of(data, self.data_lengths, "the sinogram");
+  {
+    const nb::gil_scoped_release release;
+    values = self.system->back(self.pack_data(std::move(values)));
+    if (const PlainVolumeProjector* volume = as_volume(*self.system)) {
+      values = volume->grid().unpack(values);
+    }
+  }
+  return to_numpy(std::move(values), self.image_lengths);
+}
+
+}  // namespace
+
+Vector Operator::pack_image(Vector image) const {
+  const PlainVolumeProjector* volume = as_volume(*system);
+  return volume != nullptr && image.size() > 0 ? volume->grid().pack(image) : std::move(image);
+}
+
+Vector Operator::pack_data(Vector data) const {
+  const PlainVolumeProjector* volume = as_volume(*system);
+  return volume != nullptr && data.size() > 0 ? volume->geometry().pack(std::move(data))
+                                              : std::move(data);
+}
+
+Shape Operator::solver_shape() const {
+  const PlainVolumeProjector* volume = as_volume(*system);
+  const auto columns = static_cast<int>(image_lengths.back());
+  return volume != nullptr ? packed_shape(volume->grid())
+                           : Shape{static_cast<int>(system->columns() / columns), columns};
+}
+
+void take_angles(const Call& call, GeometryRequest& request) {
+  if (const nb::object angles = call.array("angles"); !angles.is_none()) {
+    const DatasetPointer list = memory_dataset(view_of(angles));
+    require(list->shape().size() == 1, "angles has {} axes: give a list", list->shape().size());
+    request.given.angles = naming("angles", [&] { return read_angle_array(*list).values; });
+  }
+}
+
+Settings projector_settings(GeometryRequest& request) {
+  Settings settings = {
+      field_setting("views", request.given.views, "The number of views, unless the angles give it"),
+      field_setting("rays", request.given.rays, "Rays in a view")};
+  append(settings, settings_of(request));
+  std::erase_if(settings,
+                [](const Setting& each) { return each.name == "bin" || each.name == "unit"; });
+  return settings;
+}
+
+void bind_operators(nb::module_& module) {
+  nb::class_<Operator>(module, "Operator")
+      .def_ro("image_shape", &Operator::image_lengths)
+      .def_ro("data_shape", &Operator::data_lengths)
+      .def_ro("geometry", &Operator::geometry)
+      .def("forward", forward)
+      .def("back", back);
+  module.def("make_projector", make_projector);
+  module.def("matrix_from_rows", matrix_from_rows);
+  module.def("matrix_from_file", matrix_from_file);
+}
+
+}  // namespace suptomo

@@ -1,0 +1,222 @@
+#include "python/binding/runs.hpp"
+
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include "io/matrix_market.hpp"
+#include "python/binding/operators.hpp"
+#include "python/binding/parts.hpp"
+#include "runs/plans/plan_report.hpp"
+#include "runs/plans/plan_run.hpp"
+#include "runs/plans/plan_tables.hpp"
+#include "runs/reconstruction.hpp"
+#include "runs/run_wording.hpp"
+#include "runs/scan_setting_list.hpp"
+#include "runs/simulation.hpp"
+#include "runs/system_run.hpp"
+#include "tomography/volumes/volume_options.hpp"
+
+namespace suptomo {
+namespace {
+
+/// A scan's `geometry` has the rays too, so that it also describes a projector.
+Settings with_rays(Settings settings, GeometryRequest& request) {
+  append(settings, {field_setting("rays", request.given.rays, "Rays in a view, as a check")},
+         "Geometry");
+  return settings;
+}
+
+/// Lists the settings of a function as JSON.
+std::string describe_settings(const std::string& function) {
+  ReconstructionRequest reconstruction;
+  SimulationRequest simulation;
+  SystemRequest system;
+  PlanRequest plan;
+  GivenParameters given;
+  ScanRequest& scan = reconstruction.scan;
+  const Settings settings = function == "reconstruct"
+                                ? with_rays(settings_of(reconstruction), scan.geometry)
+                            : function == "read_scan" ? settings_of(scan)
+                            : function == "simulate"  ? settings_of(simulation)
+                            : function == "solve"     ? settings_of(system)
+                            : function == "plan"      ? plan_settings(plan, given)
+                            : function == "Projector" ? projector_settings(scan.geometry)
+                                                      : part_settings(function, given);
+  Json described = Json::array();
+  for (const Setting& each : settings) {
+    described.push_back({each.name, each.type, each.help, each.fallback});
+  }
+  return to_text(described);
+}
+
+DatasetPointer dataset_of(nb::handle array) {
+  return array.is_none() ? nullptr : memory_dataset(view_of(array));
+}
+
+/// The source is an array, or the name of a file.
+void take_scan(const Call& call, nb::handle source, ScanRequest& request) {
+  const bool is_file = nb::isinstance<nb::str>(source);
+  request.file = is_file ? text_of(source) : "the sinogram";
+  request.array = is_file ? nullptr : dataset_of(source);
+  request.flat_array = dataset_of(call.array("flat"));
+  request.dark_array = dataset_of(call.array("dark"));
+  take_angles(call, request.geometry);
+}
+
+nb::tuple reconstruct_scan(nb::handle host, nb::handle source) {
+  Call call(host);
+  ReconstructionRequest request;
+  call.apply(with_rays(settings_of(request), request.scan.geometry));
+  take_scan(call, source, request.scan);
+  KeptResult kept{call.on_iterate()};
+  request.method.weights = copy_of(call.array("weights"));
+  request.method.own = own_steering_of(host, kept.iterate_lengths);
+  const Json record = call.run([&] { return reconstruct_in_memory(request, kept, call); });
+  return nb::make_tuple(to_numpy(std::move(kept.image), kept.lengths),
+                        to_text(with_shortfall(record)));
+}
+
+nb::tuple read_scan(nb::handle host, nb::handle source) {
+  Call call(host);
+  ScanRequest request;
+  call.apply(settings_of(request));
+  take_scan(call, source, request);
+  ScanInMemory scan = call.run([&] { return read_scan_into_memory(request, call); });
+  return nb::make_tuple(to_numpy(std::move(scan.values), scan.lengths), to_text(scan.geometry));
+}
+
+nb::tuple simulate_scan(nb::handle host) {
+  Call call(host);
+  SimulationRequest request;
+  call.apply(settings_of(request));
+  take_angles(call, request.geometry);
+  Simulation made = call.run([&] { return run_simulation(request, call); });
+  const ScanGeometry& plane = made.geometry.plane;
+  Lengths data = {plane.views(), plane.rays};
+  Lengths image = {made.grid.plane.size, made.grid.plane.size};
+  if (made.geometry.rows > 0) {
+    data.insert(data.begin() + 1, made.geometry.rows);
+    image.insert(image.begin(), made.grid.slices);
+  }
+  const bool is_whole = made.geometry.rows > 0 && request.geometry.settings().is_whole();
+  return nb::make_tuple(
+      to_numpy(std::move(made.sinogram), data),
+      to_text(is_whole ? stack_json(made.geometry, made.grid)
+                       : geometry_json(plane, made.grid.plane)),
+      to_numpy(std::move(made.phantom), image),
+      made.counts.size() > 0 ? to_numpy(std::move(made.counts), data) : nb::none(), made.flat);
+}
+
+/// `lengths` are those of the unknowns, which may be an image although the operator is a matrix.
+nb::tuple solve_system(nb::handle host, Operator system, const Lengths& lengths) {
+  Call call(host);
+  SystemRequest request;
+  call.apply(settings_of(request));
+  system.image_lengths = lengths;
+  const auto on_rows = [&](const char* name) {
+    const nb::object array = call.array(name);
+    return array.is_none() ? Vector() : system.pack_data(copy_of(array, system.data_lengths, name));
+  };
+  const auto on_unknowns = [&](const char* name) {
+    const nb::object array = call.array(name);
+    return array.is_none() ? Vector() : system.pack_image(copy_of(array, lengths, name));
+  };
+  request.data = on_rows("data");
+  request.at_least = with_endless_bounds(on_rows("at_least"));
+  request.at_most = with_endless_bounds(on_rows("at_most"));
+  request.cost = on_unknowns("cost");
+  request.method.weights = on_unknowns("weights");
+  request.method.own = own_steering_of(host, lengths);
+  request.shape = lengths.size() > 1 ? std::optional(system.solver_shape()) : std::nullopt;
+
+  const PlainVolumeProjector* volume = as_volume(*system.system);
+  const auto unpacked = [&](Vector image) {
+    return volume != nullptr ? volume->grid().unpack(image) : std::move(image);
+  };
+  KeptResult kept;
+  if (const KeptResult::OnIterate show = call.on_iterate()) {
+    kept.on_iterate = [&, show](int number, Vector image, const Lengths& /*packed*/,
+                                std::optional<double> proximity) {
+      return show(number, unpacked(std::move(image)), lengths, proximity);
+    };
+  }
+  Json record =
+      call.run([&] { return record_system(*system.system, "", request, {.kept = &kept}, call); });
+  if (volume != nullptr) {
+    record.erase("tv");  // It is that of the packed volume, taken as one image.
+  }
+  return nb::make_tuple(to_numpy(unpacked(std::move(kept.image)), lengths),
+                        to_text(with_shortfall(record)));
+}
+
+/// The matrix is an Operator or the name of a file. The structures are pairs of a name and an array
+/// of rows, or the name of a file. The prescription is the name of a file, or else `table` is its
+/// text.
+PlanRequest plan_request(nb::handle matrix, nb::handle structures, nb::handle prescription,
+                         const std::string& table) {
+  PlanRequest request{.prescription = text_of(prescription), .prescription_text = table};
+  if (nb::isinstance<Operator>(matrix)) {
+    const auto* stored =
+        dynamic_cast<const MatrixOperator*>(nb::cast<const Operator&>(matrix).system.get());
+    require(stored != nullptr, "a projector is no dose matrix: give a matrix");
+    request.influence = *stored;
+  } else {
+    request.matrix = text_of(matrix);
+  }
+  if (nb::isinstance<nb::str>(structures)) {
+    request.structures = text_of(structures);
+    return request;
+  }
+  for (const auto& [name, rows] :
+       nb::cast<std::vector<std::pair<std::string, nb::object>>>(structures)) {
+    std::vector<int> voxels(nb::len(rows));
+    view_of(rows).copy_to(voxels.data());
+    request.structure_list.push_back({name, {voxels.begin(), voxels.end()}});
+  }
+  return request;
+}
+
+nb::tuple plan_case(nb::handle host, nb::handle matrix, nb::handle structures,
+                    nb::handle prescription, const std::string& table, bool is_example,
+                    bool takes_stored_weights) {
+  Call call(host);
+  PlanRequest request = plan_request(matrix, structures, prescription, table);
+  GivenParameters given;
+  call.apply(plan_settings(request, given));
+  Vector weights = copy_of(call.array("weights"));
+  const BoundsOptions options = plan_options(given, takes_stored_weights || weights.size() > 0);
+  const KeptResult::OnIterate on_iterate = call.on_iterate();
+  const auto show = [&](const Iteration& iteration) {
+    return !on_iterate || on_iterate(iteration.number, iteration.image, {iteration.image.size()},
+                                     iteration.proximity);
+  };
+  Json tables;
+  PlanResult result = call.run([&] {
+    const PlanCase planned = is_example ? example_plan_case() : load_plan_case(request, call);
+    PlanResult made = takes_stored_weights
+                          ? judge_weights(planned, options, stored_weights_of(planned))
+                      : weights.size() > 0 ? judge_weights(planned, options, std::move(weights))
+                                           : run_plan(planned, options, call, {show});
+    tables = plan_contents(planned, options, made);
+    return made;
+  });
+  const Lengths beamlets = {result.plan.weights.size()};
+  const Lengths voxels = {result.plan.dose.size()};
+  return nb::make_tuple(to_numpy(std::move(result.plan.weights), beamlets),
+                        to_numpy(std::move(result.plan.dose), voxels), to_text(tables));
+}
+
+}  // namespace
+
+void bind_runs(nb::module_& module) {
+  module.def("describe_settings", describe_settings);
+  module.def("reconstruct", reconstruct_scan);
+  module.def("read_scan", read_scan);
+  module.def("simulate", simulate_scan);
+  module.def("solve", solve_system);
+  module.def("plan", plan_case);
+}
+
+}  // namespace suptomo
