@@ -16,16 +16,22 @@ CHECK_PACKAGES := python3-h5py python3-skimage
 PAGE_PACKAGES := chromium chromium-driver python3-selenium python3-numpy
 LINT_PACKAGES := $(CLANG_PACKAGES) clang-format clang-tidy node-typescript python3-venv
 RUFF := build/tools/bin/ruff
+# One test loads the OpenMP runtime of LLVM beside that of GCC.
+PYTHON_PACKAGES := libomp-dev python3-dev python3-venv patchelf
+PYTHON_TOOLS := nanobind==2.9.2 scikit-build-core==0.11.6 auditwheel==6.4.2 mypy==1.18.2 pytest==8.4.2 \
+  numpy==2.2.6 scipy==1.15.3 scikit-image==0.25.2 h5py==3.14.0 hdf5plugin==5.1.0
+VENV := $(CURDIR)/build/venv
+PYTHON := $(VENV)/bin/python
 
 PANELS := fig1 fig2 fig3 fig4 fig1a fig1b fig2a fig2b fig3a fig3b fig3c fig3d fig4a fig4b
-CODE = $(shell find benchmarks cli core examples experiments io phantom planning projector runs solvers tests tomography -name '*.?pp' -o -name '*.js')
+CODE = $(shell find benchmarks cli core examples experiments io phantom planning projector python runs solvers tests tomography -name '*.?pp' -o -name '*.js')
 require = @scripts/require-packages $(1)
 compile = @cmake --build $(1) --parallel $(JOBS) $(if $(2),--target $(2))
 
 .DEFAULT_GOAL := figures
 .NOTPARALLEL:
 .PHONY: figures $(PANELS) validate studies build packages configure test test-sanitizers test-install \
-  test-pages test-slurm fuzz bench lint format install package clean help
+  test-pages test-python wheel test-slurm fuzz bench lint format install package clean help
 
 figures: build ## run the paper's experiments, write results/ and validate (the default)
 	$(BUILD)/suptomo experiment all
@@ -40,7 +46,7 @@ studies: build ## the spread over seeds and the studies beyond the paper, in res
 	$(BUILD)/suptomo experiment studies
 
 packages: ## install all that the build and the checks need
-	$(call require,$(PACKAGES) $(LINT_PACKAGES) $(PAGE_PACKAGES) $(CHECK_PACKAGES))
+	$(call require,$(PACKAGES) $(LINT_PACKAGES) $(PAGE_PACKAGES) $(CHECK_PACKAGES) $(PYTHON_PACKAGES))
 
 configure:
 	$(call require,$(PACKAGES))
@@ -67,6 +73,28 @@ test-pages: build ## use index.html and report.html in headless Chromium
 	$(call require,$(PAGE_PACKAGES))
 	/usr/bin/python3 tests/system/pages.py $(BUILD)/suptomo
 
+build/venv/ready: Makefile
+	$(call require,$(PYTHON_PACKAGES))
+	/usr/bin/python3 -m venv build/venv
+	"$(PYTHON)" -m pip install --quiet $(PYTHON_TOOLS)
+	touch $@
+
+test-python: build build/venv/ready $(RUFF) ## the Python package's tests, ruff and mypy
+	cmake -B $(BUILD) -DSUPTOMO_PYTHON=ON -DPython_EXECUTABLE="$(PYTHON)"
+	$(call compile,$(BUILD),_core)
+	rm -rf build/venv/lib/*/site-packages/suptomo
+	cmake --install $(BUILD) --component python --prefix "$$(echo "$(VENV)"/lib/*/site-packages)" > /dev/null
+	$(RUFF) format --no-cache --check
+	$(RUFF) check --no-cache
+	"$(PYTHON)" -m mypy
+	SUPTOMO_PROGRAM=$(BUILD)/suptomo "$(PYTHON)" -B -m pytest -q
+
+wheel: build/venv/ready ## a wheel that needs no system package, in build/
+	$(call require,$(PACKAGES))
+	rm -rf build/plain-wheel
+	"$(PYTHON)" -m pip wheel --no-deps --no-build-isolation --config-settings build-dir=build/wheel -w build/plain-wheel .
+	"$(PYTHON)" -m auditwheel repair -w build build/plain-wheel/*.whl
+
 test-slurm: build ## run jobs through a Slurm of its own; needs root
 	$(call require,slurm-wlm munge)
 	tests/system/slurm.sh $(BUILD)/suptomo
@@ -86,14 +114,14 @@ $(RUFF):
 	/usr/bin/python3 -m venv build/tools
 	build/tools/bin/pip install --quiet ruff==0.14.0
 
-lint: $(RUFF) ## the formatters, the folders' layering, ruff, the viewer's types, and clang-tidy
+lint: $(RUFF) build/venv/ready ## the formatters, the folders' layering, ruff, the viewer's types, and clang-tidy
 	$(call require,$(PACKAGES) $(LINT_PACKAGES))
 	@clang-format --dry-run --Werror $(CODE)
 	scripts/check-layers
 	$(RUFF) format --no-cache --check
 	$(RUFF) check --no-cache
 	tsc --noEmit --allowJs --checkJs --strict --target es2022 io/viewer/*.js
-	cmake --preset lint
+	cmake --preset lint -DSUPTOMO_PYTHON=ON -DPython_EXECUTABLE="$(PYTHON)"
 	run-clang-tidy -quiet -j $(JOBS) -p build/lint -config "$$(cat .clang-tidy)"
 
 format: $(RUFF) ## reformat the code
