@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "core/interruption.hpp"
 #include "core/random.hpp"
 #include "phantom/transmission.hpp"
 
@@ -27,6 +28,7 @@ void add_rings_and_drift(Eigen::VectorXd& fractions, const ScanGeometry& geometr
 
 void add_stray_hits(Eigen::VectorXd& counts, double flat, std::uint64_t seed) {
   for (Index index = 0; index < counts.size(); ++index) {
+    check_interruption();
     Random random(seed, Random::Purpose::outliers, index);
     if (random.uniform() < 0.004) {
       counts[index] += flat * (0.3 + 1.7 * random.uniform());

@@ -1,5 +1,6 @@
 #include <suptomo/phantom.hpp>
 
+#include "core/interruption.hpp"
 #include "core/random.hpp"
 #include "core/require.hpp"
 
@@ -74,6 +75,7 @@ Phantom head_phantom(const HeadOptions& options) {
   if (options.inhomogeneity > 0) {
     head.texture = digitize(head);
     for (Index pixel = 0; pixel < head.texture.size(); ++pixel) {
+      check_interruption();
       Random random(options.seed, Random::Purpose::texture, pixel);
       head.texture[pixel] *= static_cast<float>(options.inhomogeneity * random.normal());
     }

@@ -33,7 +33,9 @@ class Recorder {
   Json run_in_memory(KeptResult& kept) {
     kept.lengths = kept.iterate_lengths = form_.lengths();
     const auto show = [&](const Iteration& iteration) {
-      check_interruption();
+      if (watcher_.stop_requested()) {
+        throw Interrupted();
+      }
       watcher_.show(Preparation{recording_.name, "fitting", iteration.number,
                                 procedure_.likely_iterations().value_or(0), "iteration"});
       return !kept.on_iterate ||

@@ -40,6 +40,13 @@ def test_ctrl_c_ends_a_run_that_has_released_the_gil(scan):
     assert suptomo.reconstruct(scan).summary.succeeded
 
 
+def test_ctrl_c_ends_a_run_on_inequalities():
+    threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
+    endless = dict(steered_iterations=10**9, max_iterations=10**9)
+    with pytest.raises(KeyboardInterrupt):
+        suptomo.solve(np.eye(2), at_least=1, cost=[1, 1], **endless)
+
+
 def test_two_threads_run_side_by_side(scan):
     # Neither run can pass an iterate unless the other has reached it too.
     meeting = threading.Barrier(2, timeout=60)
