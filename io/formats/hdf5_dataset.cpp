@@ -95,11 +95,14 @@ std::string missing_filter(hid_t array) {
              "later: set HDF5_PLUGIN_PATH to its folder, or for Python run pip install hdf5plugin";
     }
     if (H5Zfilter_avail(filter) <= 0) {
+      constexpr H5Z_filter_t lzf = 32000;
       const std::string_view text = name.data();
       return fmt::format(
           "is compressed by the filter {} ({}), whose plugin is missing: install it, or set "
-          "HDF5_PLUGIN_PATH, or for Python run pip install hdf5plugin",
-          filter, text.substr(0, text.find_first_of(";:")));
+          "HDF5_PLUGIN_PATH{}",
+          filter, text.substr(0, text.find_first_of(";:")),
+          filter == lzf ? ". Debian's package bitshuffle has it"
+                        : ", or for Python run pip install hdf5plugin");
     }
   }
   return {};
