@@ -151,8 +151,18 @@ PlanResult run_plan(const PlanCase& planned, const BoundsOptions& options, Watch
     watcher.show(Preparation{.name = {}, .task = "planning", .pass = iteration.number});
     return !monitor.callback || monitor.callback(iteration);
   };
-  return make_plan(planned.influence, planned.planned, planned.goals, {options.solver, steer},
-                   {show});
+  PlanResult result =
+      make_plan(planned.influence, planned.planned, planned.goals, {options.solver, steer}, {show});
+  // A long way from the last steered iterate to the limits undoes some of the steering.
+  const bool is_scheduled =
+      steer && options.solver.steering == SteeringKind::automatic && result.plan.objective > 0;
+  if (is_scheduled && result.summary.succeeded() &&
+      result.summary.iterations > 1.2 * options.solver.steered_iterations) {
+    watcher.note(
+        "the limits leave little room, so a larger --steered-iterations may lower the objective by "
+        "some percent");
+  }
+  return result;
 }
 
 PlanResult judge_weights(const PlanCase& planned, const BoundsOptions& options, Vector weights) {
