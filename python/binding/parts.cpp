@@ -133,7 +133,7 @@ BuiltCriterion build_criterion(nb::handle host, const Lengths& lengths) {
   return {make_criterion(unused, Vector::Ones(1), shape, options), lengths};
 }
 
-BuiltSystem build_system(nb::handle host, Operator system, nb::handle data,
+BuiltSystem build_system(nb::handle host, const Operator& system, nb::handle data,
                          const Lengths& lengths) {
   require(system.image_lengths.size() < 3,
           "the library's parts are for slices and matrices: give a volume to solve or reconstruct");
