@@ -159,19 +159,23 @@ StoredMatrix MatValue::matrix() const {
       }
     });
   }
+  return assemble(std::bind_front(&MatValue::list_sparse_entries, this));
+}
+
+void MatValue::list_sparse_entries(const AddEntry& add) const {
+  require(value_ != nullptr && value_->class_type == MAT_C_SPARSE, "{}", damaged_mat);
   require(value_->isComplex == 0, "its {} {}", name_, complex_values);
+  const Index columns = length(1);
   const auto* sparse = static_cast<const mat_sparse_t*>(value_->data);
   require(sparse != nullptr && sparse->njc == columns + 1, "{}", damaged_mat);
   const Element element = element_in_memory(value_->data_type);
-  return assemble([&](const AddEntry& add) {
-    for (Index column = 0; column < columns; ++column) {
-      for (Index at = sparse->jc[column]; at < sparse->jc[column + 1]; ++at) {
-        require(at < std::min(sparse->nir, sparse->ndata), "{}", damaged_mat);
-        add(sparse->ir[at], static_cast<double>(column),
-            element.decode(static_cast<const char*>(sparse->data) + at * element.bytes));
-      }
+  for (Index column = 0; column < columns; ++column) {
+    for (Index at = sparse->jc[column]; at < sparse->jc[column + 1]; ++at) {
+      require(at < std::min(sparse->nir, sparse->ndata), "{}", damaged_mat);
+      add(sparse->ir[at], static_cast<double>(column),
+          element.decode(static_cast<const char*>(sparse->data) + at * element.bytes));
     }
-  });
+  }
 }
 
 std::string MatValue::text() const {

@@ -38,6 +38,8 @@ class MatValue {
   [[nodiscard]] std::vector<double> numbers() const;
   [[nodiscard]] double number() const;
   [[nodiscard]] StoredMatrix matrix() const;
+  /// Lists a sparse array's entries as they are stored, NaN and Inf too. Their rows are unchecked.
+  void list_sparse_entries(const AddEntry& add) const;
   /// Gives characters as UTF-8, and nothing for any other value.
   [[nodiscard]] std::string text() const;
 

@@ -74,9 +74,12 @@ class MatDataset final : public Dataset {
 
 /// matio reads a sparse array only whole, and with the variable that it is part of.
 void fill_sparse(const std::string& name, const std::shared_ptr<MatFile>& file, Table& full) {
-  const StoredMatrix matrix = MatVariable(file->path, name).member(name).matrix();
-  require(matrix.rows() == full.rows() && matrix.cols() == full.cols(), "{}", damaged_mat);
-  full.matrix() += matrix;
+  const MatVariable top(file->path, name);
+  top.member(name).list_sparse_entries([&](double row, double column, double value) {
+    require(static_cast<Index>(row) < full.rows() && static_cast<Index>(column) < full.cols(), "{}",
+            damaged_mat);
+    full(static_cast<Index>(row), static_cast<Index>(column)) = value;
+  });
 }
 
 DatasetPointer mat_dataset(const std::string& name, const std::shared_ptr<MatFile>& file,

@@ -3,6 +3,7 @@
 #include <zip.h>
 #include <zlib.h>
 
+#include "io/data_file.hpp"
 #include "io/matrix_market.hpp"
 #include "tests/support/mat_files.hpp"
 #include "tests/support/stored_arrays.hpp"
@@ -60,6 +61,18 @@ TEST_CASE("a sparse MAT array is read without being made full", "[io]") {
       version);
   CHECK(Eigen::MatrixXd(read_matrix(file)) == little_matrix());
   CHECK(read_matrix(file + ":b").rows() == 2);
+}
+
+TEST_CASE("a sparse MAT array may hold NaN and Inf as data, but not as a matrix", "[io]") {
+  const Scratch scratch;
+  const std::string file = mat::save(
+      scratch / "a.mat", {{"s", mat::sparse(Eigen::MatrixXd{{0, NAN, 0}, {2, 0, INFINITY}})}},
+      GENERATE(MAT_FT_MAT5, MAT_FT_MAT73));
+  const Table table = open_data_file(file, "s").chosen().read();
+  CHECK(std::isnan(table(0, 1)));
+  CHECK(table(1, 0) == 2);
+  CHECK(table(1, 2) == INFINITY);
+  CHECK_THROWS_WITH(read_matrix(file), Says("give finite entries"));
 }
 
 TEST_CASE("gzipped Matrix Market is read, and refused if it is cut off", "[io]") {
