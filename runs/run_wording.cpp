@@ -81,9 +81,7 @@ bool fell_short(const Json& record) {
 }
 
 std::optional<Warning> shortfall_of_run(const Json& record) {
-  const Json& warnings = record.at("warnings");
-  const bool is_blank = !warnings.empty() && warnings.back().at("code") == "blank";
-  if (!fell_short(record) || is_blank || record.contains("violation")) {
+  if (!fell_short(record) || record.contains("violation")) {
     return std::nullopt;
   }
   const std::string status = record.at("status");
@@ -92,6 +90,10 @@ std::optional<Warning> shortfall_of_run(const Json& record) {
     return Warning{
         status, fmt::format("{} slices did not finish: give a larger --epsilon or --max-iterations",
                             std::ranges::count_if(record.at("slices"), fell_short))};
+  }
+  const Json& warnings = record.at("warnings");
+  if (!warnings.empty() && warnings.back().at("code") == "blank") {
+    return std::nullopt;
   }
   if (number_in(record, "proximity") <= number_in(record, "epsilon")) {
     return Warning{

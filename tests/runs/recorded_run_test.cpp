@@ -4,6 +4,7 @@
 #include <thread>
 
 #include "runs/jobs.hpp"
+#include "runs/run_wording.hpp"
 #include "tests/support/program.hpp"
 
 namespace suptomo {
@@ -78,6 +79,14 @@ TEST_CASE("a stop acts while finished jobs are looked over", "[runs]") {
   CHECK_THROWS_AS(perform_jobs(std::vector(5, Job{"finished", look, {}}), {}, watcher),
                   Interrupted);
   CHECK(looks == 2);
+}
+
+TEST_CASE("a blank slice does not hide that others of its stack are unfinished", "[runs]") {
+  Json record = {{"status", to_string(Status::stalled)}, {"iterations", 1}};
+  record["warnings"].push_back({{"code", "blank"}});
+  CHECK_FALSE(shortfall_of_run(record));
+  record["slices"].push_back({{"status", to_string(Status::stalled)}});
+  CHECK_THAT(shortfall_of_run(record).value_or(Warning{}).message, Says("1 slices did not finish"));
 }
 
 }  // namespace
