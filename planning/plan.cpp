@@ -6,6 +6,7 @@
 
 #include <chrono>
 
+#include "core/median.hpp"
 #include "core/require.hpp"
 #include "planning/objective.hpp"
 #include "planning/volume_limits.hpp"
@@ -46,15 +47,14 @@ Reach find_reach(const LinearOperator& influence) {
 Vector beamlet_scales(const Eigen::VectorXd& peaks) {
   std::vector<double> positive;
   std::ranges::copy_if(peaks, std::back_inserter(positive), [](double peak) { return peak > 0; });
-  const auto middle = positive.begin() + std::ssize(positive) / 2;
-  std::ranges::nth_element(positive, middle);
-  require(*middle > 1e-20 && *middle < 1e20,
-          "a typical beamlet gives {:.3g} at most: scale the influence matrix toward 1", *middle);
+  const double typical = median_or(std::move(positive), 0);
+  require(typical > 1e-20 && typical < 1e20,
+          "a typical beamlet gives {:.3g} at most: scale the influence matrix toward 1", typical);
   return peaks.unaryExpr([&](double peak) {
     // A beamlet that is weaker still has missed the voxels, and should not be blown up.
     constexpr double most_doublings = 10;
-    const double doublings = peak > 0 ? std::min(std::log2(*middle / peak), most_doublings) : 0;
-    return static_cast<float>(std::exp2(std::round(doublings) - std::ilogb(*middle)));
+    const double doublings = peak > 0 ? std::min(std::log2(typical / peak), most_doublings) : 0;
+    return static_cast<float>(std::exp2(std::round(doublings) - std::ilogb(typical)));
   });
 }
 

@@ -8,6 +8,7 @@
 
 #include "solvers/inequalities/nearest.hpp"
 
+#include "core/median.hpp"
 #include "core/vector_math.hpp"
 #include "projector/row_actions.hpp"
 #include "solvers/algorithms/system.hpp"
@@ -121,9 +122,7 @@ float typical_violated_length(const Inequalities& inequalities, const Vector& vi
       violated.push_back(norms[row]);
     }
   }
-  const auto middle = violated.begin() + std::ssize(violated) / 2;
-  std::ranges::nth_element(violated, middle);
-  return violated.empty() ? 1 : std::sqrt(*middle);
+  return std::sqrt(median_or(std::move(violated), 1));
 }
 
 /// Makes run 1.

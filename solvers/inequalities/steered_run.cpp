@@ -2,6 +2,7 @@
 
 #include <chrono>
 
+#include "core/median.hpp"
 #include "core/require.hpp"
 #include "solvers/inequalities/nearest.hpp"
 #include "solvers/steering/stall.hpp"
@@ -89,9 +90,7 @@ double inequality_epsilon(const Inequalities& inequalities, const InequalityOpti
       }
     }
   }
-  const auto middle = sizes.begin() + std::ssize(sizes) / 2;
-  std::ranges::nth_element(sizes, middle);
-  return 1e-5 * (sizes.empty() ? 1 : *middle);
+  return 1e-5 * median_or(std::move(sizes), 1);
 }
 
 Result run_steered(const Inequalities& inequalities, const Criterion* criterion,
