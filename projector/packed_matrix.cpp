@@ -194,10 +194,6 @@ Vector PackedMatrix::squared_row_norms() const {
   });
 }
 
-bool PackedMatrix::has_only_nonnegative_weights() const {
-  return std::ranges::all_of(weights_, [](float weight) { return weight >= 0; });
-}
-
 std::shared_ptr<const RowActions> PackedMatrix::row_actions() const {
   // This pointer owns nothing, since the operator outlives its actions.
   return {std::shared_ptr<void>(), static_cast<const LinearOperator::RowActions*>(this)};

@@ -25,7 +25,6 @@ class PackedMatrix final : public LinearOperator, private LinearOperator::RowAct
   void back_views(std::span<const int> chosen, const Vector& data, Vector& image) const override;
   void sweep(const Sweep& update, Vector& image) const override;
   [[nodiscard]] Vector squared_row_norms() const override;
-  [[nodiscard]] bool has_only_nonnegative_weights() const override;
   [[nodiscard]] std::shared_ptr<const LinearOperator::RowActions> row_actions() const override;
 
  private:

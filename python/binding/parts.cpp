@@ -38,7 +38,7 @@ class PythonFunction {
   std::string_view result_name_;
 };
 
-/// Wraps a suptomo._parts.OwnCriterion.
+/// Wraps a suptomo._own.OwnCriterion.
 class PythonCriterion final : public Criterion {
  public:
   PythonCriterion(nb::handle own, const Lengths& lengths)
