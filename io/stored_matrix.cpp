@@ -122,9 +122,11 @@ StoredMatrix read_matrix(const std::string& file_and_name) {
   }
   Dataset& array = opened.chosen();
   return naming(file, [&] {
-    return array.type() == "sparse" && read_start(file, 6) == "MATLAB"
-               ? MatVariable(file, array.name()).member(array.name()).matrix()
-               : from_full(array);
+    if (array.type() != "sparse" || read_start(file, 6) != "MATLAB") {
+      return from_full(array);
+    }
+    const MatVariable top(file, array.name());
+    return top.member(array.name()).matrix();
   });
 }
 
