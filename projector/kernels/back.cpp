@@ -288,7 +288,8 @@ Region fan_region(const ViewPlan& plan, Range rows, Range columns) {
   return region;
 }
 
-void back_band(const ViewPlan& plan, const float* values, PaddedImage& image) {
+void back_band(const ViewPlan& plan, const float* values, KernelScratch& /*scratch*/,
+               PaddedImage& image) {
   const Range band = image.rows();
   const int size = image.columns();
   if (plan.is_fan()) {

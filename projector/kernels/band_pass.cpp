@@ -15,6 +15,9 @@ Index count_bands(int size) {
   return size <= rows / 2 ? 1 : round_up(round_up(size, rows) / rows, 2);
 }
 
+/// A plain projection takes this many views through a band while that is in the cache.
+constexpr Index views_at_once = 16;
+
 /// Makes room for `size` values. If that fails, the vector is left as it was.
 void reserve(Vector& values, Index size) {
   if (values.size() < size) {
@@ -26,10 +29,11 @@ void reserve(Vector& values, Index size) {
 /// much as a view.
 struct PassMemory {
   std::vector<PaddedImage> bands;
-  /// Each band's share of the line integrals, for this view and for the next.
+  /// Each band's share of the line integrals, for the views at hand and for the next ones.
   Vector integrals;
+  Index integrals_length = 0;
   struct alignas(64) OfThread {
-    ForwardScratch forward;
+    KernelScratch scratch;
     Vector sums;
     Vector values;
     Vector scaled;
@@ -44,12 +48,15 @@ struct PassMemory {
       bands[band].reshape(
           {batches * band / count * batch_lines, batches * (band + 1) / count * batch_lines}, size);
     }
-    reserve(integrals, 2 * count * (padded_rays + guard_floats));
+    integrals_length = padded_rays + guard_floats;
+    reserve(integrals, 2 * views_at_once * count * integrals_length);
     of_thread.resize(std::min<Index>(count, threads()));
     for (OfThread& own : of_thread) {
-      own.forward.strip.reshape({0, strip_lines}, band_rows);
-      reserve(own.forward.sums, (padded_rays + Index{2} * ray_margin) * max_lanes + guard_floats);
-      own.forward.lines.resize(padded_rays + guard_floats);
+      own.scratch.strip.reshape({0, strip_lines}, band_rows);
+      reserve(own.scratch.sums, (padded_rays + Index{2} * ray_margin) * max_lanes + guard_floats);
+      own.scratch.lines.resize(padded_rays + guard_floats);
+      const Index sheared_columns = size + Index{Shear::widest_shift} * band_rows + max_lanes;
+      reserve(own.scratch.table, sheared_table_parts * sheared_columns + guard_floats);
       reserve(own.sums, padded_rays + guard_floats);
       reserve(own.values, padded_rays + guard_floats);
       reserve(own.scaled, padded_rays + Index{2} * ray_margin + guard_floats);
@@ -60,90 +67,136 @@ struct PassMemory {
 /// One thread's part of a pass.
 class BandWorker {
  public:
-  BandWorker(const Kernels& kernels, PassMemory& memory, const Worker& worker)
-      : kernels_(kernels),
-        bands_(memory.bands),
+  BandWorker(const BandPass& pass, const Kernels& kernels, PassMemory& memory, const Worker& worker)
+      : pass_(pass),
+        kernels_(kernels),
+        memory_(memory),
+        worker_(worker),
         own_(memory.of_thread[worker.id]),
-        share_(worker.share(std::ssize(bands_))),
-        size_(bands_.front().columns()) {}
+        views_(std::ssize(pass.plans)) {}
 
-  void read(const Vector* input) {
-    for_own_rows([&](Index row, float* pixels) {
-      if (input != nullptr) {
-        std::copy_n(input->data() + row * size_, size_, pixels);
-      } else {
-        std::fill_n(pixels, size_, 0.0F);
+  /// A band gets the back-projection of one view and the projection of the next in one visit.
+  void sweep() {
+    for (Index view = 0; view <= views_; ++view) {
+      const float* scaled = view > 0 ? scale_values(plan_of(view - 1)) : nullptr;
+      for_own_bands([&](Index band) {
+        if (view < views_) {
+          prefetch_to_write(integrals(view % 2, band), plan_of(view).rays);
+        }
+        view == 0 ? read(band) : back_project(plan_of(view - 1), scaled, band);
+        view == views_ ? write(band) : project(plan_of(view), view % 2, band);
+      });
+      if (view < views_) {
+        worker_.wait_for_team();
+        add_up_and_exchange(plan_of(view), view % 2);
       }
+    }
+  }
+
+  void project_all() {
+    for (Index first = 0; first < views_; first += views_at_once) {
+      const Index end = std::min(first + views_at_once, views_);
+      for_own_bands([&](Index band) {
+        if (first == 0) {
+          read(band);
+        }
+        for (Index view = first; view < end; ++view) {
+          project(plan_of(view), view % (2 * views_at_once), band);
+        }
+      });
+      worker_.wait_for_team();
+      for (Index view = first + worker_.id; view < end; view += worker_.team) {
+        add_up_and_exchange(plan_of(view), view % (2 * views_at_once));
+      }
+    }
+  }
+
+  void back_project_all() {
+    for_own_bands([&](Index band) {
+      read(band);
+      for (const ViewPlan* each : pass_.plans) {
+        check_interruption();
+        pass_.exchange(*each, own_.values.data());
+        back_project(*each, scale_values(*each), band);
+      }
+      write(band);
     });
   }
-
-  void write(Vector& output) {
-    for_own_rows([&](Index row, const float* pixels) {
-      std::copy_n(pixels, size_, output.data() + row * size_);
-    });
-  }
-
-  /// Back-projects the values of one view, and projects the next into the bands' columns of
-  /// `integrals`. Either may be null. A band gets both while it is in the cache.
-  void advance(const ViewPlan* done, const ViewPlan* next, Eigen::Map<Eigen::MatrixXf>& integrals) {
-    const float* scaled = done != nullptr && !done->all_traced ? scale_values(*done) : nullptr;
-    // The direction alternates, because the last bands are the ones still in the cache.
-    upward_ = !upward_;
-    for (Index count = 0; count < share_.size(); ++count) {
-      const Index band = upward_ ? share_.end - 1 - count : share_.begin + count;
-      if (next != nullptr) {
-        prefetch_to_write(integrals.col(band).data(), next->rays);
-      }
-      if (done != nullptr) {
-        back_project(*done, scaled, band);
-      }
-      if (next != nullptr) {
-        project(*next, band);
-        // Other threads read `integrals`, so it is written once, in order.
-        integrals.col(band).head(next->rays) = own_.sums.head(next->rays);
-      }
-    }
-  }
-
-  void add_up(const ViewPlan& plan, const Eigen::Map<Eigen::MatrixXf>& integrals) {
-    for (Index band = 0; band < integrals.cols(); ++band) {
-      prefetch_to_read(integrals.col(band).data(), plan.rays);
-    }
-    own_.values.head(plan.rays) = integrals.col(0).head(plan.rays);
-    for (Index band = 1; band < integrals.cols(); ++band) {
-      own_.values.head(plan.rays) += integrals.col(band).head(plan.rays);
-    }
-  }
-
-  float* values() { return own_.values.data(); }
 
  private:
-  void project(const ViewPlan& plan, Index band) {
-    own_.sums.head(plan.rays).setZero();
-    if (!plan.all_traced) {
-      kernels_.forward_for(plan)(plan, bands_[band], own_.forward, own_.sums.data());
-    }
-    project_traced(plan, bands_[band], own_.sums.data());
-  }
+  [[nodiscard]] const ViewPlan& plan_of(Index view) const { return *pass_.plans[view]; }
 
-  void back_project(const ViewPlan& plan, const float* scaled, Index band) {
-    if (!plan.all_traced) {
-      kernels_.back_for(plan)(plan, scaled, bands_[band]);
-    }
-    back_traced(plan, own_.values.data(), bands_[band]);
+  /// Gives a band's share of the line integrals in one of the places for a view.
+  [[nodiscard]] float* integrals(Index place, Index band) const {
+    return &memory_
+                .integrals[(place * std::ssize(memory_.bands) + band) * memory_.integrals_length];
   }
 
   template <class Visit>
-  void for_own_rows(const Visit& visit) {
-    for (Index band = share_.begin; band < share_.end; ++band) {
-      for (Index row = bands_[band].image_rows().begin; row < bands_[band].image_rows().end;
-           ++row) {
-        visit(row, bands_[band].row(row));
+  void for_own_bands(const Visit& visit) {
+    check_interruption();
+    const Range share = worker_.share(std::ssize(memory_.bands));
+    // The direction alternates, because the last bands are the ones still in the cache.
+    upward_ = !upward_;
+    for (Index count = 0; count < share.size(); ++count) {
+      visit(upward_ ? share.end - 1 - count : share.begin + count);
+    }
+  }
+
+  void read(Index index) {
+    PaddedImage& band = memory_.bands[index];
+    const Index size = band.columns();
+    for (Index row = band.image_rows().begin; row < band.image_rows().end; ++row) {
+      if (pass_.input != nullptr) {
+        std::copy_n(pass_.input->data() + row * size, size, band.row(row));
+      } else {
+        std::fill_n(band.row(row), size, 0.0F);
       }
     }
   }
 
+  void write(Index index) {
+    const PaddedImage& band = memory_.bands[index];
+    const Index size = band.columns();
+    for (Index row = band.image_rows().begin; row < band.image_rows().end; ++row) {
+      std::copy_n(band.row(row), size, pass_.output->data() + row * size);
+    }
+  }
+
+  void project(const ViewPlan& view, Index place, Index band) {
+    own_.sums.head(view.rays).setZero();
+    if (!view.all_traced) {
+      kernels_.forward_for(view)(view, memory_.bands[band], own_.scratch, own_.sums.data());
+    }
+    project_traced(view, memory_.bands[band], own_.sums.data());
+    // Other threads read the integrals, so they are written once, in order.
+    std::copy_n(own_.sums.data(), view.rays, integrals(place, band));
+  }
+
+  void back_project(const ViewPlan& view, const float* scaled, Index band) {
+    if (!view.all_traced) {
+      kernels_.back_for(view)(view, scaled, own_.scratch, memory_.bands[band]);
+    }
+    back_traced(view, own_.values.data(), memory_.bands[band]);
+  }
+
+  void add_up_and_exchange(const ViewPlan& view, Index place) {
+    const Index bands = std::ssize(memory_.bands);
+    for (Index band = 0; band < bands; ++band) {
+      prefetch_to_read(integrals(place, band), view.rays);
+    }
+    own_.values.head(view.rays) = Vector::Map(integrals(place, 0), view.rays);
+    for (Index band = 1; band < bands; ++band) {
+      own_.values.head(view.rays) += Vector::Map(integrals(place, band), view.rays);
+    }
+    pass_.exchange(view, own_.values.data());
+  }
+
+  /// Gives the values as the back kernels want them. Those of traced rays are zero.
   const float* scale_values(const ViewPlan& plan) {
+    if (plan.all_traced) {
+      return nullptr;
+    }
     own_.scaled.head(ray_margin).setZero();
     own_.scaled.segment(ray_margin + plan.rays, ray_margin).setZero();
     auto scaled = own_.scaled.segment(ray_margin, plan.rays);
@@ -159,11 +212,12 @@ class BandWorker {
     return scaled.data();
   }
 
+  const BandPass& pass_;
   const Kernels& kernels_;
-  std::vector<PaddedImage>& bands_;
+  PassMemory& memory_;
+  Worker worker_;
   PassMemory::OfThread& own_;
-  Range share_;
-  Index size_;
+  Index views_;
   bool upward_ = false;
 };
 
@@ -172,35 +226,15 @@ class BandWorker {
 void run_band_pass(const BandPass& pass, const Kernels& kernels, const Grid& grid, int most_rays) {
   thread_local PassMemory callers_memory;
   PassMemory& memory = callers_memory;
-  const Index bands = count_bands(grid.size);
-  const Index padded_rays = round_up(most_rays, max_lanes);
-  memory.prepare(grid.size, padded_rays);
-
-  parallel(bands, [&](const Worker& worker) {
-    BandWorker own(kernels, memory, worker);
-    own.read(pass.input);
-    const ViewPlan* done = nullptr;
-    for (Index turn = 0; turn <= std::ssize(pass.plans); ++turn) {
-      check_interruption();
-      const ViewPlan* plan = turn < std::ssize(pass.plans) ? pass.plans[turn] : nullptr;
-      const ViewPlan* projected = pass.input != nullptr ? plan : nullptr;
-      const Index length = padded_rays + guard_floats;
-      Eigen::Map<Eigen::MatrixXf> integrals(&memory.integrals[turn % 2 * bands * length], length,
-                                            bands);
-      own.advance(done, projected, integrals);
-      if (projected != nullptr) {
-        worker.wait_for_team();
-      }
-      if (plan != nullptr && (pass.output != nullptr || turn % worker.team == worker.id)) {
-        if (projected != nullptr) {
-          own.add_up(*plan, integrals);
-        }
-        pass.exchange(*plan, own.values());
-      }
-      done = pass.output != nullptr ? plan : nullptr;
-    }
-    if (pass.output != nullptr) {
-      own.write(*pass.output);
+  memory.prepare(grid.size, round_up(most_rays, max_lanes));
+  parallel(std::ssize(memory.bands), [&](const Worker& worker) {
+    BandWorker own(pass, kernels, memory, worker);
+    if (pass.output == nullptr) {
+      own.project_all();
+    } else if (pass.input == nullptr) {
+      own.back_project_all();
+    } else {
+      own.sweep();
     }
   });
 }

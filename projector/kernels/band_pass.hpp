@@ -24,7 +24,8 @@ struct Kernels {
 };
 
 /// One trip through some views. Each thread keeps its own bands of rows in its own cache from the
-/// first view to the last, and the threads meet once a view, to add up the bands' integrals.
+/// first view to the last. The threads meet to add up the bands' integrals: in a sweep, once a
+/// view.
 struct BandPass {
   std::span<const ViewPlan* const> plans{};
   /// If given, each view is projected. If not, the image starts at zero.
@@ -32,8 +33,8 @@ struct BandPass {
   /// If given, each view is back-projected. May be the input.
   Vector* output = nullptr;
   /// Is given a view's line integrals, and leaves the values to back-project in their place. If
-  /// there is an output, every thread calls it on a copy of its own. Otherwise only one thread
-  /// does.
+  /// there is an output, it may be called several times for a view, each time on a copy. Otherwise
+  /// only one thread calls it.
   std::function<void(const ViewPlan& plan, float* values)> exchange;
 };
 

@@ -175,7 +175,7 @@ void project_steep(const ViewPlan& plan, const PaddedImage& image, float* sums) 
   }
 }
 
-void project_flat(const ViewPlan& plan, const PaddedImage& image, ForwardScratch& scratch,
+void project_flat(const ViewPlan& plan, const PaddedImage& image, KernelScratch& scratch,
                   float* sums) {
   const int size = image.columns();
   const Range band = image.rows();
@@ -203,7 +203,7 @@ void project_flat(const ViewPlan& plan, const PaddedImage& image, ForwardScratch
   }
 }
 
-void project_band(const ViewPlan& plan, const PaddedImage& image, ForwardScratch& scratch,
+void project_band(const ViewPlan& plan, const PaddedImage& image, KernelScratch& scratch,
                   float* integrals) {
   float* sums = scratch.sums.data();
   std::fill_n(sums, (plan.steep.size() + plan.flat.size()) * lanes, 0.0F);

@@ -7,27 +7,30 @@
 
 namespace suptomo {
 
-/// The most rows in a band.
-inline constexpr int band_rows = 128;
+/// The sheared kernels keep this many values for each sheared column.
+inline constexpr int sheared_table_parts = 3;
 
-/// One thread's working memory for the forward kernel.
-struct ForwardScratch {
+/// One thread's working memory for the kernels.
+struct KernelScratch {
   /// Some columns of a band, transposed.
   PaddedImage strip;
   /// Partial sums of the rays, or of their groups.
   Vector sums;
   /// For each group, the lines in which it meets the band.
   std::vector<Range> lines;
+  /// What each sheared column knows of its ray.
+  Vector table;
 };
 
 struct ForwardKernel {
   int lanes;
   /// Sets sums[ray], for the rays in the plan's groups, to their integrals over the band.
-  void (*run)(const ViewPlan& plan, const PaddedImage& band, ForwardScratch& scratch, float* sums);
+  void (*run)(const ViewPlan& plan, const PaddedImage& band, KernelScratch& scratch, float* sums);
 };
 
 /// Adds the rays' `values`, already scaled as the plan says, to the band. `values` has margins.
-using BackKernel = void (*)(const ViewPlan& plan, const float* values, PaddedImage& band);
+using BackKernel = void (*)(const ViewPlan& plan, const float* values, KernelScratch& scratch,
+                            PaddedImage& band);
 
 /// A forward and a back kernel for the plans that have a Shear.
 struct ShearedKernels {

@@ -11,6 +11,8 @@ namespace suptomo {
 inline constexpr int batch_lines = 4;
 /// The forward kernel follows a group of rays through this many lines before it takes the next.
 inline constexpr int strip_lines = 32;
+/// The most rows in a band.
+inline constexpr int band_rows = 128;
 /// The number of floats in the widest vector.
 inline constexpr int max_lanes = 16;
 

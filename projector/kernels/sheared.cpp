@@ -2,6 +2,9 @@
 // columns: then a lane keeps its ray from row to row, and only its distance from the ray changes,
 // by the fraction of a pixel that the shift left over. So the inner loops move no data between
 // lanes.
+//
+// What the columns know of their rays is put into a table first. A few rows at a time then stream
+// past that table, which is an order that the processor's prefetcher follows.
 
 #include "core/kernels/dispatch.hpp"
 #include "projector/kernels/kernels.hpp"
@@ -16,194 +19,285 @@
 HWY_BEFORE_NAMESPACE();
 namespace suptomo::HWY_NAMESPACE {
 
-/// This many vectors go down the rows side by side.
-constexpr int abreast = 4;
-constexpr int block_columns = abreast * lanes;
-static_assert(block_columns <= PaddedImage::margin);
-using Block = std::array<Floats, abreast>;
+/// This many rows share each load from the table.
+constexpr std::size_t abreast = 4;
+/// Their shifts may differ by this much, which the margins can take up.
+constexpr int widest_spread = PaddedImage::margin - max_lanes;
 
-/// One of the rays of each sheared column of a block.
-struct BlockRays {
-  Block distance;  ///< From the column to its ray, in ray spacings.
-  std::array<Index, abreast> first;
-  std::array<Ints, abreast> index;  ///< The ray's number, counted from `first`.
-};
+/// For each vector of sheared columns, the table has three vectors. The first two describe the
+/// weights. The last holds the rays' values going back, and their sums going forward.
+enum TablePart { height_part = 0, sign_part = lanes, ray_part = 2 * lanes };
+static_assert(ray_part + lanes == sheared_table_parts * lanes);
 
-class Weigher {
+/// Gives a pixel's weight, if the rows of a phase may lie on both ramps of the footprint.
+class BothRamps {
  public:
-  HWY_INLINE explicit Weigher(const ViewPlan& plan)
-      : per_leftover_(splat(plan.lateral.per_column / (fixed_one * plan.shear.phases))),
-        top_(splat(plan.footprint.top)),
-        foot_(splat(plan.footprint.foot)) {}
+  HWY_INLINE explicit BothRamps(const Trapezoid& footprint)
+      : top_(splat(footprint.top)), foot_(splat(footprint.foot)) {}
 
-  HWY_INLINE Floats operator()(Floats distance, Floats leftover) const {
-    const Floats away = hn::MulAdd(leftover, per_leftover_, distance);
-    return greater(foot_ - abs_at_least(away, top_), splat(0));
+  HWY_INLINE void describe(Floats distance, float* entry) const {
+    store(distance, entry + height_part);
+  }
+  HWY_INLINE Floats weight(Floats distance, Floats /*sign*/, Floats leftover) const {
+    return greater(foot_ - abs_at_least(distance + leftover, top_), splat(0));
   }
 
  private:
-  Floats per_leftover_;
   Floats top_;
   Floats foot_;
 };
 
-/// Calls visit(first column, rows that reach the block, rays) for all blocks and their rays.
+/// Does the same in fewer operations, if each column stays on one side of its ray.
+class OneRamp {
+ public:
+  HWY_INLINE explicit OneRamp(const Trapezoid& footprint)
+      : foot_(splat(footprint.foot)), plateau_(splat(footprint.foot - footprint.top)) {}
+
+  HWY_INLINE void describe(Floats distance, float* entry) const {
+    store(foot_ - hn::Abs(distance), entry + height_part);
+    store(hn::CopySignToAbs(splat(1), distance), entry + sign_part);
+  }
+  HWY_INLINE Floats weight(Floats height, Floats sign, Floats leftover) const {
+    return lesser(greater(hn::NegMulAdd(sign, leftover, height), splat(0)), plateau_);
+  }
+
+ private:
+  Floats foot_;
+  Floats plateau_;
+};
+
+/// Which ray each lane of a vector of columns meets. Positions are in ray spacings times lane_one,
+/// and grow by a whole number from one lane to the next, or from the last lane backward.
+class LaneRays {
+ public:
+  HWY_INLINE explicit LaneRays(double per_column)
+      : rising_(per_column > 0),
+        step_(static_cast<std::int32_t>(std::abs(per_column) * lane_one + 0.5)),
+        longest_(std::min(lanes, ((1 << lane_places) + step_ - 1) / step_)),
+        ascending_(hn::Iota(ints, 0) * hn::Set(ints, step_)),
+        offset_(rising_ ? ascending_ : hn::Reverse(ints, ascending_)) {
+    const Floats rounding = hn::Iota(floats, 0) * splat(std::abs(per_column) - step_ / lane_one);
+    rounding_ = rising_ ? rounding : hn::Reverse(floats, rounding);
+  }
+
+  /// These two take the fraction of the lowest lane's position. The first gives each lane's ray,
+  /// counted from that lane's, and the second the rest of its position, plus 1.
+  [[nodiscard]] HWY_INLINE Ints index(Ints fraction) const {
+    return hn::ShiftRight<lane_places>(offset_ + fraction);
+  }
+  [[nodiscard]] HWY_INLINE Floats one_plus_rest(Ints fraction) const {
+    return one_plus_fraction(offset_ + fraction) + rounding_;
+  }
+
+  /// Lane k of the result is the sum of the lanes whose index is k.
+  [[nodiscard]] HWY_INLINE Floats sum_by_index(Floats values, Ints fraction) const {
+    const Ints lane = hn::Iota(ints, 0);
+    const Ints step = hn::Set(ints, step_);
+    const Ints end = hn::Set(ints, lanes);
+    const Ints position = ascending_ + fraction;
+    const Ints last_of_ray = position | hn::Set(ints, (1 << lane_places) - 1);
+    values = rising_ ? values : hn::Reverse(floats, values);
+    for (int reach = 1; reach < longest_; reach *= 2) {
+      const Ints other = lane + hn::Set(ints, reach);
+      const auto joins =
+          hn::AndNot(last_of_ray < position + hn::Set(ints, reach * step_), other < end);
+      values += hn::IfThenElseZero(hn::RebindMask(floats, joins), pick(values, other));
+    }
+    // Each sum now stands in the first lane with its index. A rounded quotient gives that lane or
+    // the one before.
+    const Ints way = hn::Max(hn::ShiftLeft<lane_places>(lane) - fraction, hn::Zero(ints));
+    const Ints near = round_to_ints(hn::ConvertTo(floats, way) * splat(1.0 / step_));
+    const Ints first = near - hn::VecFromMask(ints, near * step < way);
+    return hn::IfThenElseZero(hn::RebindMask(floats, first < end), pick(values, first));
+  }
+
+ private:
+  bool rising_;
+  std::int32_t step_;
+  int longest_;  ///< The most lanes that share a ray.
+  Ints ascending_;
+  Ints offset_;
+  Floats rounding_;  ///< What the whole-numbered step gets wrong, in ray spacings.
+};
+
+/// The rows of one phase, and one of the rays that each of their sheared columns meets.
+class Layer {
+ public:
+  HWY_INLINE Layer(const ViewPlan& plan, const ShearedRows& sheared, int phase, int ray, int size)
+      : rows_(sheared.of_phase(phase)),
+        size_(size),
+        first_(Index{rows_.front().shift} / lanes * lanes),
+        middle_(1 + ray - plan.shear.rays / 2.0),
+        step_(to_fixed(lanes * plan.lateral.per_column)),
+        start_(
+            to_fixed(sheared.position(step_ > 0 ? first_ : first_ + lanes - 1, phase) + middle_)) {}
+
+  /// Gives the columns' distances from their rays, in ray spacings.
+  [[nodiscard]] HWY_INLINE Floats distance(const LaneRays& rays, Ints fraction) const {
+    return rays.one_plus_rest(fraction) - splat(1 + middle_);
+  }
+
+  /// Calls visit(table entry, ray, fraction) for each vector of columns, with the position of the
+  /// lane that has the lowest.
+  template <class Visit>
+  HWY_INLINE void for_columns(float* table, const Visit& visit) const {
+    const Index end = rows_.back().shift + size_;
+    Fixed start = start_;
+    for (Index column = first_; column < end; column += lanes, start += step_) {
+      visit(table + sheared_table_parts * column, start >> 32, fraction_in_lanes(start));
+    }
+  }
+
+  /// Calls visit(a few rows, the columns that they cover) until each row has been in one call.
+  template <class Visit>
+  HWY_INLINE void for_rows(const Visit& visit) const {
+    const auto visit_group = [&](auto group) HWY_ATTR {
+      visit(group, Range{Index{group.front().shift} / lanes * lanes, group.back().shift + size_});
+      return group.size();
+    };
+    for (std::span<const ShearedRow> rest = rows_; !rest.empty();) {
+      const bool together =
+          rest.size() >= abreast && rest[abreast - 1].shift - rest[0].shift <= widest_spread;
+      rest = rest.subspan(together ? visit_group(rest.first<abreast>())
+                                   : visit_group(rest.first<1>()));
+    }
+  }
+
+ private:
+  std::span<const ShearedRow> rows_;
+  Index size_;
+  Index first_;    ///< The first column.
+  double middle_;  ///< Added to a column's position, this puts its ray in the whole part.
+  Fixed step_;
+  Fixed start_;
+};
+
+/// Calls visit(layer, ramps) for all layers of a band.
 template <class Visit>
-HWY_INLINE void for_blocks(const ViewPlan& plan, const PaddedImage& band, const Visit& visit) {
+HWY_INLINE void for_layers(const ViewPlan& plan, const PaddedImage& band, const Visit& visit) {
   const ShearedRows sheared(plan, band);
-  const auto [phases, rays] = plan.shear;
-  const double per_column = plan.lateral.per_column;
-  const double lowest = std::min(0.0, (lanes - 1) * per_column);
-  std::array<std::int32_t, lanes> offsets{};
-  for (int lane = 0; lane < lanes; ++lane) {
-    offsets[lane] =
-        static_cast<std::int32_t>(std::floor((lane * per_column - lowest) * lane_one + 0.5));
-  }
-  const Ints offset = hn::LoadU(ints, offsets.data());
-  const Fixed step = to_fixed(lanes * per_column);
-
-  for (int phase = 0; phase < phases; ++phase) {
-    const std::span<const ShearedRow> rows = sheared.of_phase(phase);
-    if (rows.empty()) {
-      continue;
-    }
-    // The whole part of a column's position is the first of the rays nearest to it.
-    Fixed start = to_fixed(sheared.position(rows.front().shift, phase) + lowest + 1 - rays / 2.0);
-    auto begin = rows.begin();
-    auto end = begin;
-    const Index size = band.columns();
-    for (Index left = rows.front().shift; left < rows.back().shift + size; left += block_columns) {
-      while (left - begin->shift >= size) {
-        ++begin;
-      }
-      while (end != rows.end() && left - end->shift > -block_columns) {
-        ++end;
-      }
-      BlockRays block;
-      HWY_UNROLL(4)
-      for (int part = 0; part < abreast; ++part) {
-        const Ints position = offset + fraction_in_lanes(start);
-        block.first[part] = start >> 32;
-        block.index[part] = hn::ShiftRight<lane_places>(position);
-        block.distance[part] = one_plus_fraction(position) - splat(2 - rays / 2.0);
-        start += step;
-      }
-      for (int ray = 0; ray < rays; ++ray) {
-        visit(left, std::span(begin, end), block);
-        HWY_UNROLL(4)
-        for (int part = 0; part < abreast; ++part) {
-          ++block.first[part];
-          block.distance[part] -= splat(1);
-        }
+  for (int phase = 0; phase < plan.shear.phases; ++phase) {
+    for (int ray = 0; ray < plan.shear.rays && !sheared.of_phase(phase).empty(); ++ray) {
+      const Layer layer(plan, sheared, phase, ray, band.columns());
+      if (plan.shear.one_ramp) {
+        visit(layer, OneRamp(plan.footprint));
+      } else {
+        visit(layer, BothRamps(plan.footprint));
       }
     }
   }
 }
 
-/// Lane k of the result is the sum of the lanes whose index is k. Indices never fall from lane to
-/// lane, and no more than `longest` lanes share one.
-HWY_INLINE Floats sum_by_index(Floats values, Ints index, int longest) {
-  const Ints lane = hn::Iota(ints, 0);
-  const auto index_at = [&](Ints other) HWY_ATTR {
-    return hn::BitCast(ints, pick(hn::BitCast(floats, index), other));
-  };
-  for (int reach = 1; reach < longest; reach *= 2) {
-    const Ints other = lane + hn::Set(ints, reach);
-    const auto joins = hn::And(index_at(other) == index, other < hn::Set(ints, lanes));
-    values += hn::IfThenElseZero(hn::RebindMask(floats, joins), pick(values, other));
-  }
-  // Each sum now stands in the first lane with its index, which bisection finds.
-  Ints first = hn::Zero(ints);
+/// Adds the rows' weighted pixels to the sums in the table.
+template <class Ramps, std::size_t Count>
+HWY_NOINLINE void add_rows(Ramps ramps, std::span<const ShearedRow, Count> rows, Range columns,
+                           const float* pixels, float* table) {
+  std::array<Floats, Count> leftover;
+  std::array<const float*, Count> from{};
   HWY_UNROLL(4)
-  for (int leap = lanes / 2; leap > 0; leap /= 2) {
-    first +=
-        hn::IfThenElseZero(index_at(first + hn::Set(ints, leap - 1)) < lane, hn::Set(ints, leap));
+  for (std::size_t row = 0; row < Count; ++row) {
+    leftover[row] = hn::Set(floats, rows[row].leftover);
+    from[row] = pixels + rows[row].offset;
   }
-  return hn::IfThenElseZero(hn::RebindMask(floats, index_at(first) == lane), pick(values, first));
+  for (Index column = columns.begin; column < columns.end; column += lanes) {
+    float* entry = table + sheared_table_parts * column;
+    const Floats height = load(entry + height_part);
+    const Floats sign = load(entry + sign_part);
+    Floats sum = load(entry + ray_part);
+    HWY_UNROLL(4)
+    for (std::size_t row = 0; row < Count; ++row) {
+      sum = hn::MulAdd(ramps.weight(height, sign, leftover[row]), load(from[row] + column), sum);
+    }
+    store(sum, entry + ray_part);
+  }
 }
 
-void project_sheared(const ViewPlan& plan, const PaddedImage& band, ForwardScratch& scratch,
+/// Adds the weighted values in the table to the rows.
+template <class Ramps, std::size_t Count>
+HWY_NOINLINE void spread_over_rows(Ramps ramps, std::span<const ShearedRow, Count> rows,
+                                   Range columns, const float* table, float* pixels, Index size) {
+  std::array<Floats, Count> leftover;
+  std::array<float*, Count> to{};
+  HWY_UNROLL(4)
+  for (std::size_t row = 0; row < Count; ++row) {
+    leftover[row] = hn::Set(floats, rows[row].leftover);
+    to[row] = pixels + rows[row].offset;
+  }
+  for (Index column = columns.begin; column < columns.end; column += lanes) {
+    const float* entry = table + sheared_table_parts * column;
+    const Floats height = load(entry + height_part);
+    const Floats sign = load(entry + sign_part);
+    const Floats value = load(entry + ray_part);
+    std::array<Floats, Count> sum;
+    HWY_UNROLL(4)
+    for (std::size_t row = 0; row < Count; ++row) {
+      sum[row] =
+          hn::MulAdd(ramps.weight(height, sign, leftover[row]), value, load(to[row] + column));
+    }
+    HWY_UNROLL(4)
+    for (std::size_t row = 0; row < Count; ++row) {
+      store(sum[row], to[row] + column);
+    }
+  }
+  // The rows have spilled into their margins, which must be zero.
+  const Index spill = rows.back().shift - rows.front().shift + lanes - 1;
+  for (Index away = 0; away < spill; away += lanes) {
+    HWY_UNROLL(4)
+    for (std::size_t row = 0; row < Count; ++row) {
+      store(splat(0), to[row] + rows[row].shift - away - lanes);
+      store(splat(0), to[row] + rows[row].shift + size + away);
+    }
+  }
+}
+
+void project_sheared(const ViewPlan& plan, const PaddedImage& band, KernelScratch& scratch,
                      float* integrals) {
-  const Weigher weight(plan);
-  const double per_column = plan.lateral.per_column;
-  const int longest = static_cast<int>(std::min<double>(lanes, 1.001 / std::abs(per_column) + 1));
-  // Each part has sums of its own: a load that overlaps a recent store has to wait for it.
+  const LaneRays rays(plan.lateral.per_column);
+  // Neighboring vectors add to different sums: a load that overlaps a recent store has to wait.
+  constexpr Index copies = 4;
   const Index length = plan.rays + Index{2} * ray_margin;
-  std::fill_n(scratch.sums.data(), abreast * length, 0.0F);
+  std::fill_n(scratch.sums.data(), copies * length, 0.0F);
   float* sums = scratch.sums.data() + ray_margin;
+  float* table = scratch.table.data();
   const float* pixels = band.row(band.rows().begin);
-  const auto add_up = [&](Index left, std::span<const ShearedRow> rows,
-                          const BlockRays& rays) HWY_ATTR {
-    const float* from = pixels + left;
-    Block sum;
-    HWY_UNROLL(4)
-    for (Floats& each : sum) {
-      each = splat(0);
-    }
-    for (const ShearedRow& row : rows) {
-      const Floats leftover = hn::Set(floats, row.leftover);
-      HWY_UNROLL(4)
-      for (Index part = 0; part < abreast; ++part) {
-        sum[part] = hn::MulAdd(weight(rays.distance[part], leftover),
-                               load(from + row.offset + part * lanes), sum[part]);
-      }
-    }
-    HWY_UNROLL(4)
-    for (int part = 0; part < abreast; ++part) {
-      const bool rising = per_column > 0;
-      const Ints index = rising ? rays.index[part] : hn::Reverse(ints, rays.index[part]);
-      const Floats by_ray =
-          sum_by_index(rising ? sum[part] : hn::Reverse(floats, sum[part]), index, longest);
-      float* to = sums + part * length + clamp_to_margins(rays.first[part], plan.rays);
-      store(load(to) + by_ray, to);
-    }
-  };
-  for_blocks(plan, band, add_up);
+  for_layers(plan, band, [&](const Layer& layer, const auto& ramps) HWY_ATTR {
+    layer.for_columns(table, [&](float* entry, Index /*first*/, Ints fraction) HWY_ATTR {
+      ramps.describe(layer.distance(rays, fraction), entry);
+      store(splat(0), entry + ray_part);
+    });
+    layer.for_rows([&](auto rows, Range columns)
+                       HWY_ATTR { add_rows(ramps, rows, columns, pixels, table); });
+    std::size_t turn = 0;
+    layer.for_columns(table, [&](const float* entry, Index first, Ints fraction) HWY_ATTR {
+      float* to = sums + turn++ % copies * length + clamp_to_margins(first, plan.rays);
+      store(load(to) + rays.sum_by_index(load(entry + ray_part), fraction), to);
+    });
+  });
+  const float scale = plan.parallel_scale;
   for (int ray = 0; ray < plan.rays; ++ray) {
     float sum = 0;
-    for (int part = 0; part < abreast; ++part) {
-      sum += sums[part * length + ray];
+    for (Index copy = 0; copy < copies; ++copy) {
+      sum += sums[copy * length + ray];
     }
-    integrals[ray] = sum * plan.parallel_scale;
+    integrals[ray] = sum * scale;
   }
 }
 
-void back_sheared(const ViewPlan& plan, const float* values, PaddedImage& band) {
-  const Weigher weight(plan);
+void back_sheared(const ViewPlan& plan, const float* values, KernelScratch& scratch,
+                  PaddedImage& band) {
+  const LaneRays rays(plan.lateral.per_column);
+  float* table = scratch.table.data();
   float* pixels = band.row(band.rows().begin);
-  const auto spread = [&](Index left, std::span<const ShearedRow> rows,
-                          const BlockRays& rays) HWY_ATTR {
-    Block value;
-    const Block distance = rays.distance;
-    HWY_UNROLL(4)
-    for (int part = 0; part < abreast; ++part) {
-      value[part] =
-          pick<1>(values + clamp_to_margins(rays.first[part], plan.rays), rays.index[part]);
-    }
-    for (const ShearedRow& row : rows) {
-      const Floats leftover = hn::Set(floats, row.leftover);
-      float* to = pixels + left + row.offset;
-      Block sum;
-      HWY_UNROLL(4)
-      for (Index part = 0; part < abreast; ++part) {
-        sum[part] =
-            hn::MulAdd(weight(distance[part], leftover), value[part], load(to + part * lanes));
-      }
-      HWY_UNROLL(4)
-      for (Index part = 0; part < abreast; ++part) {
-        store(sum[part], to + part * lanes);
-      }
-    }
-  };
-  for_blocks(plan, band, spread);
-  // Blocks spill into the margins.
-  for (Index row = band.rows().begin; row < band.rows().end; ++row) {
-    HWY_UNROLL(4)
-    for (Index part = 0; part < abreast; ++part) {
-      store(splat(0), band.row(row) - (part + 1) * lanes);
-      store(splat(0), band.row(row) + band.columns() + part * lanes);
-    }
-  }
+  for_layers(plan, band, [&](const Layer& layer, const auto& ramps) HWY_ATTR {
+    layer.for_columns(table, [&](float* entry, Index first, Ints fraction) HWY_ATTR {
+      ramps.describe(layer.distance(rays, fraction), entry);
+      store(pick<1>(values + clamp_to_margins(first, plan.rays), rays.index(fraction)),
+            entry + ray_part);
+    });
+    layer.for_rows([&](auto rows, Range columns) HWY_ATTR {
+      spread_over_rows(ramps, rows, columns, table, pixels, band.columns());
+    });
+  });
 }
 
 ShearedKernels make_sheared_kernels() { return {project_sheared, back_sheared}; }

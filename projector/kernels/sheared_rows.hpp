@@ -10,8 +10,7 @@ namespace suptomo {
 struct ShearedRow {
   std::int32_t shift;
   std::int32_t offset;  ///< Where sheared column 0 lies, counted from the band's first pixel.
-  /// What the shift leaves over, measured from the middle of the row's phase. A phase is fixed_one
-  /// wide.
+  /// What the shift leaves over, measured from the middle of the row's phase, in ray spacings.
   float leftover;
 };
 
@@ -26,13 +25,15 @@ class ShearedRows {
     Index row = slope < 0 ? count - 1 : 0;
     origin_ = plan.lateral.at(static_cast<double>(first + row), 0);
     const Fixed step = to_fixed(std::abs(slope));
+    const auto per_leftover = static_cast<float>(per_column_ / (fixed_one * phases_));
     for (Fixed shift = 0; row >= 0 && row < count; shift += step) {
       const Fixed in_phases = static_cast<std::uint32_t>(shift) * Fixed{phases_};
       const Index phase = in_phases >> 32;
       rows_[phase][counts_[phase]++] = {
           static_cast<std::int32_t>(shift >> 32),
           static_cast<std::int32_t>(row * band.stride() - (shift >> 32)),
-          static_cast<float>(static_cast<std::int32_t>(in_phases + (Fixed{1} << 31)))};
+          static_cast<float>(static_cast<std::int32_t>(in_phases + (Fixed{1} << 31))) *
+              per_leftover};
       row += slope < 0 ? -1 : 1;
     }
   }

@@ -1,6 +1,5 @@
 #include "projector/kernels/view_plan.hpp"
 
-#include <limits>
 #include <span>
 
 namespace suptomo {
@@ -171,21 +170,29 @@ void plan_back(const ScanGeometry& geometry, const Grid& grid, ViewPlan& plan) {
   }
 }
 
-/// Chooses the fewest phases that give a column the fewest rays. It chooses none where shearing
-/// does not pay, or where rays are so dense that a row's pixels skip some.
-Shear plan_shear(const ViewPlan& plan) {
-  // If rows shift by more pixels than this from one to the next, few of them share a column.
-  constexpr double widest_shift = 24;
+/// Chooses the number of phases that costs the fewest vector operations. It chooses none where
+/// shearing does not pay, or where rays are so dense that a row's pixels skip some.
+Shear plan_shear(const ViewPlan& plan, int size) {
   const double per_column = std::abs(plan.lateral.per_column);
-  Shear best{0, std::numeric_limits<int>::max()};
-  if (plan.is_fan() || std::abs(plan.lateral.per_row) > widest_shift * per_column ||
-      per_column > 1) {
-    return best;
+  const double per_row = std::abs(plan.lateral.per_row);
+  if (plan.is_fan() || per_row > Shear::widest_shift * per_column || per_column > 1) {
+    return {};
   }
+  // A phase's table costs about this many operations for each of its columns.
+  constexpr double table_operations = 50;
+  const double rows = std::min(size, band_rows);
+  const double table_cost = table_operations * (size + rows * per_row / per_column) / (size * rows);
+  Shear best;
+  double least_cost = INFINITY;
   for (int phases = 1; phases <= Shear::most_phases; ++phases) {
-    const int rays = static_cast<int>(2.0 * plan.footprint.foot + per_column / phases + 1e-3) + 1;
-    if (rays < best.rays) {
-      best = {phases, rays};
+    const double width = per_column / phases;
+    const Shear shear{.phases = phases,
+                      .rays = static_cast<int>(2.0 * plan.footprint.foot + width + 1e-3) + 1,
+                      .one_ramp = width <= 2.0 * plan.footprint.top};
+    const double cost = shear.rays * ((shear.one_ramp ? 4 : 6) + phases * table_cost);
+    if (cost < least_cost) {
+      best = shear;
+      least_cost = cost;
     }
   }
   return best;
@@ -213,7 +220,7 @@ ViewPlan plan_view(const ScanGeometry& geometry, const Grid& grid, RaySet set, i
       plan.traced.push_back({ray, track});
     }
   }
-  plan.along_axis = !geometry.fan && !plan.traced.empty() && crossing.front().track.slope == 0;
+  plan.along_axis = !geometry.fan && !crossing.empty() && crossing.front().track.slope == 0;
   if (plan.along_axis) {
     plan.traced.clear();
     for (const NumberedTrack& each : crossing) {
@@ -223,7 +230,7 @@ ViewPlan plan_view(const ScanGeometry& geometry, const Grid& grid, RaySet set, i
   plan.all_traced = plan.traced.size() == crossing.size();
   if (!plan.all_traced) {
     plan_back(geometry, grid, plan);
-    plan.shear = plan_shear(plan);
+    plan.shear = plan_shear(plan, grid.size);
     if (!plan.is_sheared()) {
       plan_forward(std::move(crossing), grid.size, lanes, !geometry.fan, plan);
     }

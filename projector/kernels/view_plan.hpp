@@ -92,12 +92,17 @@ struct TracedRay {
 
 /// How parallel rays are followed down the columns of a sheared image.
 struct Shear {
-  static constexpr int most_phases = 3;
+  static constexpr int most_phases = 4;
+  /// If rows shift by more pixels than this from one to the next, few of them share a column.
+  static constexpr int widest_shift = 21;
+
   /// Rows are shifted by whole pixels, and sorted into this many groups, the phases, by the
   /// fraction of a pixel that is left over. With 0 there is no shear.
   int phases = 0;
   /// The most rays that a sheared column can meet within one phase.
   int rays = 0;
+  /// Whether a phase is narrower than the footprint's top, so that no column reaches both ramps.
+  bool one_ramp = false;
 };
 
 struct ViewPlan {
