@@ -24,6 +24,7 @@ struct Region {
   double rays_per_column;
   double rays_per_row;
   double footprint;  ///< The width of a pixel's shadow, in rays.
+  std::optional<FootprintTrend> trend{};
 
   [[nodiscard]] int rays_per_pixel() const { return static_cast<int>(footprint + 1e-3) + 1; }
   [[nodiscard]] double tile_span() const {
@@ -186,14 +187,59 @@ HWY_INLINE void locate_tiles(const ViewPlan& plan, const Region& region, FanTile
   }
 }
 
-template <int Vectors, int Rays>
+/// Gives the footprints of a tile's rays from the plan's tables.
+template <int Vectors>
+class TabulatedFootprints {
+ public:
+  HWY_INLINE TabulatedFootprints(const ViewPlan& plan, const Region& /*region*/)
+      : feet_(plan.feet.data() + ray_margin),
+        plateaus_(plan.plateaus.data() + ray_margin),
+        rays_(plan.rays) {}
+
+  /// Gives the foot and the plateau of ray first + index. `number` is that index as a float.
+  HWY_INLINE std::pair<Floats, Floats> operator()(int first, Ints index, Floats /*number*/) const {
+    return {RayWindow<Vectors>(feet_, first, rays_)[index],
+            RayWindow<Vectors>(plateaus_, first, rays_)[index]};
+  }
+
+ private:
+  const float* feet_;
+  const float* plateaus_;
+  int rays_;
+};
+
+/// Does the same without permutes, where the footprint is linear in the ray's number.
+class LinearFootprints {
+ public:
+  HWY_INLINE LinearFootprints(const ViewPlan& plan, const Region& region)
+      : feet_(plan.feet.data() + ray_margin),
+        plateaus_(plan.plateaus.data() + ray_margin),
+        rays_(plan.rays),
+        foot_per_ray_(splat(region.trend->foot)),
+        plateau_per_ray_(splat(region.trend->plateau)) {}
+
+  HWY_INLINE std::pair<Floats, Floats> operator()(int first, Ints /*index*/, Floats number) const {
+    const Index ray = clamp_to_margins(first, rays_);
+    return {hn::MulAdd(number, foot_per_ray_, hn::Set(floats, feet_[ray])),
+            hn::MulAdd(number, plateau_per_ray_, hn::Set(floats, plateaus_[ray]))};
+  }
+
+ private:
+  const float* feet_;
+  const float* plateaus_;
+  int rays_;
+  Floats foot_per_ray_;
+  Floats plateau_per_ray_;
+};
+
+template <int Vectors, int Rays, class Footprints>
 void back_fan(const ViewPlan& plan, const float* values, const Region& region, PaddedImage& image) {
   const int rays = Rays == general ? region.rays_per_pixel() : Rays;
   const int count = plan.rays;
-  const float* heights = plan.heights.data() + ray_margin;
-  const float* steepnesses = plan.steepnesses.data() + ray_margin;
+  const Footprints footprints(plan, region);
   const Floats lane = hn::Iota(floats, 0) - splat((lanes - 1) / 2.0);
-  const Floats depth_across = lane * splat(plan.depth.per_column);
+  const Floats top_depth = hn::MulAdd(lane, splat(plan.depth.per_column),
+                                      splat(-plan.depth.per_row * (batch_lines - 1) / 2));
   const Floats depth_per_row = splat(plan.depth.per_row);
   const Index stride = image.stride();
   const Range columns = region.columns;
@@ -207,37 +253,40 @@ void back_fan(const ViewPlan& plan, const float* values, const Region& region, P
       const Floats row_lateral = splat(tiles.lateral_per_row[at]);
       const Floats tile_lateral =
           hn::MulAdd(lane, splat(tiles.lateral_per_column[at]), splat(tiles.lateral[at]));
-      const Floats tile_depth = depth_across + splat(tiles.depth[at]);
-      std::array<Floats, batch_lines> deep;
+      Floats deep = top_depth + splat(tiles.depth[at]);
+      std::array<Floats, batch_lines> depth;
       std::array<Floats, batch_lines> away;
+      std::array<Floats, batch_lines> number;
       std::array<Ints, batch_lines> index;
       HWY_UNROLL(4)
       for (int row = 0; row < batch_lines; ++row) {
-        const Floats down = splat(row - (batch_lines - 1) / 2.0);
-        const Floats across = hn::MulAdd(down, row_lateral, tile_lateral);
-        deep[row] = hn::MulAdd(down, depth_per_row, tile_depth);
-        const Floats nearest = across / deep[row];
+        const Floats across =
+            hn::MulAdd(splat(row - (batch_lines - 1) / 2.0), row_lateral, tile_lateral);
+        // The quotient only chooses the rays, so within a window it need not be exact.
+        const Floats inverse =
+            Vectors == general ? splat(1) / deep : hn::ApproximateReciprocal(deep);
         const Floats shifted =
-            (Rays == 1 ? nearest : nearest - splat((rays - 1) / 2.0)) + splat(rounder);
+            Rays == 1 ? hn::MulAdd(across, inverse, splat(rounder))
+                      : hn::MulSub(across, inverse, splat((rays - 1) / 2.0)) + splat(rounder);
         index[row] = hn::BitCast(ints, shifted);  // A permute reads only the low bits.
         if constexpr (Vectors == general) {
           index[row] -= hn::BitCast(ints, splat(rounder));
         }
-        away[row] = hn::NegMulAdd(shifted - splat(rounder), deep[row], across);
+        number[row] = shifted - splat(rounder);
+        away[row] = hn::NegMulAdd(number[row], deep, across);
+        depth[row] = deep;
+        deep += depth_per_row;
       }
       update_tile(
           pixels + x, stride, rays, [&](int ray, std::array<Floats, batch_lines>& tile) HWY_ATTR {
-            const Index from = Index{tiles.first[at]} + ray;
-            const RayWindow<Vectors> value(values, from, count);
-            const RayWindow<Vectors> height(heights, from, count);
-            const RayWindow<Vectors> steepness(steepnesses, from, count);
+            const int first = tiles.first[at] + ray;
+            const RayWindow<Vectors> value(values, first, count);
             HWY_UNROLL(4)
             for (int row = 0; row < batch_lines; ++row) {
-              const Floats ramp =
-                  hn::NegMulAdd(steepness[index[row]], hn::Abs(away[row]), height[index[row]]);
-              tile[row] = hn::MulAdd(lesser(greater(ramp, splat(0)), splat(1)), value[index[row]],
-                                     tile[row]);
-              away[row] -= deep[row];
+              const auto [foot, plateau] = footprints(first, index[row], number[row]);
+              const Floats weight = lesser(greater(foot - hn::Abs(away[row]), splat(0)), plateau);
+              tile[row] = hn::MulAdd(weight, value[index[row]], tile[row]);
+              away[row] -= depth[row];
             }
           });
     }
@@ -247,10 +296,12 @@ void back_fan(const ViewPlan& plan, const float* values, const Region& region, P
 template <int Vectors, int Rays>
 void back_region_as(const ViewPlan& plan, const float* values, const Region& region,
                     PaddedImage& image) {
-  if (plan.is_fan()) {
-    back_fan<Vectors, Rays>(plan, values, region, image);
-  } else {
+  if (!plan.is_fan()) {
     back_parallel<Vectors, Rays>(plan, values, region, image);
+  } else if (region.trend && Vectors != general) {
+    back_fan<Vectors, Rays, LinearFootprints>(plan, values, region, image);
+  } else {
+    back_fan<Vectors, Rays, TabulatedFootprints<Vectors>>(plan, values, region, image);
   }
 }
 
@@ -269,6 +320,8 @@ void back_region(const ViewPlan& plan, const float* values, const Region& region
 Region fan_region(const ViewPlan& plan, Range rows, Range columns) {
   Region region{rows, columns, 0, 0, 0};
   double nearest = INFINITY;
+  double first_ray = INFINITY;
+  double last_ray = -first_ray;
   for (const Index row : {rows.begin, rows.end}) {
     for (const Index column : {columns.begin, round_up(columns.end, lanes)}) {
       const double y = static_cast<double>(row) - 0.5;
@@ -276,6 +329,8 @@ Region fan_region(const ViewPlan& plan, Range rows, Range columns) {
       const double depth = plan.depth.at(y, x);
       const double ray = plan.lateral.at(y, x) / depth;
       nearest = std::min(nearest, depth);
+      first_ray = std::min(first_ray, ray);
+      last_ray = std::max(last_ray, ray);
       region.rays_per_column = std::max(
           region.rays_per_column, std::abs(plan.lateral.per_column - ray * plan.depth.per_column));
       region.rays_per_row =
@@ -284,7 +339,10 @@ Region fan_region(const ViewPlan& plan, Range rows, Range columns) {
   }
   region.rays_per_column /= nearest;
   region.rays_per_row /= nearest;
-  region.footprint = (region.rays_per_column + region.rays_per_row) * 1.001;
+  // An approximate reciprocal misplaces a pixel by up to 2⁻¹¹ of a window, to either side.
+  region.footprint = (region.rays_per_column + region.rays_per_row) * 1.001 + lanes / 512.0;
+  const double reach = region.tile_span() + region.rays_per_pixel() + 1;
+  region.trend = footprint_trend(plan, first_ray - reach, last_ray + reach);
   return region;
 }
 

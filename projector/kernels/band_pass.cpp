@@ -201,8 +201,7 @@ class BandWorker {
     own_.scaled.segment(ray_margin + plan.rays, ray_margin).setZero();
     auto scaled = own_.scaled.segment(ray_margin, plan.rays);
     if (plan.is_fan()) {
-      scaled =
-          own_.values.head(plan.rays).cwiseProduct(Vector::Map(plan.lengths.data(), plan.rays));
+      scaled = own_.values.head(plan.rays).cwiseProduct(Vector::Map(plan.scales.data(), plan.rays));
     } else {
       scaled = own_.values.head(plan.rays) * plan.parallel_scale;
     }

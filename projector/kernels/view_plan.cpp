@@ -127,12 +127,16 @@ void plan_forward(std::vector<NumberedTrack> rays, int size, int lanes, bool par
   }
 }
 
-Trapezoid footprint(const ViewPlan& plan, int ray) {
-  const double across = std::abs(plan.lateral.per_column - ray * plan.depth.per_column);
-  const double down = std::abs(plan.lateral.per_row - ray * plan.depth.per_row);
-  const double wide = std::max(across, down);
-  const double narrow = std::max(std::min(across, down), wide * narrowest_ramp);
-  return {static_cast<float>((wide - narrow) / 2), static_cast<float>((wide + narrow) / 2)};
+/// Gives how lateral − ray × depth changes from one column to the next, and from one row.
+Eigen::Array2d slopes_across(const ViewPlan& plan, double ray) {
+  return {plan.lateral.per_column - ray * plan.depth.per_column,
+          plan.lateral.per_row - ray * plan.depth.per_row};
+}
+
+/// Gives the widths of the shadows of a pixel's two sides, the wider one first.
+std::pair<double, double> shadows(const ViewPlan& plan, double ray) {
+  const Eigen::Array2d widths = slopes_across(plan, ray).abs();
+  return {widths.maxCoeff(), std::max(widths.minCoeff(), widths.maxCoeff() * narrowest_ramp)};
 }
 
 void plan_back(const ScanGeometry& geometry, const Grid& grid, ViewPlan& plan) {
@@ -153,20 +157,21 @@ void plan_back(const ScanGeometry& geometry, const Grid& grid, ViewPlan& plan) {
   };
   if (!geometry.fan) {
     // The kernels may measure it from the middle between two rays, and must lose nothing by that.
-    const auto [top, foot] = footprint(plan, 0);
+    const auto [wide, narrow] = shadows(plan, 0);
+    const auto top = static_cast<float>((wide - narrow) / 2);
+    const auto foot = static_cast<float>((wide + narrow) / 2);
     plan.footprint = {top + 0.5F - 0.5F, foot + 0.5F - 0.5F};
     plan.parallel_scale =
         static_cast<float>(length(0) / (plan.footprint.foot - plan.footprint.top));
     return;
   }
-  plan.lengths.resize(plan.rays);
-  plan.heights.resize(plan.rays + 2 * ray_margin);
-  plan.steepnesses.resize(plan.rays + 2 * ray_margin);
-  for (int ray = 0; ray < plan.rays; ++ray) {
-    const auto [top, foot] = footprint(plan, ray);
-    plan.lengths[ray] = static_cast<float>(length(ray));
-    plan.heights[ray_margin + ray] = foot / (foot - top);
-    plan.steepnesses[ray_margin + ray] = 1 / (foot - top);
+  for (int ray = -ray_margin; ray < plan.rays + ray_margin; ++ray) {
+    const auto [wide, narrow] = shadows(plan, ray);
+    plan.feet.push_back(static_cast<float>((wide + narrow) / 2));
+    plan.plateaus.push_back(static_cast<float>(narrow));
+    if (ray >= 0 && ray < plan.rays) {
+      plan.scales.push_back(static_cast<float>(length(ray) / narrow));
+    }
   }
 }
 
@@ -199,6 +204,23 @@ Shear plan_shear(const ViewPlan& plan, int size) {
 }
 
 }  // namespace
+
+std::optional<FootprintTrend> footprint_trend(const ViewPlan& plan, double first, double last) {
+  // shadows() has a kink wherever one of these changes.
+  const auto sides = [&](double ray) {
+    const Eigen::Array2d slopes = slopes_across(plan, ray);
+    const Eigen::Array2d widths = slopes.abs();
+    return std::array{slopes.x() > 0, slopes.y() > 0, widths.x() > widths.y(),
+                      widths.minCoeff() > widths.maxCoeff() * narrowest_ramp};
+  };
+  if (sides(first) != sides(last)) {
+    return std::nullopt;
+  }
+  const auto [first_wide, first_narrow] = shadows(plan, first);
+  const auto [last_wide, last_narrow] = shadows(plan, last);
+  const double plateau = (last_narrow - first_narrow) / (last - first);
+  return FootprintTrend{((last_wide - first_wide) / (last - first) + plateau) / 2, plateau};
+}
 
 ViewPlan plan_view(const ScanGeometry& geometry, const Grid& grid, RaySet set, int lanes) {
   ViewPlan plan;

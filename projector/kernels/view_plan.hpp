@@ -6,6 +6,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "projector/kernels/padded_image.hpp"
@@ -126,12 +127,23 @@ struct ViewPlan {
   /// For parallel rays, a weight on the ramp of the footprint is parallel_scale × (foot − d).
   Trapezoid footprint;
   float parallel_scale = 0;
-  /// A fan: weight = length × clamp(height − steepness × |lateral − ray × depth|, 0, 1).
-  std::vector<float> lengths, heights, steepnesses;
+  /// A fan: weight = scale × clamp(foot − |lateral − ray × depth|, 0, plateau). The feet and the
+  /// plateaus go on into the margins.
+  std::vector<float> scales, feet, plateaus;
 
   [[nodiscard]] bool is_sheared() const { return shear.phases > 0; }
-  [[nodiscard]] bool is_fan() const { return !lengths.empty(); }
+  [[nodiscard]] bool is_fan() const { return !scales.empty(); }
 };
+
+/// How much a fan's foot and plateau grow from one ray to the next.
+struct FootprintTrend {
+  double foot;
+  double plateau;
+};
+
+/// Gives the trend if it is the same for all rays between these two. It changes where the rays pass
+/// the direction of an axis or a diagonal.
+std::optional<FootprintTrend> footprint_trend(const ViewPlan& plan, double first, double last);
 
 /// Plans a set of rays for vectors of `lanes` floats.
 ViewPlan plan_view(const ScanGeometry& geometry, const Grid& grid, RaySet set, int lanes);
