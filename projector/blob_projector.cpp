@@ -2,7 +2,6 @@
 #include <suptomo/operators.hpp>
 
 #include "core/require.hpp"
-#include "projector/rows.hpp"
 #include "projector/track.hpp"
 
 namespace suptomo {
@@ -94,34 +93,6 @@ void BlobProjector::row(Index index, std::vector<Weight>& weights) const {
     }
   }
   weights.resize(count);
-}
-
-void BlobProjector::sweep(const Sweep& update, Vector& image) const {
-  if (!update.row_by_row) {
-    LinearOperator::sweep(update, image);
-    return;
-  }
-  check_call(*this, update.views, image, update.data);
-  require_size("the gains", update.gains, rows());
-  // Rays that share no blob can be taken at the same time.
-  constexpr Index rays_per_thread = 16;
-  const int stride = independent_stride(geometry(), grid(), 2.001 * blob_.radius * grid().pixel);
-  for (const int view : update.views) {
-    for (int first = 0; first < stride; ++first) {
-      const Index count = (geometry().rays - first + stride - 1) / stride;
-      parallel(count / rays_per_thread, [&](const Worker& worker) {
-        thread_local std::vector<Weight> kept_weights;
-        std::vector<Weight> weights = std::move(kept_weights);  // A local is faster to reach.
-        const Range share = worker.share(count);
-        for (Index ray = share.begin; ray < share.end; ++ray) {
-          const Index index = first_row(view) + first + ray * stride;
-          row(index, weights);
-          add_row(weights, correction(update, index, dot(weights, image)), image);
-        }
-        kept_weights = std::move(weights);
-      });
-    }
-  }
 }
 
 Vector BlobProjector::render(const Vector& coefficients, const Grid& pixels) const {

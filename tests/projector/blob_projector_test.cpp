@@ -1,3 +1,4 @@
+#include "projector/rows.hpp"
 #include "tests/support/testing.hpp"
 
 namespace suptomo {
@@ -36,6 +37,43 @@ TEST_CASE("the blob projector's weights are those integrals", "[projector]") {
                    (line.cos * grid.x(column) + line.sin * grid.y(row) - line.offset) / grid.pixel);
       });
   CHECK((weights - expected).cwiseAbs().maxCoeff() < 1e-6);
+}
+
+TEST_CASE("the blob kernels agree with the rows, on every instruction set", "[projector]") {
+  const MachineGuard guard;
+  const Blob blob = GENERATE(Blob{}, Blob{1, 1}, Blob{8, 100});
+  ScanGeometry geometry{.angles = {{0}, {12}, {45}, {90}, {127}, {200}, {-44}},
+                        .rays = 61,
+                        .spacing = 0.4,
+                        .center = 27.3};
+  geometry.fan = GENERATE(std::optional<FanBeam>(), FanBeam{30, 33});
+  const BlobProjector projector(geometry, {37, 0.5}, blob);
+  const Eigen::MatrixXf matrix = Eigen::MatrixXd(to_sparse(projector)).cast<float>();
+  const Vector x = Dice(4).vector(projector.columns(), -0.5, 1);
+  const Vector data = matrix * x;
+  const Vector norms = matrix.rowwise().squaredNorm();
+  const Vector gains = Vector::Constant(projector.rows(), 1 / norms.maxCoeff());
+
+  const int stride = independent_stride(geometry, projector.grid(), 2.001 * blob.radius * 0.5);
+  Vector expected = Vector::Zero(projector.columns());
+  for (int view = 0; view < geometry.views(); ++view) {
+    for (int first = 0; first < stride; ++first) {
+      for (Index row = 61 * view + first; row < 61 * (view + 1); row += stride) {
+        expected +=
+            gains[row] * (data[row] - matrix.row(row).dot(expected)) * matrix.row(row).transpose();
+      }
+    }
+  }
+  for (const std::string& name : instruction_sets()) {
+    cap_instruction_set(name);
+    CAPTURE(name, blob.radius);
+    // The rows interpolate in a table, which is least exact for the narrowest blob.
+    CHECK(relative_error(projector.forward(x), data) < 1e-4);
+    CHECK(relative_error(projector.squared_row_norms(), norms) < 2e-4);
+    Vector found = Vector::Zero(projector.columns());
+    projector.sweep({projector.all_views(), data, gains, 1, true}, found);
+    CHECK(relative_error(found, expected) < 1e-4);
+  }
 }
 
 TEST_CASE("blob ART gives the same bits on any number of threads", "[projector]") {

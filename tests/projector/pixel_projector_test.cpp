@@ -121,6 +121,33 @@ TEST_CASE("sheared kernels agree with the plain projector at every angle and acr
   }
 }
 
+TEST_CASE("a fan's kernels agree with the plain projector at every angle and across bands",
+          "[projector]") {
+  const MachineGuard guard;
+  const double spacing = GENERATE(0.3, 1.0, 2.0);
+  const double source = GENERATE(170.0, 900.0);
+  Dice dice(5);
+  ScanGeometry geometry{.angles = {{0}, {45}, {90}},
+                        .rays = static_cast<int>(130 / spacing),
+                        .spacing = spacing,
+                        .fan = FanBeam{source, source}};
+  for (int view = 0; view < 30; ++view) {
+    geometry.angles.push_back({12 * view + dice.between(0, 12)});
+  }
+  const PlainProjector plain(geometry, {139, 1});
+  const Vector x = dice.vector(plain.columns(), -0.5, 1);
+  const Vector y = dice.vector(plain.rows(), -0.5, 1);
+  const Vector forward = plain.forward(x);
+  const Vector back = plain.back(y);
+  for (const std::string& name : instruction_sets()) {
+    cap_instruction_set(name);
+    CAPTURE(name, spacing, source);
+    const PixelProjector fast(geometry, plain.grid());
+    CHECK((fast.forward(x) - forward).cwiseAbs().maxCoeff() < 3e-5 * forward.maxCoeff());
+    CHECK((fast.back(y) - back).cwiseAbs().maxCoeff() < 1e-4 * back.maxCoeff());
+  }
+}
+
 TEST_CASE("a fast sweep is the plain one, view by view and row by row", "[projector]") {
   Dice dice(2);
   for (int draw = 0; draw < 60; ++draw) {

@@ -155,7 +155,9 @@ class BlobProjector final : public Projector {
   BlobProjector(ScanGeometry geometry, Grid grid, Blob blob = {});
 
   void row(Index index, std::vector<Weight>& weights) const override;
+  void forward_views(std::span<const int> chosen, const Vector& image, Vector& data) const override;
   void sweep(const Sweep& update, Vector& image) const override;
+  [[nodiscard]] Vector squared_row_norms() const override;
   /// Computes the sum of the blobs at the centers of `pixels`.
   [[nodiscard]] Vector render(const Vector& coefficients, const Grid& pixels) const;
 
