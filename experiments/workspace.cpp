@@ -88,7 +88,8 @@ Job Workspace::job(const Run& run) {
                              record.at("iterations").get<int>(),
                              record.at("seconds").get<double>()));
   };
-  return {name, check, perform};
+  return {name, check, perform,
+          threads_for_slice(setup_.grid().pixels(), setup_.geometry(run.data).shape().size())};
 }
 
 void Workspace::save_data(const std::vector<Run>& runs) {

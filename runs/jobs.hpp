@@ -9,13 +9,22 @@
 
 namespace suptomo {
 
+/// A job of which nothing is known gets this many threads, if others wait for the rest.
+inline constexpr int usual_job_threads = 4;
+
 /// Independent work that writes files of its own.
 struct Job {
   std::string name;
   /// Says why the work is not done yet, or gives nothing once it is.
   std::function<std::optional<std::string>()> why_unfinished;
   std::function<void(Watcher&)> perform;
+  /// The fewest threads that it should get while other jobs run beside it.
+  int threads = usual_job_threads;
 };
+
+/// Gives Job::threads for a run on a slice. Runs with a core each never wait for one another, which
+/// is fastest while an image fits into the cache that a core has to itself.
+int threads_for_slice(Index pixels, Index rays);
 
 /// One of `count` shares of the jobs. `index` counts from 0.
 struct Shard {
@@ -23,7 +32,7 @@ struct Shard {
   int count = 1;
 };
 
-/// Performs the shard's unfinished jobs, several at once if there are many cores.
+/// Performs the shard's unfinished jobs, several at once if the cores allow it.
 void perform_jobs(const std::vector<Job>& jobs, Shard shard, Watcher& watcher);
 
 /// Gives one line of explanation for each unfinished job.

@@ -35,7 +35,7 @@ Json reconstruct_stack_of_slices(const ScanInput& input, SliceProblems& problems
       kept.image.segment(at * grid.pixels(), grid.pixels()) = own.image;
       is_stopped = is_stopped || records[at].at("status") == to_string(Status::interrupted);
     };
-    jobs.push_back({"", [] { return "is missing"; }, perform});
+    jobs.push_back({"", [] { return "is missing"; }, perform, problems.threads_per_slice()});
   }
   // The caller's own functions see one slice after another.
   if (recipe.own.is_given() || kept.on_iterate) {

@@ -89,7 +89,11 @@ ScanProblem SliceProblems::pose(int slice, const Readings& readings) {
 FitPlan SliceProblems::shared_plan(const CorrectionRequest& request, const OnPass& on_pass) {
   const std::scoped_lock lock(planning_);
   if (!plan_) {
+    // The jobs beside this one wait for the plan, so their threads are free.
+    const int own_threads = threads();
+    set_threads(all_threads_);
     plan_ = plan_fit(geometry_, grid_, deciding_slices_, request, options_, on_pass);
+    set_threads(own_threads);
   }
   return *plan_;
 }

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <suptomo/machine.hpp>
+
 #include "runs/identity.hpp"
+#include "runs/jobs.hpp"
 #include "runs/recording.hpp"
 #include "runs/scan_input.hpp"
 
@@ -18,6 +21,11 @@ class SliceProblems {
 
   /// Says where a slice came from and how it was asked for, for the run's record.
   [[nodiscard]] Json description(int slice) const;
+
+  /// Gives Job::threads for a slice.
+  [[nodiscard]] int threads_per_slice() const {
+    return threads_for_slice(grid_.pixels(), geometry_.shape().size());
+  }
 
   /// Reads a slice, and returns use(its problem). Several threads may call this at once.
   template <class Use>
@@ -40,6 +48,7 @@ class SliceProblems {
   Recipe options_;
   std::vector<Readings> deciding_slices_;
   std::string deciding_checksum_;
+  int all_threads_ = threads();
   std::mutex planning_;
   std::optional<FitPlan> plan_;
 };

@@ -107,7 +107,7 @@ std::vector<Job> slice_jobs(const ScanInput& input, SliceProblems& problems,
       }
       watcher.note(fmt::format("{}: {}", own.name, record.value("status", "")));
     };
-    jobs.push_back({own.name, check, perform});
+    jobs.push_back({own.name, check, perform, problems.threads_per_slice()});
   }
   return jobs;
 }

@@ -1,6 +1,6 @@
-#include "runs/recorded_run.hpp"
-
 #include <atomic>
+#include <latch>
+#include <latch>
 #include <thread>
 
 #include "runs/jobs.hpp"
@@ -79,6 +79,27 @@ TEST_CASE("a stop acts while finished jobs are looked over", "[runs]") {
   CHECK_THROWS_AS(perform_jobs(std::vector(5, Job{"finished", look, {}}), {}, watcher),
                   Interrupted);
   CHECK(looks == 2);
+}
+
+TEST_CASE("small jobs run side by side, and the last one gets all threads", "[runs]") {
+  const MachineGuard guard;
+  set_threads(2);
+  std::latch both_have_begun(2);
+  std::array<int, 2> first_threads{};
+  const auto job = [&](int number) {
+    const auto perform = [&, number](Watcher& watcher) {
+      first_threads.at(number) = threads();
+      both_have_begun.arrive_and_wait();
+      while (number == 1 && threads() < 2) {
+        watcher.show(Preparation{});
+      }
+    };
+    return Job{"", [] { return "is missing"; }, perform, threads_for_slice(485 * 485, 60 * 345)};
+  };
+  Watcher watcher;
+  perform_jobs({job(0), job(1)}, {}, watcher);
+  CHECK(first_threads == std::array{1, 1});
+  CHECK(threads_for_slice(2048 * 2048, 60 * 2048) == usual_job_threads);
 }
 
 TEST_CASE("a blank slice does not hide that others of its stack are unfinished", "[runs]") {
