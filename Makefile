@@ -1,9 +1,10 @@
 PREFIX ?= /usr/local
 BUILD ?= build
 JOBS ?= $(shell nproc)
-# More options for CMake, for the benchmarks, and the seconds for each fuzz target.
+# More options for CMake, for the benchmarks and for the peers, and the seconds for each fuzz target.
 CMAKE_FLAGS ?=
 BENCH_FLAGS ?=
+PEERS_FLAGS ?= --out results
 FUZZ_SECONDS ?= 600
 
 PACKAGES := g++ cmake ninja-build pkgconf libeigen3-dev libfmt-dev libhwy-dev libcli11-dev \
@@ -22,16 +23,19 @@ PYTHON_TOOLS := nanobind==2.9.2 scikit-build-core==0.11.6 auditwheel==6.4.2 mypy
   numpy==2.2.6 scipy==1.15.3 scikit-image==0.25.2 h5py==3.14.0 hdf5plugin==5.1.0
 VENV := $(CURDIR)/build/venv
 PYTHON := $(VENV)/bin/python
+PEERS := $(CURDIR)/build/peers
 
 PANELS := fig1 fig2 fig3 fig4 fig1a fig1b fig2a fig2b fig3a fig3b fig3c fig3d fig4a fig4b
 CODE = $(shell find benchmarks cli core examples experiments io phantom planning projector python runs solvers tests tomography -name '*.?pp' -o -name '*.js')
 require = @scripts/require-packages $(1)
 compile = @cmake --build $(1) --parallel $(JOBS) $(if $(2),--target $(2))
+install_module = cd "$(1)"/lib/*/site-packages && rm -rf suptomo && \
+  cmake --install "$(abspath $(BUILD))" --component python --prefix "$$PWD" > /dev/null
 
 .DEFAULT_GOAL := figures
 .NOTPARALLEL:
 .PHONY: figures $(PANELS) validate studies build packages configure test test-sanitizers test-install \
-  test-pages test-python wheel test-slurm fuzz bench lint format install package clean help
+  test-pages python-module test-python wheel test-slurm fuzz bench peers lint format install package clean help
 
 figures: build ## run the paper's experiments, write results/ and validate (the default)
 	$(BUILD)/suptomo experiment all
@@ -79,11 +83,12 @@ build/venv/ready: Makefile
 	"$(PYTHON)" -m pip install --quiet $(PYTHON_TOOLS)
 	touch $@
 
-test-python: build build/venv/ready $(RUFF) ## the Python package's tests, ruff and mypy
+python-module: build build/venv/ready
 	cmake -B $(BUILD) -DSUPTOMO_PYTHON=ON -DPython_EXECUTABLE="$(PYTHON)"
 	$(call compile,$(BUILD),_core)
-	rm -rf build/venv/lib/*/site-packages/suptomo
-	cmake --install $(BUILD) --component python --prefix "$$(echo "$(VENV)"/lib/*/site-packages)" > /dev/null
+
+test-python: python-module $(RUFF) ## the Python package's tests, ruff and mypy
+	$(call install_module,$(VENV))
 	$(RUFF) format --no-cache --check
 	$(RUFF) check --no-cache
 	"$(PYTHON)" -m mypy
@@ -105,9 +110,19 @@ fuzz: ## fuzz the parsers
 	$(call compile,build/fuzz,suptomo_fuzz)
 	tests/fuzz/run.sh build/fuzz/tests/suptomo_fuzz build/fuzz/corpus $(FUZZ_SECONDS)
 
-bench: configure ## the benchmarks, beside the stored-matrix baseline
+# A run with flags may be partial, so its page stays in the build.
+bench: configure ## measure beside the stored-matrix baseline, in results/speed.md
 	$(call compile,$(BUILD),suptomo_benchmarks)
-	cd $(BUILD) && benchmarks/suptomo_benchmarks $(BENCH_FLAGS)
+	$(BUILD)/benchmarks/suptomo_benchmarks $(BENCH_FLAGS) $(if $(BENCH_FLAGS),$(BUILD),results)
+
+# A peer that will not install is left out, and the page lists it as skipped.
+peers: python-module ## measure beside other programs from PyPI, in results/benchmarks.md
+	/usr/bin/python3 -m venv "$(PEERS)"
+	"$(PEERS)"/bin/python -m pip install --quiet -r benchmarks/peers/requirements.txt
+	-xargs -n 1 "$(PEERS)"/bin/python -m pip install --quiet -c benchmarks/peers/requirements.txt \
+	  < benchmarks/peers/peers.txt
+	$(call install_module,$(PEERS))
+	SUPTOMO_PROGRAM=$(BUILD)/suptomo PYTHONPATH=benchmarks "$(PEERS)"/bin/python -B -m peers $(PEERS_FLAGS)
 
 $(RUFF):
 	$(call require,python3-venv)

@@ -1,0 +1,1 @@
+"""Measures suptomo beside the programs that a user might install instead."""
