@@ -15,11 +15,14 @@ void register_cone_cases();
 void register_plan_cases();
 void register_run_cases();
 
+inline constexpr int stacked_slices = 64;
+
 struct Machine {
   std::string instructions = instruction_set();
   int threads = 1;
 };
 
+/// A shared machine has slow spells, so a short case is repeated and its median counts.
 inline benchmark::internal::Benchmark* add_case(
     const std::string& name, const Machine& machine,
     const std::function<void(benchmark::State&)>& body) {
@@ -30,7 +33,15 @@ inline benchmark::internal::Benchmark* add_case(
   };
   return benchmark::RegisterBenchmark(name.c_str(), on_machine)
       ->UseRealTime()
-      ->Unit(benchmark::kMillisecond);
+      ->Unit(benchmark::kMillisecond)
+      ->Repetitions(5)
+      ->ReportAggregatesOnly();
+}
+
+/// Adds a case that takes too long to be repeated.
+inline void add_long_case(const std::string& name, const Machine& machine,
+                          const std::function<void(benchmark::State&)>& body) {
+  add_case(name, machine, body)->Iterations(1)->Repetitions(1);
 }
 
 /// Calls `work` as often as the benchmark asks.

@@ -51,11 +51,14 @@ void proximal_step(benchmark::State& state) {
   repeat(state, [&] { map->apply(image, 1e-6); });
 }
 
-void blob_sweep(benchmark::State& state) {
+void blob_sweep(bool plain, benchmark::State& state) {
   const BlobProjector projector(main_scan().geometry, head_grid);
-  Art art(projector, main_scan().sinogram);
-  Vector image = art.start();
-  repeat(state, [&] { art.apply(image); });
+  const std::vector<int> views = efficient_order(projector.views());
+  const Vector gains = Vector::Constant(projector.rows(), 0.01F);
+  const Sweep art{views, main_scan().sinogram, gains, 1, true};
+  Vector image = Vector::Zero(projector.columns());
+  repeat(state,
+         [&] { plain ? projector.Projector::sweep(art, image) : projector.sweep(art, image); });
 }
 
 }  // namespace
@@ -79,7 +82,8 @@ void register_kernel_cases() {
     add_case("20 steering steps/" + set, {set}, steering_steps);
     add_case("proximal step/" + set, {set}, proximal_step);
   }
-  add_case("blob sweep", {}, blob_sweep);
+  add_case("blob sweep", {}, std::bind_front(blob_sweep, false));
+  add_case("blob sweep/plain", {}, std::bind_front(blob_sweep, true));
   add_case("simulator", {}, [](benchmark::State& state) {
     repeat(state, [] { benchmark::DoNotOptimize(simulate(head_phantom(), sparse_geometry())); });
   });

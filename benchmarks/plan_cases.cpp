@@ -33,7 +33,9 @@ void register_plan_cases() {
   const auto add = [](const char* name, const CShapeOptions& shape, int longest_rest) {
     benchmark::RegisterBenchmark(name, time_pass, shape, longest_rest)
         ->UseManualTime()
-        ->Iterations(3)
+        ->Iterations(1)
+        ->Repetitions(5)
+        ->ReportAggregatesOnly()
         ->Unit(benchmark::kMillisecond);
   };
   // A voxel of 0.83 mm gives a million nonzeros.

@@ -1,23 +1,24 @@
 // Whole runs. Ours include making the projector; the baseline's leave out making the matrix.
 
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include <future>
 
 #include "benchmarks/cases.hpp"
+#include "io/files.hpp"
+#include "io/formats/formats.hpp"
 #include "io/process.hpp"
 
 namespace suptomo {
 namespace {
 
-constexpr int first_iterations = 100;
-
-void baseline_run(int max_iterations, benchmark::State& state) {
+void baseline_run(benchmark::State& state) {
   const baseline::Solver solver = stored_matrix_solver();
   const SuperiorizeOptions paper;
   repeat(state, [&] {
     const baseline::Outcome outcome =
-        solver.run(paper_epsilon, paper.steering_steps, paper.step_decay, max_iterations);
+        solver.run(paper_epsilon, paper.steering_steps, paper.step_decay, paper.max_iterations);
     state.counters = {{"TV", outcome.total_variation},
                       {"passes", outcome.iterations},
                       {"trials", static_cast<double>(outcome.trials)}};
@@ -71,17 +72,33 @@ void program_runs(const std::string& experiment, int jobs, int threads, benchmar
   });
 }
 
+/// Runs the program on copies of the paper's scan, from reading the file to writing the page.
+void program_on_slices(int slices, benchmark::State& state) {
+  const Path folder = std::filesystem::temp_directory_path() / fmt::format("suptomo-{}", getpid());
+  const Scan& scan = main_scan();
+  FileSet files;
+  add_stacked_npy(files, folder / "scan.npy", scan.geometry.shape(), slices,
+                  [&](int /*slice*/) { return scan.sinogram; });
+  files.commit();
+  const std::string script =
+      R"(cd "$1" && "$0" reconstruct scan.npy --slice-axis 0 --slice "$2" --spacing "$3" --size "$4" )"
+      R"(--pixel "$5" --epsilon "$6" --threads 2 --out out && rm -r out)";
+  repeat(state, [&] {
+    if (run_process({"sh", "-c", script, SUPTOMO_PROGRAM, folder, slices > 1 ? "all" : "0",
+                     fmt::to_string(scan.geometry.spacing), fmt::to_string(head_grid.size),
+                     fmt::to_string(head_grid.pixel), fmt::to_string(paper_epsilon)})
+            .exit_code != 0) {
+      state.SkipWithError("the program failed");
+    }
+  });
+  remove_all(folder);
+}
+
 }  // namespace
 
 void register_run_cases() {
   const Machine two{.threads = 2};
   const MethodOptions paper{.method = Method::paper};
-  add_case("baseline/iterations", {}, std::bind_front(baseline_run, first_iterations));
-  for (const std::string& set : timed_instruction_sets()) {
-    add_case("iterations/" + set, {set, 2},
-             std::bind_front(own_run, MethodOptions{.method = Method::paper,
-                                                    .max_iterations = first_iterations}));
-  }
   for (const int size : {485, 863, 1534}) {
     add_case(fmt::format("more pixels/{}", size), two, std::bind_front(scaled_iteration, size, 60));
   }
@@ -90,21 +107,22 @@ void register_run_cases() {
              std::bind_front(scaled_iteration, head_grid.size, views));
   }
   add_case("auto", two, std::bind_front(own_run, MethodOptions{.epsilon = paper_epsilon}));
+  add_case("program/one slice", {}, std::bind_front(program_on_slices, 1))->Iterations(4);
+  add_case("program/stack", {}, std::bind_front(program_on_slices, stacked_slices))
+      ->Iterations(1)
+      ->Repetitions(3);
 
   for (const std::string& set : timed_instruction_sets()) {
-    add_case(fmt::format("main run/{}/2 threads", set), {set, 2}, std::bind_front(own_run, paper))
-        ->Iterations(1);
+    add_long_case(fmt::format("main run/{}/2 threads", set), {set, 2},
+                  std::bind_front(own_run, paper));
   }
-  add_case(fmt::format("main run/{}/1 thread", instruction_set()), {},
-           std::bind_front(own_run, paper))
-      ->Iterations(1);
-  add_case("baseline/main run", {}, std::bind_front(baseline_run, paper.max_iterations))
-      ->Iterations(1);
-  add_case("two jobs at once/1 thread each", {}, std::bind_front(program_runs, "fig3c", 2, 1))
-      ->Iterations(1);
-  add_case("two jobs at once/2 threads each", {}, std::bind_front(program_runs, "fig3c", 2, 2))
-      ->Iterations(1);
-  add_case("all figures", {}, std::bind_front(program_runs, "all", 1, 2))->Iterations(1);
+  add_long_case(fmt::format("main run/{}/1 thread", instruction_set()), {},
+                std::bind_front(own_run, paper));
+  add_long_case("baseline/main run", {}, baseline_run);
+  add_long_case("two jobs at once/1 thread each", {}, std::bind_front(program_runs, "fig3c", 2, 1));
+  add_long_case("two jobs at once/2 threads each", {},
+                std::bind_front(program_runs, "fig3c", 2, 2));
+  add_long_case("all figures", {}, std::bind_front(program_runs, "all", 1, 2));
 }
 
 }  // namespace suptomo
