@@ -29,6 +29,17 @@ void for_each_place(const MemoryArray& array, const Use& use) {
   }
 }
 
+bool is_contiguous(const MemoryArray& array) {
+  Index stride = array.element.bytes;
+  for (Index axis = std::ssize(array.shape) - 1; axis >= 0; --axis) {
+    if (array.strides[axis] != stride) {
+      return false;
+    }
+    stride *= array.shape[axis];
+  }
+  return true;
+}
+
 class MemoryDataset final : public Dataset {
  public:
   explicit MemoryDataset(MemoryArray array)
@@ -56,7 +67,10 @@ void MemoryArray::copy_to(Number* values) const {
     *values++ = static_cast<Number>(fits ? value : -1);
   };
   const bool is_plain_float = element.kind == Element::Kind::floating && !element.swapped;
-  if (is_plain_float && element.bytes == sizeof(float)) {
+  if (std::is_same_v<Number, float> && is_plain_float && element.bytes == sizeof(float) &&
+      is_contiguous(*this)) {
+    std::copy_n(start, Slab{{}, shape}.size() * sizeof(float), reinterpret_cast<char*>(values));
+  } else if (is_plain_float && element.bytes == sizeof(float)) {
     for_each_place(*this, [&](const char* place) { put(stored_at<float>(place)); });
   } else if (is_plain_float && element.bytes == sizeof(double)) {
     for_each_place(*this, [&](const char* place) { put(stored_at<double>(place)); });
