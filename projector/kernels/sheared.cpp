@@ -6,6 +6,8 @@
 // What the columns know of their rays is put into a table first. A few rows at a time then stream
 // past that table, which is an order that the processor's prefetcher follows.
 
+#include <bit>
+
 #include "core/kernels/dispatch.hpp"
 #include "projector/kernels/kernels.hpp"
 #include "projector/kernels/sheared_rows.hpp"
@@ -78,6 +80,11 @@ class LaneRays {
         offset_(rising_ ? ascending_ : hn::Reverse(ints, ascending_)) {
     const Floats rounding = hn::Iota(floats, 0) * splat(std::abs(per_column) - step_ / lane_one);
     rounding_ = rising_ ? rounding : hn::Reverse(floats, rounding);
+    for (int round = 0; round < rounds; ++round) {
+      const int reach = 1 << round;
+      join_below_[round] = hn::IfThenElseZero(hn::FirstN(ints, lanes - reach),
+                                              hn::Set(ints, (1 << lane_places) - reach * step_));
+    }
   }
 
   /// These two take the fraction of the lowest lane's position. The first gives each lane's ray,
@@ -94,14 +101,14 @@ class LaneRays {
     const Ints lane = hn::Iota(ints, 0);
     const Ints step = hn::Set(ints, step_);
     const Ints end = hn::Set(ints, lanes);
-    const Ints position = ascending_ + fraction;
-    const Ints last_of_ray = position | hn::Set(ints, (1 << lane_places) - 1);
+    const Ints rest = (ascending_ + fraction) & hn::Set(ints, (1 << lane_places) - 1);
     values = rising_ ? values : hn::Reverse(floats, values);
-    for (int reach = 1; reach < longest_; reach *= 2) {
-      const Ints other = lane + hn::Set(ints, reach);
-      const auto joins =
-          hn::AndNot(last_of_ray < position + hn::Set(ints, reach * step_), other < end);
-      values += hn::IfThenElseZero(hn::RebindMask(floats, joins), pick(values, other));
+    HWY_UNROLL(4)
+    for (int round = 0; round < rounds; ++round) {
+      if (const int reach = 1 << round; reach < longest_) {
+        values += hn::IfThenElseZero(hn::RebindMask(floats, rest < join_below_[round]),
+                                     pick(values, hn::Iota(ints, reach)));
+      }
     }
     // Each sum now stands in the first lane with its index. A rounded quotient gives that lane or
     // the one before.
@@ -112,12 +119,17 @@ class LaneRays {
   }
 
  private:
+  /// In each round, a lane takes up the sum of the lane twice as far on as in the round before.
+  static constexpr int rounds = std::countr_zero(unsigned{lanes});
+
   bool rising_;
   std::int32_t step_;
   int longest_;  ///< The most lanes that share a ray.
   Ints ascending_;
   Ints offset_;
   Floats rounding_;  ///< What the whole-numbered step gets wrong, in ray spacings.
+  /// That other lane has the same ray if the rest of this one's position is below this.
+  std::array<Ints, rounds> join_below_;
 };
 
 /// The rows of one phase, and one of the rays that each of their sheared columns meets.
@@ -142,8 +154,9 @@ class Layer {
   template <class Visit>
   HWY_INLINE void for_columns(float* table, const Visit& visit) const {
     const Index end = rows_.back().shift + size_;
+    const Fixed step = step_;
     Fixed start = start_;
-    for (Index column = first_; column < end; column += lanes, start += step_) {
+    for (Index column = first_; column < end; column += lanes, start += step) {
       visit(table + sheared_table_parts * column, start >> 32, fraction_in_lanes(start));
     }
   }
@@ -199,6 +212,7 @@ HWY_NOINLINE void add_rows(Ramps ramps, std::span<const ShearedRow, Count> rows,
     leftover[row] = hn::Set(floats, rows[row].leftover);
     from[row] = pixels + rows[row].offset;
   }
+  HWY_UNROLL(2)
   for (Index column = columns.begin; column < columns.end; column += lanes) {
     float* entry = table + sheared_table_parts * column;
     const Floats height = load(entry + height_part);
@@ -223,6 +237,7 @@ HWY_NOINLINE void spread_over_rows(Ramps ramps, std::span<const ShearedRow, Coun
     leftover[row] = hn::Set(floats, rows[row].leftover);
     to[row] = pixels + rows[row].offset;
   }
+  HWY_UNROLL(2)
   for (Index column = columns.begin; column < columns.end; column += lanes) {
     const float* entry = table + sheared_table_parts * column;
     const Floats height = load(entry + height_part);
@@ -241,11 +256,15 @@ HWY_NOINLINE void spread_over_rows(Ramps ramps, std::span<const ShearedRow, Coun
   }
   // The rows have spilled into their margins, which must be zero.
   const Index spill = rows.back().shift - rows.front().shift + lanes - 1;
+  HWY_UNROLL(4)
+  for (std::size_t row = 0; row < Count; ++row) {
+    to[row] += rows[row].shift;
+  }
   for (Index away = 0; away < spill; away += lanes) {
     HWY_UNROLL(4)
-    for (std::size_t row = 0; row < Count; ++row) {
-      store(splat(0), to[row] + rows[row].shift - away - lanes);
-      store(splat(0), to[row] + rows[row].shift + size + away);
+    for (float* row : to) {
+      store(splat(0), row - away - lanes);
+      store(splat(0), row + size + away);
     }
   }
 }
@@ -253,9 +272,10 @@ HWY_NOINLINE void spread_over_rows(Ramps ramps, std::span<const ShearedRow, Coun
 void project_sheared(const ViewPlan& plan, const PaddedImage& band, KernelScratch& scratch,
                      float* integrals) {
   const LaneRays rays(plan.lateral.per_column);
+  const int count = plan.rays;
   // Neighboring vectors add to different sums: a load that overlaps a recent store has to wait.
   constexpr Index copies = 4;
-  const Index length = plan.rays + Index{2} * ray_margin;
+  const Index length = count + Index{2} * ray_margin;
   std::fill_n(scratch.sums.data(), copies * length, 0.0F);
   float* sums = scratch.sums.data() + ray_margin;
   float* table = scratch.table.data();
@@ -269,12 +289,12 @@ void project_sheared(const ViewPlan& plan, const PaddedImage& band, KernelScratc
                        HWY_ATTR { add_rows(ramps, rows, columns, pixels, table); });
     std::size_t turn = 0;
     layer.for_columns(table, [&](const float* entry, Index first, Ints fraction) HWY_ATTR {
-      float* to = sums + turn++ % copies * length + clamp_to_margins(first, plan.rays);
+      float* to = sums + turn++ % copies * length + clamp_to_margins(first, count);
       store(load(to) + rays.sum_by_index(load(entry + ray_part), fraction), to);
     });
   });
   const float scale = plan.parallel_scale;
-  for (int ray = 0; ray < plan.rays; ++ray) {
+  for (int ray = 0; ray < count; ++ray) {
     float sum = 0;
     for (Index copy = 0; copy < copies; ++copy) {
       sum += sums[copy * length + ray];
@@ -286,12 +306,13 @@ void project_sheared(const ViewPlan& plan, const PaddedImage& band, KernelScratc
 void back_sheared(const ViewPlan& plan, const float* values, KernelScratch& scratch,
                   PaddedImage& band) {
   const LaneRays rays(plan.lateral.per_column);
+  const int count = plan.rays;
   float* table = scratch.table.data();
   float* pixels = band.row(band.rows().begin);
   for_layers(plan, band, [&](const Layer& layer, const auto& ramps) HWY_ATTR {
     layer.for_columns(table, [&](float* entry, Index first, Ints fraction) HWY_ATTR {
       ramps.describe(layer.distance(rays, fraction), entry);
-      store(pick<1>(values + clamp_to_margins(first, plan.rays), rays.index(fraction)),
+      store(pick<1>(values + clamp_to_margins(first, count), rays.index(fraction)),
             entry + ray_part);
     });
     layer.for_rows([&](auto rows, Range columns) HWY_ATTR {
