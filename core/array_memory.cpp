@@ -5,6 +5,8 @@
 #include <cstdlib>
 #include <new>
 
+#include "core/cache.hpp"
+
 namespace suptomo::detail {
 namespace {
 
@@ -14,6 +16,9 @@ std::atomic<Allocator> users_allocator = Allocator::unknown;
 
 /// This is a cache line, and the most that Eigen asks for on any instruction set.
 constexpr std::size_t array_alignment = 64;
+/// An array of this size gets fresh pages from the system each time, and touching small ones first
+/// can take as long as the work on it.
+constexpr std::size_t large_array_bytes = std::size_t{32} << 20;
 
 }  // namespace
 
@@ -41,6 +46,9 @@ void* allocate_array(std::size_t bytes) {
   }
   if (array == nullptr && bytes > 0) {
     throw std::bad_alloc();
+  }
+  if (bytes >= large_array_bytes) {
+    prefer_large_pages(array, bytes);
   }
   return array;
 }
