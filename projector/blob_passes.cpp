@@ -10,7 +10,8 @@ namespace {
 /// Fewer rays than this are not worth another thread.
 constexpr Index blob_rays_per_thread = 16;
 
-/// The coefficients, stored with the lines of steep rays as rows, or with those of flat ones.
+/// The coefficients, stored with the lines of steep rays as rows, or with those of flat ones. Each
+/// pass makes its own, which costs less than one view, and so finds margins of zeros.
 class BlobLines {
  public:
   BlobLines(const Vector& image, int size, bool steep) : steep_(steep) {

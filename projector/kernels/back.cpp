@@ -153,6 +153,15 @@ void back_parallel(const ViewPlan& plan, const float* values, const Region& regi
   }
 }
 
+/// Computes 1 / value to 11 bits or more. The estimates of other processors are rougher.
+HWY_INLINE Floats rough_reciprocal(Floats value) {
+#if HWY_ARCH_X86
+  return hn::ApproximateReciprocal(value);
+#else
+  return splat(1) / value;
+#endif
+}
+
 /// A fan is worked in regions of at most this size.
 constexpr int region_rows = 32;
 constexpr int region_columns = 128;
@@ -263,8 +272,7 @@ void back_fan(const ViewPlan& plan, const float* values, const Region& region, P
         const Floats across =
             hn::MulAdd(splat(row - (batch_lines - 1) / 2.0), row_lateral, tile_lateral);
         // The quotient only chooses the rays, so within a window it need not be exact.
-        const Floats inverse =
-            Vectors == general ? splat(1) / deep : hn::ApproximateReciprocal(deep);
+        const Floats inverse = Vectors == general ? splat(1) / deep : rough_reciprocal(deep);
         const Floats shifted =
             Rays == 1 ? hn::MulAdd(across, inverse, splat(rounder))
                       : hn::MulSub(across, inverse, splat((rays - 1) / 2.0)) + splat(rounder);
