@@ -42,7 +42,8 @@ class Svmbir:
         "sharpness": 0,
         "weight_type": "unweighted",
         "p": 1.2,
-        "T": 1, "stop_threshold": 0.02,
+        "T": 1,
+        "stop_threshold": 0.02,
     }
     CHOICES: ClassVar[dict[str, list[Any]]] = {
         "weight_type": ["unweighted", "transmission_root", "transmission"],

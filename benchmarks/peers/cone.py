@@ -97,7 +97,7 @@ def run(section: Section) -> None:
         expected = ours()
         if name == "BackProjectionImageFilter":
             found = found * (np.vdot(found, expected) / np.vdot(found, found))
-        gap = require_agreement(f"RTK's {name}", found, expected, 0.02 if forward else 0.3)
+        gap = require_agreement(f"RTK's {name}", found, expected, 0.02 if forward else 0.15)
         times.append(median_seconds([ours, theirs], rounds=3))
         own, other = times[-1]
         rows.append([job, f"`{name}`", *map(rounded, (own, other, other / own)), f"{gap:.1g}"])

@@ -49,7 +49,7 @@ def astra_pair(astra: Any, scan: Slice, kind: str) -> Pair:
         spread()
         return spreading.image
 
-    return Pair(f"ASTRA, `{kind}`", forward, back, seconds, 1e-3 if kind == "line" else 0.5)
+    return Pair(f"ASTRA, `{kind}`", forward, back, seconds, 1e-3 if kind == "line" else 0.2)
 
 
 def scikit_pair(transform: Any, scan: Slice) -> Pair:
@@ -60,7 +60,7 @@ def scikit_pair(transform: Any, scan: Slice) -> Pair:
         lambda: transform.iradon(scan.sinogram.T, angles, filter_name=None)
         * (scan.pixel * 2 * len(angles) / np.pi),
         0,
-        0.5,
+        0.2,
     )
 
 

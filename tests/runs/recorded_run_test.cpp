@@ -1,6 +1,5 @@
 #include <atomic>
 #include <latch>
-#include <latch>
 #include <thread>
 
 #include "runs/jobs.hpp"
