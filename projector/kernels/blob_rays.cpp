@@ -132,9 +132,10 @@ BlobSeries::BlobSeries(const Blob& blob, const Grid& on) : grid(on), radius(blob
     sum += terms.back();
   }
   const double scale = grid.pixel * blob.line_integral(0) / sum;
-  for (auto term = terms.rbegin(); term != terms.rend(); ++term) {
-    coefficients.push_back(static_cast<float>(*term * scale));
+  for (const double term : terms) {
+    coefficients.push_back(static_cast<float>(term * scale));
   }
+  std::ranges::reverse(coefficients);
 }
 
 HWY_EXPORT(make_blob_kernels);

@@ -74,7 +74,7 @@ class LaneRays {
  public:
   HWY_INLINE explicit LaneRays(double per_column)
       : rising_(per_column > 0),
-        step_(static_cast<std::int32_t>(std::abs(per_column) * lane_one + 0.5)),
+        step_(static_cast<std::int32_t>(std::lround(std::abs(per_column) * lane_one))),
         longest_(std::min(lanes, ((1 << lane_places) + step_ - 1) / step_)),
         ascending_(hn::Iota(ints, 0) * hn::Set(ints, step_)),
         offset_(rising_ ? ascending_ : hn::Reverse(ints, ascending_)) {

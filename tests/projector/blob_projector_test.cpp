@@ -56,7 +56,7 @@ TEST_CASE("the blob kernels agree with the rows, on every instruction set", "[pr
 
   const int stride = independent_stride(geometry, projector.grid(), 2.001 * blob.radius * 0.5);
   Vector expected = Vector::Zero(projector.columns());
-  for (int view = 0; view < geometry.views(); ++view) {
+  for (Index view = 0; view < geometry.views(); ++view) {
     for (int first = 0; first < stride; ++first) {
       for (Index row = 61 * view + first; row < 61 * (view + 1); row += stride) {
         expected +=

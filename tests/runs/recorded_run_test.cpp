@@ -93,12 +93,13 @@ TEST_CASE("small jobs run side by side, and the last one gets all threads", "[ru
         watcher.show(Preparation{});
       }
     };
-    return Job{"", [] { return "is missing"; }, perform, threads_for_slice(485 * 485, 60 * 345)};
+    return Job{"", [] { return "is missing"; }, perform,
+               threads_for_slice(head_grid.pixels(), 20'700)};
   };
   Watcher watcher;
   perform_jobs({job(0), job(1)}, {}, watcher);
   CHECK(first_threads == std::array{1, 1});
-  CHECK(threads_for_slice(2048 * 2048, 60 * 2048) == usual_job_threads);
+  CHECK(threads_for_slice(Index{2048} * 2048, 20'700) == usual_job_threads);
 }
 
 TEST_CASE("a blank slice does not hide that others of its stack are unfinished", "[runs]") {
