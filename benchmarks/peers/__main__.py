@@ -38,7 +38,10 @@ def summary(folder: Path, sections: list[Section]) -> Section:
         f"beside {versions()}. All are called from Python, on the same data. "
         "[Another page](speed.md) compares suptomo with a plain baseline, and with itself."
     )
-    top.say("Each ratio is the peer's time or error over suptomo's, so suptomo wins above 1.")
+    top.say(
+        "Each ratio is the peer's measure over suptomo's, so suptomo wins above 1. "
+        "A ratio of 0 means that suptomo never got there."
+    )
     top.table(
         ["job", "peer", "of", "ratio", ""],
         (

@@ -57,8 +57,12 @@ class Section:
         figure = Figure(figsize=(9, 4.5), layout="constrained")
         axes = figure.subplots()
         for curve in curves:
-            marker = "o" if len(curve.seconds) < 20 else ""
-            axes.loglog(curve.seconds, curve.scores, marker=marker, ms=4, label=curve.label)
+            # A dot marks the end of a run. In a short curve, each point is a run of its own.
+            ends = None if len(curve.seconds) < 20 else [-1]
+            axes.loglog(curve.seconds, curve.scores, "o-", markevery=ends, ms=5, label=curve.label)
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter("{x:g}")
+        axes.yaxis.set_minor_formatter("{x:g}")
         axes.set(title=title, xlabel="seconds", ylabel=score, ylim=span)
         axes.grid(which="both", alpha=0.25)
         figure.legend(loc="outside right upper", frameon=False)
