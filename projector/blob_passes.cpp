@@ -14,12 +14,10 @@ constexpr Index blob_rays_per_thread = 16;
 /// pass makes its own, which costs less than one view, and so finds margins of zeros.
 class BlobLines {
  public:
-  BlobLines(const Vector& image, int size, bool steep) : steep_(steep) {
+  BlobLines(const Vector& image, int size, bool steep) {
     lines_.reshape({0, size}, size);
     as_matrix() = image.reshaped(size, size);
-    if (!steep) {
-      as_matrix().transposeInPlace();
-    }
+    turn_to(steep);
   }
 
   [[nodiscard]] bool steep() const { return steep_; }
@@ -43,7 +41,7 @@ class BlobLines {
   }
 
   PaddedImage lines_;
-  bool steep_;
+  bool steep_ = true;
 };
 
 /// Calls visit(index, track, weights) for the rows of some views, on several threads.

@@ -95,6 +95,26 @@ TEST_CASE("the kernels agree with the plain projector, and are adjoint, on every
   }
 }
 
+/// Compares the kernels of every instruction set with the plain projector, on a grid of two bands.
+void check_across_bands(const ScanGeometry& geometry, Dice& dice, double forward_tolerance,
+                        double back_tolerance) {
+  const PlainProjector plain(geometry, {139, 1});
+  const Vector x = dice.vector(plain.columns(), -0.5, 1);
+  const Vector y = dice.vector(plain.rows(), -0.5, 1);
+  const Vector forward = plain.forward(x);
+  const Vector back = plain.back(y);
+  for (const std::string& name : instruction_sets()) {
+    cap_instruction_set(name);
+    CAPTURE(name);
+    const PixelProjector fast(geometry, plain.grid());
+    CHECK((fast.forward(x) - forward).cwiseAbs().maxCoeff() <
+          forward_tolerance * forward.maxCoeff());
+    CHECK((fast.back(y) - back).cwiseAbs().maxCoeff() < back_tolerance * back.maxCoeff());
+    // A back-projection must leave nothing in the margins for a later projection to find.
+    CHECK(fast.forward(Vector::Zero(plain.columns())).isZero(0));
+  }
+}
+
 TEST_CASE("sheared kernels agree with the plain projector at every angle and across bands",
           "[projector]") {
   const MachineGuard guard;
@@ -105,20 +125,8 @@ TEST_CASE("sheared kernels agree with the plain projector at every angle and acr
   for (int view = 0; view < 90; ++view) {
     geometry.angles.push_back({4 * view + dice.between(0, 4)});
   }
-  const PlainProjector plain(geometry, {139, 1});
-  const Vector x = dice.vector(plain.columns(), -0.5, 1);
-  const Vector y = dice.vector(plain.rows(), -0.5, 1);
-  const Vector forward = plain.forward(x);
-  const Vector back = plain.back(y);
-  for (const std::string& name : instruction_sets()) {
-    cap_instruction_set(name);
-    CAPTURE(name, spacing);
-    const PixelProjector fast(geometry, plain.grid());
-    CHECK((fast.forward(x) - forward).cwiseAbs().maxCoeff() < 1e-5 * forward.maxCoeff());
-    CHECK((fast.back(y) - back).cwiseAbs().maxCoeff() < 3e-5 * back.maxCoeff());
-    // A back-projection must leave nothing in the margins for a later projection to find.
-    CHECK(fast.forward(Vector::Zero(plain.columns())).isZero(0));
-  }
+  CAPTURE(spacing);
+  check_across_bands(geometry, dice, 1e-5, 3e-5);
 }
 
 TEST_CASE("a fan's kernels agree with the plain projector at every angle and across bands",
@@ -134,18 +142,8 @@ TEST_CASE("a fan's kernels agree with the plain projector at every angle and acr
   for (int view = 0; view < 30; ++view) {
     geometry.angles.push_back({12 * view + dice.between(0, 12)});
   }
-  const PlainProjector plain(geometry, {139, 1});
-  const Vector x = dice.vector(plain.columns(), -0.5, 1);
-  const Vector y = dice.vector(plain.rows(), -0.5, 1);
-  const Vector forward = plain.forward(x);
-  const Vector back = plain.back(y);
-  for (const std::string& name : instruction_sets()) {
-    cap_instruction_set(name);
-    CAPTURE(name, spacing, source);
-    const PixelProjector fast(geometry, plain.grid());
-    CHECK((fast.forward(x) - forward).cwiseAbs().maxCoeff() < 3e-5 * forward.maxCoeff());
-    CHECK((fast.back(y) - back).cwiseAbs().maxCoeff() < 1e-4 * back.maxCoeff());
-  }
+  CAPTURE(spacing, source);
+  check_across_bands(geometry, dice, 3e-5, 1e-4);
 }
 
 TEST_CASE("a fast sweep is the plain one, view by view and row by row", "[projector]") {
