@@ -10,7 +10,8 @@ namespace suptomo {
 /// The kernels of one instruction set, and which of them suits a view.
 struct Kernels {
   ForwardKernel forward = forward_kernel();
-  BackKernel back = back_kernel();
+  BackKernel parallel_back = parallel_back_kernel();
+  BackKernel fan_back = fan_back_kernel();
   ShearedKernels sheared = sheared_kernels();
 
   [[nodiscard]] auto forward_for(const ViewPlan& plan) const {
@@ -19,7 +20,10 @@ struct Kernels {
   /// The sheared kernel is not used with the widest vectors. Those straddle two cache lines at
   /// every shift, and such stores are slow.
   [[nodiscard]] BackKernel back_for(const ViewPlan& plan) const {
-    return plan.is_sheared() && forward.lanes < max_lanes ? sheared.back : back;
+    if (plan.is_fan()) {
+      return fan_back;
+    }
+    return plan.is_sheared() && forward.lanes < max_lanes ? sheared.back : parallel_back;
   }
 };
 

@@ -40,7 +40,8 @@ struct ShearedKernels {
 
 /// These give the kernels for instruction_set().
 ForwardKernel forward_kernel();
-BackKernel back_kernel();
+BackKernel parallel_back_kernel();
+BackKernel fan_back_kernel();
 ShearedKernels sheared_kernels();
 
 }  // namespace suptomo
