@@ -31,7 +31,7 @@ HWY_INLINE Floats rough_reciprocal(Floats value) {
 
 /// A fan is worked in regions of at most this size.
 constexpr int region_rows = 32;
-constexpr int region_columns = 128;
+constexpr int region_columns = 256;
 
 /// The middle of each tile of a region. Measured from ray `first`, the numbers are small enough for
 /// single precision.
@@ -63,41 +63,27 @@ HWY_INLINE void locate_tiles(const ViewPlan& plan, const FanRegion& region, FanT
   }
 }
 
-/// Gives the footprints of a tile's rays from the plan's tables.
-template <int Vectors>
-class TabulatedFootprints {
+/// Gives the foot and the plateau of a tile's rays.
+template <int Vectors, bool Linear>
+class Footprints {
  public:
-  HWY_INLINE TabulatedFootprints(const ViewPlan& plan, const FanRegion& /*region*/)
-      : feet_(plan.feet.data() + ray_margin),
-        plateaus_(plan.plateaus.data() + ray_margin),
-        rays_(plan.rays) {}
-
-  /// Gives the foot and the plateau of ray first + index. `number` is that index as a float.
-  HWY_INLINE std::pair<Floats, Floats> operator()(int first, Ints index, Floats /*number*/) const {
-    return {RayWindow<Vectors>(feet_, first, rays_)[index],
-            RayWindow<Vectors>(plateaus_, first, rays_)[index]};
-  }
-
- private:
-  const float* feet_;
-  const float* plateaus_;
-  int rays_;
-};
-
-/// Does the same without permutes, where the footprint is linear in the ray's number.
-class LinearFootprints {
- public:
-  HWY_INLINE LinearFootprints(const ViewPlan& plan, const FanRegion& region)
+  HWY_INLINE Footprints(const ViewPlan& plan, const FanRegion& region)
       : feet_(plan.feet.data() + ray_margin),
         plateaus_(plan.plateaus.data() + ray_margin),
         rays_(plan.rays),
-        foot_per_ray_(splat(region.trend->foot)),
-        plateau_per_ray_(splat(region.trend->plateau)) {}
+        foot_per_ray_(splat(Linear ? region.trend->foot : 0)),
+        plateau_per_ray_(splat(Linear ? region.trend->plateau : 0)) {}
 
-  HWY_INLINE std::pair<Floats, Floats> operator()(int first, Ints /*index*/, Floats number) const {
-    const Index ray = clamp_to_margins(first, rays_);
-    return {hn::MulAdd(number, foot_per_ray_, hn::Set(floats, feet_[ray])),
-            hn::MulAdd(number, plateau_per_ray_, hn::Set(floats, plateaus_[ray]))};
+  /// The ray is first + index, and `number` is that index as a float. Where the footprint is linear
+  /// in the ray's number, no permute is needed.
+  HWY_INLINE std::pair<Floats, Floats> operator()(Index first, Ints index, Floats number) const {
+    if constexpr (Linear) {
+      return {hn::MulAdd(number, foot_per_ray_, hn::Set(floats, feet_[first])),
+              hn::MulAdd(number, plateau_per_ray_, hn::Set(floats, plateaus_[first]))};
+    } else {
+      return {RayWindow<Vectors>(feet_, first, rays_)[index],
+              RayWindow<Vectors>(plateaus_, first, rays_)[index]};
+    }
   }
 
  private:
@@ -108,12 +94,12 @@ class LinearFootprints {
   Floats plateau_per_ray_;
 };
 
-template <int Vectors, int Rays, class Footprints>
+template <int Vectors, int Rays, bool Linear>
 void back_fan(const ViewPlan& plan, const float* values, const FanRegion& region,
               PaddedImage& image) {
   const int rays = Rays == general ? region.rays_per_pixel() : Rays;
   const int count = plan.rays;
-  const Footprints footprints(plan, region);
+  const Footprints<Vectors, Linear> footprints(plan, region);
   const Floats lane = hn::Iota(floats, 0) - splat((lanes - 1) / 2.0);
   const Floats top_depth = hn::MulAdd(lane, splat(plan.depth.per_column),
                                       splat(-plan.depth.per_row * (batch_lines - 1) / 2));
@@ -122,6 +108,9 @@ void back_fan(const ViewPlan& plan, const float* values, const FanRegion& region
   const Range columns = region.columns;
   FanTiles tiles;
   locate_tiles(plan, region, tiles);
+  for (int& first : tiles.first) {
+    first = RayWindow<Vectors>::start(first, count);
+  }
 
   for (Index y = region.rows.begin; y < region.rows.end; y += batch_lines) {
     float* pixels = image.row(y);
@@ -153,18 +142,18 @@ void back_fan(const ViewPlan& plan, const float* values, const FanRegion& region
         depth[row] = deep;
         deep += depth_per_row;
       }
-      update_tile(
-          pixels + x, stride, rays, [&](int ray, std::array<Floats, batch_lines>& tile) HWY_ATTR {
-            const int first = tiles.first[at] + ray;
-            const RayWindow<Vectors> value(values, first, count);
-            HWY_UNROLL(4)
-            for (int row = 0; row < batch_lines; ++row) {
-              const auto [foot, plateau] = footprints(first, index[row], number[row]);
-              const Floats weight = lesser(greater(foot - hn::Abs(away[row]), splat(0)), plateau);
-              tile[row] = hn::MulAdd(weight, value[index[row]], tile[row]);
-              away[row] -= depth[row];
-            }
-          });
+      update_tile(pixels + x, stride, rays,
+                  [&](int ray, std::array<Floats, batch_lines>& tile) HWY_ATTR {
+                    const Index first = tiles.first[at] + ray;
+                    const RayWindow<Vectors> value(values, first, count);
+                    HWY_UNROLL(4)
+                    for (int row = 0; row < batch_lines; ++row) {
+                      const auto [foot, plateau] = footprints(first, index[row], number[row]);
+                      const Floats weight = lesser(foot - abs_at_most(away[row], foot), plateau);
+                      tile[row] = hn::MulAdd(weight, value[index[row]], tile[row]);
+                      away[row] -= depth[row];
+                    }
+                  });
     }
   }
 }
@@ -209,9 +198,9 @@ void back_fan_band(const ViewPlan& plan, const float* values, KernelScratch& /*s
                                           {left, std::min<Index>(left + region_columns, size)});
       run_fitting(region, [&](auto vectors, auto rays) HWY_ATTR {
         if (region.trend && vectors != general) {
-          back_fan<vectors(), rays(), LinearFootprints>(plan, values, region, image);
+          back_fan<vectors(), rays(), true>(plan, values, region, image);
         } else {
-          back_fan<vectors(), rays(), TabulatedFootprints<vectors()>>(plan, values, region, image);
+          back_fan<vectors(), rays(), false>(plan, values, region, image);
         }
       });
     }

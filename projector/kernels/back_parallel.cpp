@@ -49,7 +49,7 @@ void back_parallel(const ViewPlan& plan, const float* values, const Region& regi
     float* pixels = image.row(y);
     for (Index x = columns.begin; x < columns.end; x += lanes) {
       const Ints shift = fraction_in_lanes(start);
-      const Index first = start >> 32;
+      const Index first = RayWindow<Vectors>::start(start >> 32, count);
       update_tile(
           pixels + x, stride, rays, [&](int ray, std::array<Floats, batch_lines>& tile) HWY_ATTR {
             const RayWindow<Vectors> window(values, first + ray, count);

@@ -35,11 +35,15 @@ struct Region {
 template <int Vectors>
 class RayWindow {
  public:
-  HWY_INLINE RayWindow(const float* values, Index first, int rays) {
-    const float* from = values + clamp_to_margins(first, rays);
-    low_ = load(from);
-    high_ = Vectors == 2 ? load(from + lanes) : low_;
+  /// Gives the `first` to use for a tile's lowest ray. Its other rays may be counted from there,
+  /// because the margins are wider than a window and a pixel's shadow together.
+  template <class Ray>
+  HWY_INLINE static Ray start(Ray lowest, int rays) {
+    return clamp_to_margins(lowest, rays);
   }
+
+  HWY_INLINE RayWindow(const float* values, Index first, int /*rays*/)
+      : low_(load(values + first)), high_(Vectors == 2 ? load(values + first + lanes) : low_) {}
   HWY_INLINE Floats operator[](Ints index) const {
     return Vectors == 2 ? pick(low_, high_, index) : pick(low_, index);
   }
@@ -52,6 +56,11 @@ class RayWindow {
 template <>
 class RayWindow<general> {
  public:
+  template <class Ray>
+  HWY_INLINE static Ray start(Ray lowest, int /*rays*/) {
+    return lowest;
+  }
+
   HWY_INLINE RayWindow(const float* values, Index first, int rays)
       : values_(values), first_(static_cast<int>(first)), rays_(rays) {}
   HWY_INLINE Floats operator[](Ints index) const {

@@ -185,10 +185,14 @@ void project_flat(const ViewPlan& plan, const PaddedImage& image, KernelScratch&
     std::fill_n(scratch.strip.row(line) + used, band_rows - used, 0.0F);
   }
   const Index groups = std::ssize(plan.flat);
+  Range met{all.end, 0};  // Where a fan has steep rays too, the flat ones miss part of the band.
   for (Index group = 0; group < groups; ++group) {
-    scratch.lines[group] = lines_meeting(plan.flat[group], all, band);
+    const Range lines = scratch.lines[group] = lines_meeting(plan.flat[group], all, band);
+    if (lines.size() > 0) {
+      met = {std::min(met.begin, lines.begin), std::max(met.end, lines.end)};
+    }
   }
-  for (Index left = 0; left < all.end; left += strip_lines) {
+  for (Index left = met.begin / strip_lines * strip_lines; left < met.end; left += strip_lines) {
     const Range columns{left, std::min(left + strip_lines, all.end)};
     transpose_columns(image, columns, scratch.strip);
     // A group takes the whole strip or none of it: loops of one length are predicted better.

@@ -79,8 +79,9 @@ inline constexpr int ray_margin = 64;
 
 /// Gives the place from which to load a window of rays that begins at `first`. A window that misses
 /// the detector is loaded from a margin, and so holds zeros.
-inline Index clamp_to_margins(Index first, int rays) {
-  return std::clamp<Index>(first, -ray_margin, rays);
+template <class Ray>
+Ray clamp_to_margins(Ray first, int rays) {
+  return std::clamp<Ray>(first, -ray_margin, rays);
 }
 
 /// A ray that is traced pixel by pixel in double precision, because the vector kernels would get it
