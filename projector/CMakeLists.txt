@@ -4,6 +4,7 @@ suptomo_layer(projector
           matrix_operator.cpp packed_matrix.cpp pixel_projector.cpp plain_projector.cpp
           plain_volume_projector.cpp rows.cpp view_spectra.cpp volume_geometry.cpp volume_projector.cpp
           kernels/band_pass.cpp kernels/traced_rays.cpp kernels/view_plan.cpp
-  KERNELS kernels/back_fan.cpp kernels/back_parallel.cpp kernels/blob_rays.cpp kernels/columns.cpp
-          kernels/forward.cpp kernels/sheared.cpp kernels/sparse_rows.cpp
+  KERNELS kernels/along_axis.cpp kernels/back_fan.cpp kernels/back_parallel.cpp
+          kernels/blob_rays.cpp kernels/columns.cpp kernels/forward.cpp kernels/sheared.cpp
+          kernels/sparse_rows.cpp
   USES suptomo_core)

@@ -12,14 +12,18 @@ struct Kernels {
   ForwardKernel forward = forward_kernel();
   BackKernel parallel_back = parallel_back_kernel();
   BackKernel fan_back = fan_back_kernel();
-  ShearedKernels sheared = sheared_kernels();
+  KernelPair sheared = sheared_kernels();
+  KernelPair axis = axis_kernels();
 
   [[nodiscard]] auto forward_for(const ViewPlan& plan) const {
-    return plan.is_sheared() ? sheared.forward : forward.run;
+    return plan.along_axis ? axis.forward : plan.is_sheared() ? sheared.forward : forward.run;
   }
   /// The sheared kernel is not used with the widest vectors. Those straddle two cache lines at
-  /// every shift, and such stores are slow.
+  /// every shift, and their permutes are cheap, so going by pixel is faster.
   [[nodiscard]] BackKernel back_for(const ViewPlan& plan) const {
+    if (plan.along_axis) {
+      return axis.back;
+    }
     if (plan.is_fan()) {
       return fan_back;
     }

@@ -18,13 +18,13 @@ struct KernelScratch {
   Vector sums;
   /// For each group, the lines in which it meets the band.
   std::vector<Range> lines;
-  /// What each sheared column knows of its ray.
+  /// What each sheared column knows of its ray, or a value for each cell of a line.
   Vector table;
 };
 
 struct ForwardKernel {
   int lanes;
-  /// Sets sums[ray], for the rays in the plan's groups, to their integrals over the band.
+  /// Turns sums[ray] from zero into the ray's integral over the band.
   void (*run)(const ViewPlan& plan, const PaddedImage& band, KernelScratch& scratch, float* sums);
 };
 
@@ -32,8 +32,8 @@ struct ForwardKernel {
 using BackKernel = void (*)(const ViewPlan& plan, const float* values, KernelScratch& scratch,
                             PaddedImage& band);
 
-/// A forward and a back kernel for the plans that have a Shear.
-struct ShearedKernels {
+/// A forward and a back kernel for one kind of plan.
+struct KernelPair {
   decltype(ForwardKernel::run) forward;
   BackKernel back;
 };
@@ -42,6 +42,7 @@ struct ShearedKernels {
 ForwardKernel forward_kernel();
 BackKernel parallel_back_kernel();
 BackKernel fan_back_kernel();
-ShearedKernels sheared_kernels();
+KernelPair sheared_kernels();
+KernelPair axis_kernels();
 
 }  // namespace suptomo

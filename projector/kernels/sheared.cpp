@@ -321,7 +321,7 @@ void back_sheared(const ViewPlan& plan, const float* values, KernelScratch& scra
   });
 }
 
-ShearedKernels make_sheared_kernels() { return {project_sheared, back_sheared}; }
+KernelPair make_sheared_kernels() { return {project_sheared, back_sheared}; }
 
 }  // namespace suptomo::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -331,7 +331,7 @@ namespace suptomo {
 
 HWY_EXPORT(make_sheared_kernels);
 
-ShearedKernels sheared_kernels() { return SUPTOMO_DISPATCH(make_sheared_kernels); }
+KernelPair sheared_kernels() { return SUPTOMO_DISPATCH(make_sheared_kernels); }
 
 }  // namespace suptomo
 #endif

@@ -127,6 +127,18 @@ void plan_forward(std::vector<NumberedTrack> rays, int size, int lanes, bool par
   }
 }
 
+AxisView plan_axis_view(std::span<const NumberedTrack> rays, int size) {
+  AxisView view{.steep = rays.front().track.steep};
+  for (const NumberedTrack& each : rays) {
+    const auto keep = [&](Index row, Index column, double weight) {
+      view.weights.push_back(
+          {each.ray, static_cast<int>(view.steep ? column : row), static_cast<float>(weight)});
+    };
+    each.track.walk({0, view.steep ? 1 : size}, {0, view.steep ? size : 1}, keep);
+  }
+  return view;
+}
+
 /// Gives how lateral − ray × depth changes from one column to the next, and from one row.
 Eigen::Array2d slopes_across(const ViewPlan& plan, double ray) {
   return {plan.lateral.per_column - ray * plan.depth.per_column,
@@ -242,12 +254,10 @@ ViewPlan plan_view(const ScanGeometry& geometry, const Grid& grid, RaySet set, i
       plan.traced.push_back({ray, track});
     }
   }
-  plan.along_axis = !geometry.fan && !crossing.empty() && crossing.front().track.slope == 0;
-  if (plan.along_axis) {
-    plan.traced.clear();
-    for (const NumberedTrack& each : crossing) {
-      plan.traced.push_back({each.ray, each.track});
-    }
+  if (!geometry.fan && !crossing.empty() && crossing.front().track.slope == 0) {
+    plan.traced = {};
+    plan.along_axis = plan_axis_view(crossing, grid.size);
+    return plan;
   }
   plan.all_traced = plan.traced.size() == crossing.size();
   if (!plan.all_traced) {

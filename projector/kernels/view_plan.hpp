@@ -107,14 +107,26 @@ struct Shear {
   bool one_ramp = false;
 };
 
+/// A view whose rays all run exactly along the columns, or all along the rows.
+struct AxisView {
+  /// The weight of a cell in a ray, which is the same in every line.
+  struct Weight {
+    int ray;
+    int cell;
+    float weight;
+  };
+
+  bool steep = true;
+  std::vector<Weight> weights{};
+};
+
 struct ViewPlan {
   RaySet set;
   int rays = 0;
   std::vector<TracedRay> traced;
   bool all_traced = false;
-  /// Whether all rays are traced, and run exactly along the rows or exactly along the columns.
-  bool along_axis = false;
 
+  std::optional<AxisView> along_axis;
   Shear shear;
 
   // Without a shear, the forward kernel follows these groups of rays.
@@ -127,7 +139,7 @@ struct ViewPlan {
   Affine depth{.origin = 1};
   /// For parallel rays, a weight on the ramp of the footprint is parallel_scale × (foot − d).
   Trapezoid footprint;
-  float parallel_scale = 0;
+  float parallel_scale = 1;
   /// A fan: weight = scale × clamp(foot − |lateral − ray × depth|, 0, plateau). The feet and the
   /// plateaus go on into the margins.
   std::vector<float> scales, feet, plateaus;
