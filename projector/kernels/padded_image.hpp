@@ -27,14 +27,17 @@ class PaddedImage {
   /// reads a window of two vectors.
   static constexpr Index margin = strip_lines + 3 * max_lanes;
 
+  /// A row takes an odd number of cache lines, so that a column spreads over all sets of the cache.
+  static Index stride_for(int columns) {
+    return (round_up(columns + margin, max_lanes) / max_lanes | 1) * max_lanes;
+  }
+
   /// Holds these rows of an image. Keeps the memory, and its contents, if nothing changes.
   void reshape(Range rows, int columns) {
     if (rows == rows_ && columns == columns_) {
       return;
     }
-    // A row takes an odd number of cache lines, so that a column spreads over all sets of the
-    // cache.
-    const Index stride = (round_up(columns + margin, max_lanes) / max_lanes | 1) * max_lanes;
+    const Index stride = stride_for(columns);
     values_ =
         Vector(Vector::Zero(stride * (rows.size() + 2 * spare_rows)));  // Only this can throw.
     rows_ = rows;

@@ -10,7 +10,6 @@
 
 #include "core/kernels/dispatch.hpp"
 #include "projector/kernels/kernels.hpp"
-#include "projector/kernels/sheared_rows.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "projector/kernels/sheared.cpp"
@@ -135,14 +134,17 @@ class LaneRays {
 /// The rows of one phase, and one of the rays that each of their sheared columns meets.
 class Layer {
  public:
-  HWY_INLINE Layer(const ViewPlan& plan, const ShearedRows& sheared, int phase, int ray, int size)
-      : rows_(sheared.of_phase(phase)),
+  /// `origin` is the ray number of sheared column 0, in the middle of the phase.
+  HWY_INLINE Layer(const ViewPlan& plan, std::span<const ShearedRow> rows, double origin, int ray,
+                   int size)
+      : rows_(rows),
         size_(size),
         first_(Index{rows_.front().shift} / lanes * lanes),
         middle_(1 + ray - plan.shear.rays / 2.0),
         step_(to_fixed(lanes * plan.lateral.per_column)),
-        start_(
-            to_fixed(sheared.position(step_ > 0 ? first_ : first_ + lanes - 1, phase) + middle_)) {}
+        start_(to_fixed(origin + middle_ +
+                        plan.lateral.per_column *
+                            static_cast<double>(step_ > 0 ? first_ : first_ + lanes - 1))) {}
 
   /// Gives the columns' distances from their rays, in ray spacings.
   [[nodiscard]] HWY_INLINE Floats distance(const LaneRays& rays, Ints fraction) const {
@@ -188,10 +190,12 @@ class Layer {
 /// Calls visit(layer, ramps) for all layers of a band.
 template <class Visit>
 HWY_INLINE void for_layers(const ViewPlan& plan, const PaddedImage& band, const Visit& visit) {
-  const ShearedRows sheared(plan, band);
+  const auto unshifted = static_cast<double>(plan.sheared_rows.unshifted_row(band));
   for (int phase = 0; phase < plan.shear.phases; ++phase) {
-    for (int ray = 0; ray < plan.shear.rays && !sheared.of_phase(phase).empty(); ++ray) {
-      const Layer layer(plan, sheared, phase, ray, band.columns());
+    const std::span<const ShearedRow> rows = plan.sheared_rows.of_phase(phase, band);
+    const double origin = plan.lateral.at(unshifted, (phase + 0.5) / plan.shear.phases);
+    for (int ray = 0; ray < plan.shear.rays && !rows.empty(); ++ray) {
+      const Layer layer(plan, rows, origin, ray, band.columns());
       if (plan.shear.one_ramp) {
         visit(layer, OneRamp(plan.footprint));
       } else {
@@ -279,7 +283,7 @@ void project_sheared(const ViewPlan& plan, const PaddedImage& band, KernelScratc
   std::fill_n(scratch.sums.data(), copies * length, 0.0F);
   float* sums = scratch.sums.data() + ray_margin;
   float* table = scratch.table.data();
-  const float* pixels = band.row(band.rows().begin);
+  const float* pixels = band.row(plan.sheared_rows.unshifted_row(band));
   for_layers(plan, band, [&](const Layer& layer, const auto& ramps) HWY_ATTR {
     layer.for_columns(table, [&](float* entry, Index /*first*/, Ints fraction) HWY_ATTR {
       ramps.describe(layer.distance(rays, fraction), entry);
@@ -308,7 +312,7 @@ void back_sheared(const ViewPlan& plan, const float* values, KernelScratch& scra
   const LaneRays rays(plan.lateral.per_column);
   const int count = plan.rays;
   float* table = scratch.table.data();
-  float* pixels = band.row(band.rows().begin);
+  float* pixels = band.row(plan.sheared_rows.unshifted_row(band));
   for_layers(plan, band, [&](const Layer& layer, const auto& ramps) HWY_ATTR {
     layer.for_columns(table, [&](float* entry, Index first, Ints fraction) HWY_ATTR {
       ramps.describe(layer.distance(rays, fraction), entry);

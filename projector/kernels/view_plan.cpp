@@ -201,7 +201,7 @@ Shear plan_shear(const ViewPlan& plan, int size) {
   const double table_cost = table_operations * (size + rows * per_row / per_column) / (size * rows);
   Shear best;
   double least_cost = INFINITY;
-  for (int phases = 1; phases <= Shear::most_phases; ++phases) {
+  for (int phases = 1; phases <= ShearedRows::most_phases; ++phases) {
     const double width = per_column / phases;
     const Shear shear{.phases = phases,
                       .rays = static_cast<int>(2.0 * plan.footprint.foot + width + 1e-3) + 1,
@@ -263,7 +263,10 @@ ViewPlan plan_view(const ScanGeometry& geometry, const Grid& grid, RaySet set, i
   if (!plan.all_traced) {
     plan_back(geometry, grid, plan);
     plan.shear = plan_shear(plan, grid.size);
-    if (!plan.is_sheared()) {
+    if (plan.is_sheared()) {
+      plan.sheared_rows = {plan.lateral.per_column, plan.lateral.per_row, plan.shear.phases,
+                           grid.size};
+    } else {
       plan_forward(std::move(crossing), grid.size, lanes, !geometry.fan, plan);
     }
   }

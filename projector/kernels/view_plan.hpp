@@ -9,7 +9,7 @@
 #include <optional>
 #include <vector>
 
-#include "projector/kernels/padded_image.hpp"
+#include "projector/kernels/sheared_rows.hpp"
 #include "projector/track.hpp"
 
 namespace suptomo {
@@ -94,7 +94,6 @@ struct TracedRay {
 
 /// How parallel rays are followed down the columns of a sheared image.
 struct Shear {
-  static constexpr int most_phases = 4;
   /// If rows shift by more pixels than this from one to the next, few of them share a column.
   static constexpr int widest_shift = 21;
 
@@ -128,6 +127,7 @@ struct ViewPlan {
 
   std::optional<AxisView> along_axis;
   Shear shear;
+  ShearedRows sheared_rows;
 
   // Without a shear, the forward kernel follows these groups of rays.
   std::vector<RayGroup> steep;
