@@ -14,8 +14,9 @@ double dot(const Vector& left, const Vector& right) {
 double norm(const Vector& values) { return std::sqrt(dot(values, values)); }
 
 double distance(const Vector& left, const Vector& right) {
+  const ArrayKernels kernels = array_kernels();
   return std::sqrt(sum_chunks(left.size(), [&](Range chunk) {
-    return (chunk.of(left) - chunk.of(right)).cast<double>().square().sum();
+    return kernels.squared_distance(&left[chunk.begin], &right[chunk.begin], chunk.size());
   }));
 }
 

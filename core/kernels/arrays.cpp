@@ -15,19 +15,32 @@
 HWY_BEFORE_NAMESPACE();
 namespace suptomo::HWY_NAMESPACE {
 
-double dot_arrays(const float* left, const float* right, Index count) {
-  // Independent sums, which the compiler keeps in vectors.
+/// Adds up term(at) in independent sums, which the compiler keeps in vectors.
+template <class Term>
+HWY_INLINE double sum_terms(Index count, const Term& term) {
   std::array<double, 32> sums{};
   Index at = 0;
   for (; at + std::ssize(sums) <= count; at += std::ssize(sums)) {
     for (Index lane = 0; lane < std::ssize(sums); ++lane) {
-      sums[lane] += static_cast<double>(left[at + lane]) * right[at + lane];
+      sums[lane] += term(at + lane);
     }
   }
   for (; at < count; ++at) {
-    sums[0] += static_cast<double>(left[at]) * right[at];
+    sums[0] += term(at);
   }
   return std::accumulate(sums.begin(), sums.end(), 0.0);
+}
+
+double dot_arrays(const float* left, const float* right, Index count) {
+  return sum_terms(count,
+                   [=](Index at) HWY_ATTR { return static_cast<double>(left[at]) * right[at]; });
+}
+
+double squared_distance(const float* left, const float* right, Index count) {
+  return sum_terms(count, [=](Index at) HWY_ATTR {
+    const double difference = left[at] - right[at];
+    return difference * difference;
+  });
 }
 
 void scale_array(const float* from, float factor, float* to, Index count) {
@@ -54,7 +67,7 @@ void clamp_array(float* values, float lower, float upper, Index count) {
 }
 
 ArrayKernels make_array_kernels() {
-  return {dot_arrays, scale_array, add_scaled_array, clamp_array};
+  return {dot_arrays, squared_distance, scale_array, add_scaled_array, clamp_array};
 }
 
 }  // namespace suptomo::HWY_NAMESPACE

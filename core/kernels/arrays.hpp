@@ -9,6 +9,8 @@ namespace suptomo {
 struct ArrayKernels {
   /// Computes an inner product in double precision, in the same order on every instruction set.
   double (*dot)(const float* left, const float* right, Index count);
+  /// Computes ‖left − right‖², with its sum taken like that of `dot`.
+  double (*squared_distance)(const float* left, const float* right, Index count);
   /// Sets to = factor × from.
   void (*scale)(const float* from, float factor, float* to, Index count);
   /// Sets to = base + factor × from.
