@@ -1,9 +1,8 @@
 // The linker sends the library's array allocations through this file, which counts them and can
 // make them fail.
 
-#include <omp.h>
-
 #include <atomic>
+#include <future>
 
 #include "tests/support/testing.hpp"
 
@@ -12,14 +11,15 @@ namespace {
 /// The images and sinograms below are larger than this. A row, or a chunk of a vector, is not.
 constexpr std::size_t large_bytes = 16'000;
 std::atomic<int> large_allocations = 0;
-std::atomic<bool> second_thread_fails = false;
+/// So many allocations succeed before one fails. None fails while this is negative.
+std::atomic<int> allowed_allocations = -1;
 
 }  // namespace
 
 extern "C" int __real_posix_memalign(void** memory, std::size_t alignment, std::size_t bytes);
 extern "C" int __wrap_posix_memalign(void** memory, std::size_t alignment, std::size_t bytes) {
   large_allocations += bytes >= large_bytes ? 1 : 0;
-  const bool fails = second_thread_fails && omp_get_thread_num() == 1;
+  const bool fails = allowed_allocations >= 0 && allowed_allocations-- == 0;
   return fails ? ENOMEM : __real_posix_memalign(memory, alignment, bytes);
 }
 
@@ -66,21 +66,32 @@ TEST_CASE("no method allocates a large array once it is under way", "[tomography
   }
 }
 
-TEST_CASE("a projection that runs out of memory in one thread throws, and the next is right",
+TEST_CASE("a projection throws wherever it runs out of memory, and the next is right",
           "[tomography]") {
-  const MachineGuard guard;
-  set_threads(2);
-  const SmallProblem problem(130, 4);  // Views along an axis allocate the sums of their lines.
+  const SmallProblem problem(130, 4);
   const Vector expected = problem.projector.forward(problem.truth);
-  const auto project_until_two_threads_take_part = [&] {
-    for (int attempt = 0; attempt < 100'000; ++attempt) {  // A busy machine gets fewer threads.
+  const auto fail_and_go_on = [&](int allowed) {
+    set_threads(2);
+    allowed_allocations = allowed;
+    bool has_thrown = false;
+    try {
       std::ignore = problem.projector.forward(problem.truth);
+    } catch (const std::bad_alloc&) {
+      has_thrown = true;
     }
+    allowed_allocations = -1;
+    return std::pair(has_thrown, problem.projector.forward(problem.truth));
   };
-  second_thread_fails = true;
-  CHECK_THROWS_AS(project_until_two_threads_take_part(), std::bad_alloc);
-  second_thread_fails = false;
-  CHECK(same_bits(problem.projector.forward(problem.truth), expected));
+  int failures = 0;
+  for (;; ++failures) {
+    // A new thread has yet to allocate its working memory.
+    const auto [has_thrown, next] = std::async(std::launch::async, fail_and_go_on, failures).get();
+    CHECK(same_bits(next, expected));
+    if (!has_thrown) {
+      break;
+    }
+  }
+  CHECK(failures > 5);
 }
 
 }  // namespace
