@@ -19,8 +19,9 @@ add_executable(suptomo_tests
   solvers/inequalities_test.cpp solvers/own_parts_test.cpp
   solvers/field_kernels_test.cpp solvers/pseudocode_test.cpp solvers/superiorize_test.cpp
   solvers/volume_variation_test.cpp
-  tomography/center_test.cpp tomography/corrections_test.cpp tomography/diagnosis_test.cpp
-  tomography/memory_test.cpp tomography/methods_test.cpp tomography/volumes_test.cpp)
+  tomography/center_test.cpp tomography/corrections_test.cpp tomography/detector_blur_test.cpp
+  tomography/diagnosis_test.cpp tomography/memory_test.cpp tomography/methods_test.cpp
+  tomography/volumes_test.cpp)
 suptomo_link_layers(suptomo_tests runs experiments)
 if(Catch2_VERSION VERSION_GREATER_EQUAL 3)
   target_link_libraries(suptomo_tests PRIVATE Catch2::Catch2WithMain)

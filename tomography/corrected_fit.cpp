@@ -1,13 +1,14 @@
-// The fit of a flawed scan: min ½ Σ w (b − d − r − A x)² + μ φ(x), over the image x and the offsets
-// d and r of FlawModel. With the step η, each pass is
+// The fit of a flawed scan: min ½ Σ w (b − d − r − A K x)² + μ φ(x), over the image x and the
+// offsets d and r of FlawModel. K is the DetectorBlur. With the step η, each pass is
 //
 //     y = x + m (x − x_previous)                          momentum
 //     y = prox of η μ φ at y                              in every second pass, of y's mirror image
-//     y += η w (b − d − r − ⟨a, y⟩) a / (1 + η w ‖a‖²)    for one ray a after another
-//     x = y, clipped to the box
+//     z = K y
+//     z += η w (b − d − r − ⟨a, z⟩) a / (1 + η w ‖a‖²)    for one ray a after another
+//     x = y + K (z − K y), clipped to the box
 //     the outliers, d and r are fitted to what x leaves unexplained
 //
-// The third line is the proximal map of one ray's term, which makes this an incremental proximal
+// The fourth line is the proximal map of one ray's term, which makes this an incremental proximal
 // method (Bertsekas, 2011). It reaches the minimum as η falls.
 
 #include "tomography/corrected_fit.hpp"
@@ -49,6 +50,7 @@ void keep_under(const std::string& prefix, Stateful& part, const Archive& archiv
 WeightedArt::WeightedArt(const Projector& projector, FlawModel& flaws,
                          const AlgorithmOptions& options)
     : projector_(projector),
+      blur_(projector.geometry(), projector.grid()),
       flaws_(flaws),
       order_(pass_order(projector, options.order)),
       lower_(static_cast<float>(options.lower)),
@@ -72,16 +74,26 @@ void WeightedArt::apply(Vector& x) {
     const auto pull = step * chunk.of(flaws_.weights()) * lift;
     chunk.of(gains_) = pull / (1 + pull * chunk.of(squared_norms_));
   });
-  projector_.sweep({order_, flaws_.corrected(), gains_, 1, true}, x);
+  sweep(x);
   clamp_values(x, lower_, upper_);
   if (unmeasured_ > 0) {
     --unmeasured_;
     return;
   }
-  project(projector_, x, residual_);
+  blur_.apply(x, blurred_);
+  project(projector_, blurred_, residual_);
   flaws_.to_residual(residual_);
   flaws_.refit(residual_);
   proximity_ = weighted_norm(residual_, flaws_.weights());
+}
+
+void WeightedArt::sweep(Vector& x) {
+  blur_.apply(x, blurred_);
+  copy(blurred_, change_);
+  projector_.sweep({order_, flaws_.corrected(), gains_, 1, true}, change_);
+  add_scaled(change_, -1, blurred_, change_);
+  blur_.apply(change_, blurred_);
+  add_scaled(x, 1, blurred_, x);
 }
 
 double WeightedArt::noise_pull() const {

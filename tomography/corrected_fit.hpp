@@ -2,13 +2,14 @@
 
 // The parts that fit an image and a scan's flaws together, on the one superiorization loop.
 
+#include "tomography/detector_blur.hpp"
 #include "tomography/flaw_model.hpp"
 #include "tomography/recipe.hpp"
 
 namespace suptomo {
 
 /// The basic algorithm, whose unknowns are the image and the flaws. It is also the proximity
-/// function, the weighted residual √(Σ w (b − d − r − A x)²), since it computes that anyway.
+/// function, the weighted residual √(Σ w (b − d − r − A K x)²), since it computes that anyway.
 class WeightedArt final : public Algorithm, public Proximity {
  public:
   /// The projector and the model must outlive this. Of the options it takes the order and the box.
@@ -33,11 +34,14 @@ class WeightedArt final : public Algorithm, public Proximity {
   /// Lets this many passes go by before the next one that fits the flaws and measures the
   /// proximity.
   void skip_measuring(int passes) { unmeasured_ = passes; }
-  /// Gives b − d − r − A x of the last iterate that was measured.
+  /// Gives b − d − r − A K x of the last iterate that was measured.
   [[nodiscard]] const Vector& residual() const { return residual_; }
 
  private:
+  void sweep(Vector& x);
+
   const Projector& projector_;
+  DetectorBlur blur_;
   FlawModel& flaws_;
   std::vector<int> order_;
   float lower_;
@@ -52,6 +56,8 @@ class WeightedArt final : public Algorithm, public Proximity {
   Vector start_;
   Vector gains_;
   Vector residual_;
+  Vector blurred_;
+  Vector change_;
 };
 
 /// Steers toward the least ½ proximity² + μ φ, by momentum and a proximal step of the weight η μ.

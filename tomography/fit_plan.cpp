@@ -14,6 +14,8 @@ namespace {
 
 /// Each μ gets this many passes, starting from the image of the one before.
 constexpr int passes_per_weight = 10;
+/// With a μ below this multiple of the noise's pull, single pixels break loose.
+constexpr double quiet_pulls = 0.5;
 
 /// Adds up Cauchy's loss, which is quadratic within the noise and hardly grows beyond it. So
 /// neither a stray hit nor the rim of a piece of metal decides.
@@ -73,6 +75,8 @@ FitPlan plan_slice(const ScanGeometry& geometry, const Grid& grid, const Reading
       misfit && plan.warnings.empty()) {
     plan.warnings.push_back(*misfit);
   }
+  plan.weight =
+      weight_for_image(geometry, grid, plan.weight, quiet_pulls * fit.algorithm.noise_pull());
   return plan;
 }
 
@@ -148,7 +152,7 @@ FitPlan plan_fit(const ScanGeometry& geometry, const Grid& grid, std::span<const
     }
     weights[index] = static_cast<float>(own.weight);
   }
-  plan.weight = image_factor(geometry, grid) * median(weights);
+  plan.weight = median(weights);
   return plan;
 }
 

@@ -15,6 +15,8 @@ constexpr int unscored_ends = 2;
 constexpr int run_period = 58;
 /// A score counts as better if it is lower by this fraction.
 constexpr double least_gain = 0.002;
+/// The noise can be overrated, so it raises μ by at most this factor.
+constexpr double most_lift = 3;
 
 }  // namespace
 
@@ -62,8 +64,13 @@ void WeightSearch::keep_state(const Archive& archive) {
   }
 }
 
-double image_factor(const ScanGeometry& geometry, const Grid& grid) {
-  return std::clamp(std::pow(static_cast<double>(grid.size) / geometry.views(), 1 / 6.0), 1.0, 2.0);
+double weight_for_image(const ScanGeometry& geometry, const Grid& grid, double predicting,
+                        double quiet) {
+  // Fewer views need a larger factor, as found on simulated scans of 16 to 110 views.
+  const double factor =
+      std::clamp(std::pow(static_cast<double>(grid.size) / geometry.views(), 1 / 6.0), 1.0, 2.0);
+  const double weight = factor * predicting;
+  return std::clamp(quiet, weight, most_lift * weight);
 }
 
 }  // namespace suptomo

@@ -43,8 +43,9 @@ class WeightSearch final : public Stateful {
 };
 
 /// The μ that predicts rays best is smaller than the one that gives the best image, because a ray
-/// averages the image's errors away. The fewer the views, the more so. This gives the factor that
-/// makes up for it, as found on simulated scans of 16 to 110 views.
-double image_factor(const ScanGeometry& geometry, const Grid& grid);
+/// averages the image's errors away. This makes up for that. It also lifts the result toward
+/// `quiet`, the μ below which noise leaves specks, because held-out rays hardly mind those.
+double weight_for_image(const ScanGeometry& geometry, const Grid& grid, double predicting,
+                        double quiet);
 
 }  // namespace suptomo

@@ -57,6 +57,14 @@ void add_scaled_array(const float* base, float factor, const float* from, float*
   }
 }
 
+void blend_arrays(const float* before, const float* middle, const float* after, float share,
+                  float* to, Index count) {
+#pragma omp simd
+  for (Index at = 0; at < count; ++at) {
+    to[at] = middle[at] + share * ((before[at] - middle[at]) + (after[at] - middle[at]));
+  }
+}
+
 void clamp_array(float* values, float lower, float upper, Index count) {
 #pragma omp simd
   for (Index at = 0; at < count; ++at) {
@@ -67,7 +75,7 @@ void clamp_array(float* values, float lower, float upper, Index count) {
 }
 
 ArrayKernels make_array_kernels() {
-  return {dot_arrays, squared_distance, scale_array, add_scaled_array, clamp_array};
+  return {dot_arrays, squared_distance, scale_array, add_scaled_array, blend_arrays, clamp_array};
 }
 
 }  // namespace suptomo::HWY_NAMESPACE

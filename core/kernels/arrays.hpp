@@ -15,6 +15,9 @@ struct ArrayKernels {
   void (*scale)(const float* from, float factor, float* to, Index count);
   /// Sets to = base + factor × from.
   void (*add_scaled)(const float* base, float factor, const float* from, float* to, Index count);
+  /// Sets to = share × before + (1 − 2 share) × middle + share × after.
+  void (*blend)(const float* before, const float* middle, const float* after, float share,
+                float* to, Index count);
   /// Moves each value into [lower, upper].
   void (*clamp)(float* values, float lower, float upper, Index count);
 };

@@ -26,11 +26,8 @@ constexpr int passes_per_trial = 4;
 constexpr int passes_to_settle = 8;
 constexpr int passes_to_close = 14;
 
-/// With a μ below this multiple of the noise's pull, single voxels break loose. Rays average such
-/// specks away, so the held-out ones hardly mind. μ is therefore lifted toward it, by at most this
-/// factor.
+/// With a μ below this multiple of the noise's pull, single voxels break loose.
 constexpr double quiet_weight = 0.7;
-constexpr double most_lift = 3;
 
 }  // namespace
 
@@ -146,9 +143,8 @@ void VolumeFit::end_trial() {
   if (automatic_) {
     algorithm_.use_offsets(shows_rings, drift_evidence_ > least_evidence);
   }
-  const double predicting = image_factor(stack_.geometry.plane, grid_.plane) * search_.best();
-  weight_ = chosen_weight_ =
-      std::clamp(quiet_weight * algorithm_.noise_pull(), predicting, most_lift * predicting);
+  weight_ = chosen_weight_ = weight_for_image(stack_.geometry.plane, grid_.plane, search_.best(),
+                                              quiet_weight * algorithm_.noise_pull());
   begin(settling);
 }
 
