@@ -102,7 +102,7 @@ def compare(section: Section, name: str, scan: Slice, astra: Any, svmbir: Any) -
     if svmbir:
         curves += svmbir_curves(section, Svmbir(svmbir, scan), scan)
         goal = CLOSE_ENOUGH * min(curves[-1].scores)
-        for label, own in zip(("our defaults", "ε tuned too"), ours, strict=True):
+        for label, own in zip(("by default", "with a tuned ε"), ours, strict=True):
             ratio = curves[-1].time_to(goal) / own.time_to(goal)
             job = f"to svmbir's best error on the {name}, {label}"
             section.headlines.append(Headline(job, "svmbir, tuned", "time", ratio))
@@ -129,8 +129,10 @@ def run(section: Section) -> None:
     section.say(
         "The error is the relative distance from the phantom, within 0.9 of the field of view. "
         "suptomo's default is given the counts, and its time includes its search for the weight "
-        "of TV. No time includes tuning against the truth, which takes svmbir some forty runs. "
-        f"Its best error counts as reached within {CLOSE_ENOUGH - 1:.0%}. ASTRA uses one thread."
+        "of TV. With ε given, it takes the rays for lines, and does not allow for their width. "
+        "No time includes tuning against the truth, which takes svmbir some forty runs. Its best "
+        f"error counts as reached when a run stays within {CLOSE_ENOUGH - 1:.0%} of it, or below. "
+        "ASTRA uses one thread."
     )
     astra, svmbir = section.load("astra"), section.load("svmbir")
     compare(section, "chest", chest(size=256, views=48, photons=2e4), astra, svmbir)

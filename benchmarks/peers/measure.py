@@ -57,9 +57,12 @@ class Curve:
         self.scores.append(score)
 
     def time_to(self, score: float) -> float:
-        """Give the first time at which the score is this or less, or infinity."""
-        reached = (t for t, s in zip(self.seconds, self.scores, strict=True) if s <= score)
-        return min(reached, default=math.inf)
+        """Give the time from which the score stays at this or less, or infinity.
+
+        A passing dip does not count, because nobody would know to stop there.
+        """
+        above = [at for at, each in enumerate(self.scores) if each > score]
+        return min(self.seconds[max(above, default=-1) + 1 :], default=math.inf)
 
 
 class Tracer:
