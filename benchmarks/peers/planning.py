@@ -163,7 +163,9 @@ def run(section: Section) -> None:
         plans |= suppy_plans(section, case)
     highspy = section.load("highspy")
     exact = {
-        f"HiGHS, {name}": highs_plan(highspy, case, name) for name in ("choose", "ipm") if highspy
+        f"HiGHS, {label}": highs_plan(highspy, case, solver)
+        for label, solver in (("defaults", "choose"), ("interior point", "ipm"))
+        if highspy
     }
     plans |= exact
 
