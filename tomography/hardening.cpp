@@ -44,8 +44,10 @@ double find_hardening(const ScanGeometry& geometry, const Readings& readings) {
   constexpr double growth_per_step = 0.05;
   constexpr int most_steps = 20;
   constexpr double clearly_better = 0.92;
+  // Coarser detectors average over whole edges, which looks like hardening.
+  constexpr int fewest_rays = 64;
   const double longest = quantile(readings.sinogram, 0.999);
-  if (geometry.rays < 16 || longest <= 0) {
+  if (geometry.rays < fewest_rays || longest <= 0) {
     return 0;
   }
   const auto misfit = [&](double steps) {
@@ -53,7 +55,8 @@ double find_hardening(const ScanGeometry& geometry, const Readings& readings) {
     correct_hardening(corrected, {steps * growth_per_step / longest});
     // Weights would follow the coefficient, and favor a large one.
     corrected.counts.setOnes(corrected.sinogram.size());
-    return SmallCopy(geometry, corrected).misfit(false);
+    // The rough part of the residual grows with the coefficient, and would favor a small one.
+    return SmallCopy(geometry, corrected).smooth_misfit();
   };
   const double uncorrected = misfit(0);
   Parabola around{uncorrected, uncorrected, misfit(1)};

@@ -1,5 +1,7 @@
 #include "tomography/small_copy.hpp"
 
+#include <numeric>
+
 #include "tomography/corrected_fit.hpp"
 #include "tomography/sinogram_statistics.hpp"
 #include "tomography/truncation.hpp"
@@ -15,6 +17,37 @@ constexpr double copy_blur = 0.9;
 /// A trial divides μ by 4 so many times, and makes so many passes with each μ.
 constexpr int trial_stages = 4;
 constexpr int passes_per_stage = 10;
+/// The smooth part of a residual is its blur over this many rays, and as many views of a full copy.
+constexpr double residual_blur = 2;
+
+/// Fits an image to the copy, and gives measure(fit) as a fraction of signal_size().
+double measure_fit(const SmallCopy& copy, bool may_be_negative, bool free_flat,
+                   const std::function<double(SliceFit&)>& measure) {
+  const ScanGeometry& geometry = copy.geometry;
+  const bool truncated = is_truncated(geometry, copy.sinogram);
+  Grid grid = whole_field(geometry, geometry.spacing_at_axis());
+  grid.size += 2 * needed_margin(geometry, grid, copy.sinogram, truncated);
+  const Readings readings{copy.sinogram, copy.counts};
+  // With truncation the model does not look for the air again, and the drift's mean stays 0.
+  SliceFit fit(geometry, grid, readings,
+               {.drift = true, .weights = true, .truncation = true, .flat = free_flat},
+               MethodOptions{.basic = {.lower = may_be_negative ? -INFINITY : 0}});
+  for (int stage = 1; stage <= trial_stages; ++stage) {
+    fit.advance(std::ldexp(fit.first_weight(), -2 * stage), passes_per_stage, [](int /*pass*/) {});
+  }
+  return measure(fit) / signal_size(copy.sinogram, geometry.rays);
+}
+
+std::vector<int> views_by_angle(const ScanGeometry& geometry) {
+  std::vector<int> views(geometry.views());
+  std::iota(views.begin(), views.end(), 0);
+  // Angles that go round many times, as golden ones do, are neighbors within one turn.
+  std::ranges::stable_sort(views, {}, [&](int view) {
+    const double turns = geometry.angles[view].value / 360;
+    return turns - std::floor(turns);
+  });
+  return views;
+}
 
 }  // namespace
 
@@ -68,19 +101,24 @@ Vector SmallCopy::shrunk(const Vector& values) const {
 }
 
 double SmallCopy::misfit(bool may_be_negative, bool free_flat) const {
-  const bool truncated = is_truncated(geometry, sinogram);
-  Grid grid = whole_field(geometry, geometry.spacing_at_axis());
-  grid.size += 2 * needed_margin(geometry, grid, sinogram, truncated);
-  const Readings readings{sinogram, counts};
-  // With truncation the model does not look for the air again, and the drift's mean stays 0.
-  SliceFit fit(geometry, grid, readings,
-               {.drift = true, .weights = true, .truncation = true, .flat = free_flat},
-               MethodOptions{.basic = {.lower = may_be_negative ? -INFINITY : 0}});
-  for (int stage = 1; stage <= trial_stages; ++stage) {
-    fit.advance(std::ldexp(fit.first_weight(), -2 * stage), passes_per_stage, [](int /*pass*/) {});
-  }
-  return fit.algorithm.value({}) / std::sqrt(fit.flaws.weights().sum()) /
-         signal_size(sinogram, geometry.rays);
+  return measure_fit(*this, may_be_negative, free_flat, [](SliceFit& fit) {
+    return fit.algorithm.value({}) / std::sqrt(fit.flaws.weights().sum());
+  });
+}
+
+double SmallCopy::smooth_misfit() const {
+  return measure_fit(*this, false, false, [&](const SliceFit& fit) {
+    Eigen::MatrixXf residual =
+        by_view(fit.algorithm.residual(), geometry.rays)(Eigen::all, views_by_angle(geometry));
+    residual.colwise() -= Vector(residual.rowwise().mean());  // This takes out the rings.
+    for (auto view : residual.colwise()) {
+      view = blurred(view, residual_blur);
+    }
+    for (auto detector : residual.rowwise()) {
+      detector = blurred(detector, residual_blur * geometry.views() / most_copied_views);
+    }
+    return residual.norm() / std::sqrt(static_cast<double>(residual.size()));
+  });
 }
 
 }  // namespace suptomo

@@ -23,6 +23,9 @@ class SmallCopy {
   /// signal_size(). Rays with few photons count for less. With
   /// `free_flat`, every detector gets an offset.
   [[nodiscard]] double misfit(bool may_be_negative, bool free_flat = false) const;
+  /// Does the same for only the part of the residual that is smooth along the detector and from
+  /// view to view, without weights. Noise, rings and coarse pixels add little to that.
+  [[nodiscard]] double smooth_misfit() const;
 
   /// The scan's rays for each of the copy's.
   double bin = 1;

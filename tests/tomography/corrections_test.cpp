@@ -202,11 +202,21 @@ TEST_CASE("a polynomial undoes beam hardening, and the data show its strength",
   CHECK(few.counts[1] == Approx(1 / (1.23 * 1.23)));
   CHECK_THROWS_WITH(correct_hardening(few, {-1}), Says("falls"));
 
-  // These data are what the polynomial b + 0.15 b² turns into the true line integrals.
-  const auto [geometry, sinogram] = ChestScan{.photons = 1e6}.make().scan;
-  const Vector hardened = ((1 + 0.6F * sinogram.array()).sqrt() - 1) / 0.3F;
-  CHECK(find_hardening(geometry, {hardened}) == Approx(0.15).epsilon(0.35));
+  const ChestScan wanted =
+      GENERATE(ChestScan{.flaws = {.rings = true}}, ChestScan{.span = 360, .fan = true});
+  auto [geometry, sinogram] = wanted.make().scan;
+  // The views need not be in the order of their angles.
+  for (int view = 0; view < geometry.views() / 2; view += 2) {
+    const int other = geometry.views() - 1 - view;
+    std::swap(geometry.angles[view], geometry.angles[other]);
+    by_view(sinogram, geometry.rays).col(view).swap(by_view(sinogram, geometry.rays).col(other));
+  }
   CHECK(find_hardening(geometry, {sinogram}) == 0);
+  for (const float strength : {0.06F, 0.15F}) {
+    // These data are what the polynomial b + strength × b² turns into the true line integrals.
+    const Vector hardened = ((1 + 4 * strength * sinogram.array()).sqrt() - 1) / (2 * strength);
+    CHECK(find_hardening(geometry, {hardened}) == Approx(strength).margin(0.02));
+  }
 }
 
 TEST_CASE("a small region is cut from a grid that holds the object, or gets a warning",
