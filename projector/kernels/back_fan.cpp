@@ -142,18 +142,18 @@ void back_fan(const ViewPlan& plan, const float* values, const FanRegion& region
         depth[row] = deep;
         deep += depth_per_row;
       }
-      update_tile(pixels + x, stride, rays,
-                  [&](int ray, std::array<Floats, batch_lines>& tile) HWY_ATTR {
-                    const Index first = tiles.first[at] + ray;
-                    const RayWindow<Vectors> value(values, first, count);
-                    HWY_UNROLL(4)
-                    for (int row = 0; row < batch_lines; ++row) {
-                      const auto [foot, plateau] = footprints(first, index[row], number[row]);
-                      const Floats weight = lesser(foot - abs_at_most(away[row], foot), plateau);
-                      tile[row] = hn::MulAdd(weight, value[index[row]], tile[row]);
-                      away[row] -= depth[row];
-                    }
-                  });
+      update_tile<batch_lines>(
+          pixels + x, stride, rays, [&](int ray, std::array<Floats, batch_lines>& tile) HWY_ATTR {
+            const Index first = tiles.first[at] + ray;
+            const RayWindow<Vectors> value(values, first, count);
+            HWY_UNROLL(4)
+            for (int row = 0; row < batch_lines; ++row) {
+              const auto [foot, plateau] = footprints(first, index[row], number[row]);
+              const Floats weight = lesser(foot - abs_at_most(away[row], foot), plateau);
+              tile[row] = hn::MulAdd(weight, value[index[row]], tile[row]);
+              away[row] -= depth[row];
+            }
+          });
     }
   }
 }

@@ -12,18 +12,21 @@
 HWY_BEFORE_NAMESPACE();
 namespace suptomo::HWY_NAMESPACE {
 
-template <int Vectors, int Rays>
+/// With 32 registers, a tile twice as tall shares its window of rays among more pixels.
+constexpr int tall_tile = lanes == max_lanes ? 2 * batch_lines : batch_lines;
+
+template <int Rows, int Vectors, int Rays>
 void back_parallel(const ViewPlan& plan, const float* values, const Region& region,
                    PaddedImage& image) {
   const int rays = Rays == general ? region.rays_per_pixel() : Rays;
   const int count = plan.rays;
   const Affine lateral = plan.lateral;
-  const double lowest = std::min(0.0, (lanes - 1) * lateral.per_column) +
-                        std::min(0.0, (batch_lines - 1) * lateral.per_row);
+  const double lowest =
+      std::min(0.0, (lanes - 1) * lateral.per_column) + std::min(0.0, (Rows - 1) * lateral.per_row);
   // Whole and fractional parts are kept apart where a tile spans more rays than a lane can count.
-  std::array<Ints, batch_lines> offset;
-  std::array<Ints, batch_lines> whole_offset;
-  for (int row = 0; row < batch_lines; ++row) {
+  std::array<Ints, Rows> offset;
+  std::array<Ints, Rows> whole_offset;
+  for (int row = 0; row < Rows; ++row) {
     std::array<std::int32_t, lanes> wholes{};
     std::array<std::int32_t, lanes> rests{};
     for (int lane = 0; lane < lanes; ++lane) {
@@ -42,7 +45,7 @@ void back_parallel(const ViewPlan& plan, const float* values, const Region& regi
   const Index stride = image.stride();
   const Range columns = region.columns;
 
-  for (Index y = region.rows.begin; y < region.rows.end; y += batch_lines) {
+  for (Index y = region.rows.begin; y < region.rows.end; y += Rows) {
     // The whole part of a pixel's position is the first of the rays nearest to it.
     Fixed start = to_fixed(lateral.at(static_cast<double>(y), static_cast<double>(columns.begin)) +
                            lowest + 1 - rays / 2.0);
@@ -50,11 +53,11 @@ void back_parallel(const ViewPlan& plan, const float* values, const Region& regi
     for (Index x = columns.begin; x < columns.end; x += lanes) {
       const Ints shift = fraction_in_lanes(start);
       const Index first = RayWindow<Vectors>::start(start >> 32, count);
-      update_tile(
-          pixels + x, stride, rays, [&](int ray, std::array<Floats, batch_lines>& tile) HWY_ATTR {
+      update_tile<Rows>(
+          pixels + x, stride, rays, [&](int ray, std::array<Floats, Rows>& tile) HWY_ATTR {
             const RayWindow<Vectors> window(values, first + ray, count);
-            HWY_UNROLL(4)
-            for (int row = 0; row < batch_lines; ++row) {
+            HWY_UNROLL(8)
+            for (int row = 0; row < Rows; ++row) {
               const Ints position = shift + offset[row];
               if constexpr (Rays == 1) {
                 // Measured from the middle between two rays, the weight takes one operation less.
@@ -78,15 +81,27 @@ void back_parallel(const ViewPlan& plan, const float* values, const Region& regi
   }
 }
 
+template <int Rows>
+void back_parallel_rows(const ViewPlan& plan, const float* values, Range rows, PaddedImage& image) {
+  const Region region{.rows = rows,
+                      .columns = {0, image.columns()},
+                      .rays_per_column = std::abs(plan.lateral.per_column),
+                      .rays_per_row = std::abs(plan.lateral.per_row),
+                      .footprint = 2.0 * plan.footprint.foot,
+                      .tile_rows = Rows};
+  run_fitting(region, [&](auto vectors, auto rays) HWY_ATTR {
+    back_parallel<Rows, vectors(), rays()>(plan, values, region, image);
+  });
+}
+
 void back_parallel_band(const ViewPlan& plan, const float* values, KernelScratch& /*scratch*/,
                         PaddedImage& image) {
-  const Region band{image.rows(),
-                    {0, image.columns()},
-                    std::abs(plan.lateral.per_column),
-                    std::abs(plan.lateral.per_row),
-                    2.0 * plan.footprint.foot};
-  run_fitting(band, [&](auto vectors, auto rays)
-                        HWY_ATTR { back_parallel<vectors(), rays()>(plan, values, band, image); });
+  const Range band = image.rows();
+  const Index rest = band.end - band.size() % tall_tile;
+  back_parallel_rows<tall_tile>(plan, values, {band.begin, rest}, image);
+  if (rest < band.end) {
+    back_parallel_rows<batch_lines>(plan, values, {rest, band.end}, image);
+  }
   clear_margins(image);
 }
 

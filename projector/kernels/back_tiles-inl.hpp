@@ -1,5 +1,5 @@
 // Back-projection, by pixel. A pixel's weight is a trapezoid in its distance from the ray. A tile
-// of four rows by one vector sees only a few neighboring rays, which a permute picks from a window.
+// of some rows by one vector sees only a few neighboring rays, which a permute picks from a window.
 // This is what parallel rays and fans share. It is included once per instruction set.
 #if defined(SUPTOMO_BACK_TILES_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef SUPTOMO_BACK_TILES_INL
@@ -24,10 +24,11 @@ struct Region {
   double rays_per_column;
   double rays_per_row;
   double footprint;  ///< The width of a pixel's shadow, in rays.
+  int tile_rows = batch_lines;
 
   [[nodiscard]] int rays_per_pixel() const { return static_cast<int>(footprint + 1e-3) + 1; }
   [[nodiscard]] double tile_span() const {
-    return (lanes - 1) * rays_per_column + (batch_lines - 1) * rays_per_row;
+    return (lanes - 1) * rays_per_column + (tile_rows - 1) * rays_per_row;
   }
 };
 
@@ -76,18 +77,18 @@ class RayWindow<general> {
 };
 
 /// Adds weight(row, ray) × value to the tile at `pixels`, for `rays` rays, through add(ray, tile).
-template <class Add>
+template <int Rows, class Add>
 HWY_INLINE void update_tile(float* pixels, Index stride, int rays, const Add& add) {
-  std::array<Floats, batch_lines> tile;
-  HWY_UNROLL(4)
-  for (int row = 0; row < batch_lines; ++row) {
+  std::array<Floats, Rows> tile;
+  HWY_UNROLL(8)
+  for (int row = 0; row < Rows; ++row) {
     tile[row] = load(pixels + row * stride);
   }
   for (int ray = 0; ray < rays; ++ray) {
     add(ray, tile);
   }
-  HWY_UNROLL(4)
-  for (int row = 0; row < batch_lines; ++row) {
+  HWY_UNROLL(8)
+  for (int row = 0; row < Rows; ++row) {
     store(tile[row], pixels + row * stride);
   }
 }

@@ -20,8 +20,9 @@
 HWY_BEFORE_NAMESPACE();
 namespace suptomo::HWY_NAMESPACE {
 
-/// This many rows share each load from the table.
+/// This many rows share each load from the table, and twice as many if there are 32 registers.
 constexpr std::size_t abreast = 4;
+constexpr std::size_t most_abreast = lanes == max_lanes ? 2 * abreast : abreast;
 /// Their shifts may differ by this much, which the margins can take up.
 constexpr int widest_spread = PaddedImage::margin - max_lanes;
 
@@ -171,10 +172,12 @@ class Layer {
       return group.size();
     };
     for (std::span<const ShearedRow> rest = rows_; !rest.empty();) {
-      const bool together =
-          rest.size() >= abreast && rest[abreast - 1].shift - rest[0].shift <= widest_spread;
-      rest = rest.subspan(together ? visit_group(rest.first<abreast>())
-                                   : visit_group(rest.first<1>()));
+      const auto fit = [&](std::size_t count) {
+        return rest.size() >= count && rest[count - 1].shift - rest[0].shift <= widest_spread;
+      };
+      rest = rest.subspan(fit(most_abreast) ? visit_group(rest.first<most_abreast>())
+                          : fit(abreast)    ? visit_group(rest.first<abreast>())
+                                            : visit_group(rest.first<1>()));
     }
   }
 
@@ -211,7 +214,7 @@ HWY_NOINLINE void add_rows(Ramps ramps, std::span<const ShearedRow, Count> rows,
                            const float* pixels, float* table) {
   std::array<Floats, Count> leftover;
   std::array<const float*, Count> from{};
-  HWY_UNROLL(4)
+  HWY_UNROLL(8)
   for (std::size_t row = 0; row < Count; ++row) {
     leftover[row] = hn::Set(floats, rows[row].leftover);
     from[row] = pixels + rows[row].offset;
@@ -222,7 +225,7 @@ HWY_NOINLINE void add_rows(Ramps ramps, std::span<const ShearedRow, Count> rows,
     const Floats height = load(entry + height_part);
     const Floats sign = load(entry + sign_part);
     Floats sum = load(entry + ray_part);
-    HWY_UNROLL(4)
+    HWY_UNROLL(8)
     for (std::size_t row = 0; row < Count; ++row) {
       sum = hn::MulAdd(ramps.weight(height, sign, leftover[row]), load(from[row] + column), sum);
     }
@@ -236,7 +239,7 @@ HWY_NOINLINE void spread_over_rows(Ramps ramps, std::span<const ShearedRow, Coun
                                    Range columns, const float* table, float* pixels, Index size) {
   std::array<Floats, Count> leftover;
   std::array<float*, Count> to{};
-  HWY_UNROLL(4)
+  HWY_UNROLL(8)
   for (std::size_t row = 0; row < Count; ++row) {
     leftover[row] = hn::Set(floats, rows[row].leftover);
     to[row] = pixels + rows[row].offset;
@@ -248,24 +251,24 @@ HWY_NOINLINE void spread_over_rows(Ramps ramps, std::span<const ShearedRow, Coun
     const Floats sign = load(entry + sign_part);
     const Floats value = load(entry + ray_part);
     std::array<Floats, Count> sum;
-    HWY_UNROLL(4)
+    HWY_UNROLL(8)
     for (std::size_t row = 0; row < Count; ++row) {
       sum[row] =
           hn::MulAdd(ramps.weight(height, sign, leftover[row]), value, load(to[row] + column));
     }
-    HWY_UNROLL(4)
+    HWY_UNROLL(8)
     for (std::size_t row = 0; row < Count; ++row) {
       store(sum[row], to[row] + column);
     }
   }
   // The rows have spilled into their margins, which must be zero.
   const Index spill = rows.back().shift - rows.front().shift + lanes - 1;
-  HWY_UNROLL(4)
+  HWY_UNROLL(8)
   for (std::size_t row = 0; row < Count; ++row) {
     to[row] += rows[row].shift;
   }
   for (Index away = 0; away < spill; away += lanes) {
-    HWY_UNROLL(4)
+    HWY_UNROLL(8)
     for (float* row : to) {
       store(splat(0), row - away - lanes);
       store(splat(0), row + size + away);
