@@ -165,7 +165,8 @@ HWY_INLINE VariationSums run_for(const VariationPass& pass, VariationBand& band)
                         : VariationWalk<false, Goal>(pass, band).run();
 }
 
-VariationSums run_variation(const VariationPass& pass, VariationBand& band) {
+/// Unless everything is inlined, the stages' variables stay in memory.
+HWY_FLATTEN VariationSums run_variation(const VariationPass& pass, VariationBand& band) {
   using enum VariationPass::Goal;
   return pass.goal == gradient ? run_for<gradient>(pass, band)
          : pass.goal == value  ? run_for<value>(pass, band)

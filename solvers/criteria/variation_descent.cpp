@@ -72,12 +72,16 @@ class DescentWorker {
   }
 
  private:
+  /// The direction alternates, because the last bands are the ones still in the cache.
+  [[nodiscard]] Index band_in_turn(Index pass, Index done) const {
+    return pass % 2 == 1 ? share_.begin + done : share_.end - 1 - done;
+  }
+
   double run(const VariationPass& pass, const Vector* start) {
     check_interruption();
     ++passes_;
     for (Index done = 0; done < share_.size(); ++done) {
-      // The direction alternates, because the last bands are the ones still in the cache.
-      const Index index = passes_ % 2 == 0 ? share_.begin + done : share_.end - 1 - done;
+      const Index index = band_in_turn(passes_, done);
       if (start != nullptr) {
         read(*start, bands_[index].band);
       } else if (edges_are_new_) {
@@ -146,8 +150,8 @@ class DescentWorker {
   }
 
   void write(AlignedRows VariationBand::*source, float factor, Vector& output) const {
-    for (Index index = share_.begin; index < share_.end; ++index) {
-      const VariationBand& band = bands_[index].band;
+    for (Index done = 0; done < share_.size(); ++done) {
+      const VariationBand& band = bands_[band_in_turn(passes_ + 1, done)].band;
       for (Index row = band.rows.begin; row < band.rows.end; ++row) {
         arrays_.scale((band.*source).row(row), 1 / factor, &output[row * columns_], columns_);
       }
