@@ -5,7 +5,8 @@ suptomo_layer(solvers
           algorithms/system.cpp
           baselines/asd_pocs.cpp baselines/data_dual.cpp baselines/exact.cpp
           baselines/map.cpp
-          criteria/criterion.cpp criteria/haar.cpp criteria/linear_cost.cpp criteria/pointwise.cpp
+          criteria/criterion.cpp criteria/dual_descent.cpp criteria/haar.cpp
+          criteria/linear_cost.cpp criteria/pointwise.cpp
           criteria/scaled_steps.cpp criteria/variation.cpp
           criteria/variation_descent.cpp criteria/volume_variation.cpp
           inequalities/conflict.cpp inequalities/nearest.cpp inequalities/relaxation.cpp

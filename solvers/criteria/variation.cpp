@@ -12,7 +12,7 @@
 #include <suptomo/criteria.hpp>
 
 #include "core/require.hpp"
-#include "solvers/criteria/field_kernels.hpp"
+#include "solvers/criteria/dual_descent.hpp"
 #include "solvers/criteria/variation_descent.hpp"
 
 namespace suptomo {
@@ -36,26 +36,7 @@ class VariationProx final : public ProximalMap {
     const double step = 0.248 / weight;  // The method converges below 2 / ‖D‖² = 0.25.
     const DualStep dual{static_cast<float>(step),
                         static_cast<float>(1 / (1 + step * form_.huber_delta)), form_.anisotropic};
-    const auto factor = static_cast<float>(-weight);
-    for_row_shares(field_.shape, [&](Range rows, const auto& wait) {
-      const auto smooth = [&](Index begin, Index end) {
-        kernels_.add_adjoint(x.data(), factor, field_, {begin, std::min(end, rows.end)},
-                             smoothed_.data());
-      };
-      for (int done = 0; done < dual_steps; ++done) {
-        // The thread above needs this row, and changes the field that it is made from.
-        smooth(rows.begin, rows.begin + 1);
-        wait();
-        // Smoothing stays one row ahead of the step, which then finds its rows in the cache.
-        for (Index row = rows.begin; row < rows.end; row += rows_at_once) {
-          const Index end = std::min(row + rows_at_once, rows.end);
-          smooth(row + 1, end + 1);
-          kernels_.dual_step(smoothed_.data(), dual, {row, end}, field_);
-        }
-        wait();
-      }
-      smooth(rows.begin, rows.end);
-    });
+    descend_dual(x, static_cast<float>(-weight), dual, dual_steps, field_, smoothed_);
     x.swap(smoothed_);
   }
 
@@ -67,9 +48,7 @@ class VariationProx final : public ProximalMap {
  private:
   /// Few steps are enough, because the image changes little from one call to the next.
   static constexpr int dual_steps = 10;
-  static constexpr Index rows_at_once = 2;
 
-  FieldKernels kernels_ = field_kernels();
   Form form_;
   Field field_;
   Vector smoothed_;

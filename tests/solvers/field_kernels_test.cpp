@@ -1,5 +1,6 @@
 #include "solvers/criteria/field_kernels.hpp"
 
+#include "solvers/criteria/dual_descent.hpp"
 #include "tests/support/testing.hpp"
 
 namespace suptomo {
@@ -67,6 +68,31 @@ TEST_CASE("the field kernels agree with their plain twins on every instruction s
       }
     }
   }
+}
+
+TEST_CASE("dual steps that go down the rows together give the bits of one after another",
+          "[solvers]") {
+  const MachineGuard guard;
+  set_threads(GENERATE(1, 2, 5));
+  // In the last shape, five threads' wedges almost touch.
+  const Shape shape = GENERATE(Shape{1, 7}, Shape{3, 20}, Shape{203, 171}, Shape{40, 2'100});
+  constexpr int steps = 3;
+  const DualStep dual{0.7F};
+  const FieldKernels kernels = field_kernels();
+  const Vector x = Dice(7).vector(shape.size());
+  Field expected(shape);
+  Vector expected_image(x.size());
+  for (int step = 0; step <= steps; ++step) {
+    kernels.add_adjoint(x.data(), -0.3F, expected, {0, shape.rows}, expected_image.data());
+    if (step < steps) {
+      kernels.dual_step(expected_image.data(), dual, {0, shape.rows}, expected);
+    }
+  }
+  Field found(shape);
+  Vector image = Vector::Zero(x.size());
+  descend_dual(x, -0.3F, dual, steps, found, image);
+  CHECK(
+      (image == expected_image && found.across == expected.across && found.down == expected.down));
 }
 
 }  // namespace
