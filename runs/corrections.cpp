@@ -81,6 +81,7 @@ Json plan_json(const FitPlan& plan) {
   return {{"modelled", list_of(plan.corrections)},
           {"margin", plan.margin},
           {"weight", plan.weight},
+          {"detector_blur", plan.detector_blur},
           {"warnings", warnings_json(plan.warnings)}};
 }
 
@@ -88,7 +89,7 @@ FitPlan plan_from(const Json& json) {
   const std::string modelled = json.at("modelled");
   require_within("the checkpoint's margin", json.at("margin"), 0, max_grid_size);
   FitPlan plan{modelled.empty() ? Corrections{} : parse_list(modelled), json.at("margin"),
-               json.at("weight")};
+               json.at("weight"), json.value("detector_blur", false)};
   for (const Json& warning : json.at("warnings")) {
     plan.warnings.push_back({warning.at("code"), warning.at("message")});
   }

@@ -1,5 +1,5 @@
 // The fit of a flawed scan: min ½ Σ w (b − d − r − A K x)² + μ φ(x), over the image x and the
-// offsets d and r of FlawModel. K is the DetectorBlur. With the step η, each pass is
+// offsets d and r of FlawModel. K is the DetectorBlur, or 1. With the step η, each pass is
 //
 //     y = x + m (x − x_previous)                          momentum
 //     y = prox of η μ φ at y                              in every second pass, of y's mirror image
@@ -80,17 +80,28 @@ void WeightedArt::apply(Vector& x) {
     --unmeasured_;
     return;
   }
-  blur_.apply(x, blurred_);
-  project(projector_, blurred_, residual_);
+  project(projector_, as_detected(x), residual_);
   flaws_.to_residual(residual_);
   flaws_.refit(residual_);
   proximity_ = weighted_norm(residual_, flaws_.weights());
 }
 
-void WeightedArt::sweep(Vector& x) {
+const Vector& WeightedArt::as_detected(const Vector& x) {
+  if (!blurs_) {
+    return x;
+  }
   blur_.apply(x, blurred_);
-  copy(blurred_, change_);
-  projector_.sweep({order_, flaws_.corrected(), gains_, 1, true}, change_);
+  return blurred_;
+}
+
+void WeightedArt::sweep(Vector& x) {
+  const Sweep art{order_, flaws_.corrected(), gains_, 1, true};
+  if (!blurs_) {
+    projector_.sweep(art, x);
+    return;
+  }
+  copy(as_detected(x), change_);
+  projector_.sweep(art, change_);
   add_scaled(change_, -1, blurred_, change_);
   blur_.apply(change_, blurred_);
   add_scaled(x, 1, blurred_, x);

@@ -24,6 +24,8 @@ class WeightedArt final : public Algorithm, public Proximity {
   double value(const Vector& /*x*/) override { return proximity_; }
   void keep_state(const Archive& archive) override;
 
+  /// Says whether K is the DetectorBlur. At first it is not, and the rays are lines.
+  void use_blur(bool blurs) { blurs_ = blurs; }
   /// Sets the step η as a fraction of its first value.
   void set_step(double fraction) { step_ = fraction * first_step_; }
   [[nodiscard]] double step() const { return step_; }
@@ -39,9 +41,11 @@ class WeightedArt final : public Algorithm, public Proximity {
 
  private:
   void sweep(Vector& x);
+  const Vector& as_detected(const Vector& x);
 
   const Projector& projector_;
   DetectorBlur blur_;
+  bool blurs_ = false;
   FlawModel& flaws_;
   std::vector<int> order_;
   float lower_;

@@ -85,6 +85,7 @@ CorrectedRun::CorrectedRun(const ScanGeometry& geometry, const Grid& grid, const
       given_epsilon_(options.epsilon),
       fit_(geometry, plan.widened(grid), readings, plan.corrections, options) {
   require_positive("the planned weight", plan.weight);
+  fit_.algorithm.use_blur(plan.detector_blur);
 }
 
 Result CorrectedRun::run(const Monitor& monitor, const OnPass& on_pass) {

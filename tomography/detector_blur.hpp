@@ -12,6 +12,8 @@ class DetectorBlur {
   /// K has the variance of a detector that is as wide as the pitch at the axis.
   DetectorBlur(const ScanGeometry& geometry, const Grid& grid);
 
+  /// Gives the variance along a row or a column, in square pixels.
+  [[nodiscard]] double variance() const { return 2.0 * share_; }
   /// Sets result = K image. They must be different arrays.
   void apply(const Vector& image, Vector& result) const;
 

@@ -16,6 +16,11 @@ namespace {
 constexpr int passes_per_weight = 10;
 /// With a μ below this multiple of the noise's pull, single pixels break loose.
 constexpr double quiet_pulls = 0.5;
+/// A detectors' blur with a smaller variance than this, in square pixels, is not worth a trial.
+constexpr double least_blur = 0.04;
+/// A fit through the blur converges more slowly, so its score may be worse by this multiple of the
+/// variance. That told wide detectors from lines on simulated heads and chests of 40 to 180 views.
+constexpr double blur_allowance = 0.15;
 
 /// Adds up Cauchy's loss, which is quadratic within the noise and hardly grows beyond it. So
 /// neither a stray hit nor the rim of a piece of metal decides.
@@ -39,44 +44,52 @@ std::optional<Warning> review_prediction(const SliceFit& fit, const std::vector<
                     : std::nullopt;
 }
 
-double best_weight(SliceFit& fit, double first, const std::vector<Index>& scored,
-                   const std::function<void(int)>& on_pass) {
+WeightSearch search_weight(SliceFit& fit, double first, const std::vector<Index>& scored,
+                           const std::function<void(int)>& on_pass) {
   WeightSearch search(first, fit.algorithm.noise_pull());
   while (search.goes_on()) {
     fit.advance(search.next(), passes_per_weight, on_pass);
     search.add(prediction_error(fit, scored));
   }
-  return search.best();
+  return search;
 }
 
-/// Finds one slice's μ. If `automatic`, it also judges the rings and the drift.
+/// Finds one slice's μ, and whether its data show the detectors' width. If `automatic`, it also
+/// judges the rings and the drift.
 FitPlan plan_slice(const ScanGeometry& geometry, const Grid& grid, const Readings& readings,
                    FitPlan plan, bool automatic, const Recipe& options,
                    const std::function<void(int)>& on_pass) {
   SliceFit fit(geometry, plan.widened(grid), readings, plan.corrections, options);
   const HeldOutRays held_out(geometry.shape());
   fit.flaws.leave_out(held_out.all);
-  plan.weight = best_weight(fit, fit.first_weight(), held_out.scored, on_pass);
+  WeightSearch search = search_weight(fit, fit.first_weight(), held_out.scored, on_pass);
   if (automatic) {
     // The held-out score cannot judge rings: it likes them wherever pixels miss a round wall. And
     // the offsets are judged at the best μ, because a larger one leaves the object's edges in the
     // residual.
-    fit.advance(plan.weight, passes_per_weight, on_pass);
+    fit.advance(search.best(), passes_per_weight, on_pass);
     plan.corrections.drift = fit.flaws.drift_evidence() > least_evidence;
     if (!plan.corrections.rings &&
         fit.flaws.ring_evidence(fit.algorithm.residual()) > least_evidence) {
       plan.corrections.rings = true;
       fit.flaws.use(plan.corrections);
       // A larger μ first takes the rings out of the image, and hands them to the offsets.
-      plan.weight = best_weight(fit, 4 * plan.weight, held_out.scored, on_pass);
+      search = search_weight(fit, 4 * search.best(), held_out.scored, on_pass);
     }
   }
   if (const auto misfit = review_prediction(fit, held_out.scored);
       misfit && plan.warnings.empty()) {
     plan.warnings.push_back(*misfit);
   }
+  if (const double variance = DetectorBlur(geometry, grid).variance(); variance > least_blur) {
+    fit.algorithm.use_blur(true);
+    const WeightSearch blurred = search_weight(fit, 4 * search.best(), held_out.scored, on_pass);
+    plan.detector_blur =
+        blurred.best_score() < (1 + blur_allowance * variance) * search.best_score();
+    search = plan.detector_blur ? blurred : search;
+  }
   plan.weight =
-      weight_for_image(geometry, grid, plan.weight, quiet_pulls * fit.algorithm.noise_pull());
+      weight_for_image(geometry, grid, search.best(), quiet_pulls * fit.algorithm.noise_pull());
   return plan;
 }
 
@@ -142,17 +155,20 @@ FitPlan plan_fit(const ScanGeometry& geometry, const Grid& grid, std::span<const
   FitPlan plan = trial;
   plan.corrections.drift = false;
   Vector weights(slices.size());
+  Index blurred_slices = 0;
   for (Index index = 0; index < weights.size(); ++index) {
     const FitPlan own = plan_slice(geometry, grid, slices[index], trial, automatic && is_wide,
                                    options, [&](int pass) { on_pass("choosing the fit", pass); });
     plan.corrections.drift |= own.corrections.drift;
     plan.corrections.rings |= own.corrections.rings;
+    blurred_slices += own.detector_blur ? 1 : 0;
     if (plan.warnings.empty()) {
       plan.warnings = own.warnings;
     }
     weights[index] = static_cast<float>(own.weight);
   }
   plan.weight = median(weights);
+  plan.detector_blur = 2 * blurred_slices > weights.size();
   return plan;
 }
 

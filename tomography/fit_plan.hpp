@@ -32,6 +32,8 @@ struct FitPlan {
   int margin = 0;
   /// The weight μ of the criterion.
   double weight = 0;
+  /// Whether the fit allows for the detectors' width, by a DetectorBlur.
+  bool detector_blur = false;
   /// What the diagnosis found.
   std::vector<Warning> warnings{};
 
@@ -41,8 +43,9 @@ struct FitPlan {
 };
 
 /// Makes the plan from one slice, or from a few slices of a stack. It uses a correction if any of
-/// them needs it, and the median of their weights. The same data always give the same plan. The
-/// slice with the most signal is diagnosed first, and a fatal cause throws InputError.
+/// them needs it, the blur if most do, and the median of their weights. The same data always give
+/// the same plan. The slice with the most signal is diagnosed first, and a fatal cause throws
+/// InputError.
 FitPlan plan_fit(const ScanGeometry& geometry, const Grid& grid, std::span<const Readings> slices,
                  const CorrectionRequest& request, const Recipe& options, const OnPass& on_pass);
 

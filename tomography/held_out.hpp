@@ -29,6 +29,7 @@ class WeightSearch final : public Stateful {
   /// Takes that μ's score. Lower is better.
   void add(double score);
   [[nodiscard]] double best() const;
+  [[nodiscard]] double best_score() const { return scores_.at(best_); }
   void keep_state(const Archive& archive) override;
 
  private:

@@ -44,5 +44,13 @@ TEST_CASE("the default allows for detectors that are wider than a pixel", "[tomo
         relative_error(image, seen_by_detectors(geometry, grid, truth)));
 }
 
+TEST_CASE("the default does not sharpen data that were computed along lines", "[tomography]") {
+  const Grid grid{96, 18.0 / 96};
+  const ScanGeometry geometry{even_angles(90), 50, 2 * grid.pixel};
+  const Vector truth = digitize(chest_phantom(grid));
+  const Vector data = PixelProjector(geometry, grid).forward(truth);
+  CHECK(relative_error(reconstruct_line_integrals(geometry, grid, data).image, truth) < 0.03);
+}
+
 }  // namespace
 }  // namespace suptomo
