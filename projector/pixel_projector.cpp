@@ -32,6 +32,12 @@ class PixelProjector::Plans {
     run_band_pass(pass, kernels_, grid_, geometry_.rays);
   }
 
+  const Vector& squared_row_norms() {
+    std::call_once(measured_,
+                   [&] { norms_ = PlainProjector(geometry_, grid_).squared_row_norms(); });
+    return norms_;
+  }
+
  private:
   [[nodiscard]] std::vector<ViewPlan> plan_all(int stride) const {
     std::vector<ViewPlan> plans(Index{geometry_.views()} * stride);
@@ -49,11 +55,15 @@ class PixelProjector::Plans {
   std::vector<ViewPlan> whole_;
   std::once_flag planned_;
   std::vector<ViewPlan> independent_;
+  std::once_flag measured_;
+  Vector norms_;
 };
 
 PixelProjector::PixelProjector(ScanGeometry geometry, Grid grid)
     : PlainProjector(std::move(geometry), grid),
       plans_(std::make_shared<Plans>(this->geometry(), grid)) {}
+
+Vector PixelProjector::squared_row_norms() const { return plans_->squared_row_norms(); }
 
 void PixelProjector::forward_views(std::span<const int> chosen, const Vector& image,
                                    Vector& data) const {

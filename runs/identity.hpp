@@ -29,6 +29,8 @@ struct ScanProblem {
   std::optional<Correcting> correcting{};
   /// What was doubtful when the scan was read. It goes into the record.
   std::vector<Warning> warnings{};
+  /// If given, this gives the projector, which the slices of a stack then share.
+  std::function<PixelProjector()> shared_projector{};
 };
 
 /// Gives the grid of blobs, `step` apart, that covers the pixels.

@@ -36,7 +36,9 @@ Json record_run(const ScanProblem& problem, const Recipe& options, const Recordi
                 Watcher& watcher) {
   const StopRequest stop = [&] { return watcher.stop_requested(); };
   const InterruptionScope while_preparing(&stop);
-  const PixelProjector pixels(problem.geometry, problem.grid);
+  const PixelProjector pixels = problem.shared_projector
+                                    ? problem.shared_projector()
+                                    : PixelProjector(problem.geometry, problem.grid);
   require(pixels.forward(Vector::Ones(pixels.columns())).maxCoeff() > 0,
           "no ray meets the grid: check --center, --spacing and --pixel");
   const auto record = [&](const std::unique_ptr<Procedure>& procedure) {

@@ -76,6 +76,7 @@ Json SliceProblems::description(int slice) const {
 ScanProblem SliceProblems::pose(int slice, const Readings& readings) {
   ScanProblem problem{geometry_, grid_, readings.sinogram, flags_.blob_step};
   problem.warnings = input_.warnings(slice);
+  problem.shared_projector = std::bind_front(&SliceProblems::shared_projector, this);
   if (corrections_) {
     Correcting& correcting = problem.correcting.emplace(Correcting{*corrections_, readings});
     if (!deciding_slices_.empty()) {
@@ -84,6 +85,11 @@ ScanProblem SliceProblems::pose(int slice, const Readings& readings) {
     }
   }
   return problem;
+}
+
+PixelProjector SliceProblems::shared_projector() {
+  std::call_once(projector_is_made_, [&] { projector_.emplace(geometry_, grid_); });
+  return *projector_;
 }
 
 FitPlan SliceProblems::shared_plan(const CorrectionRequest& request, const OnPass& on_pass) {

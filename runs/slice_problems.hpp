@@ -39,6 +39,7 @@ class SliceProblems {
   bool follows_earlier_rule(const Recording& recording);
   ScanProblem pose(int slice, const Readings& readings);
   FitPlan shared_plan(const CorrectionRequest& request, const OnPass& on_pass);
+  PixelProjector shared_projector();
 
   ScanInput& input_;
   ScanGeometry geometry_;
@@ -51,6 +52,8 @@ class SliceProblems {
   int all_threads_ = threads();
   std::mutex planning_;
   std::optional<FitPlan> plan_;
+  std::once_flag projector_is_made_;
+  std::optional<PixelProjector> projector_;
 };
 
 }  // namespace suptomo

@@ -123,8 +123,7 @@ Json gather_volume(const std::vector<int>& slices, SliceProblems& problems,
   const Array image = image_of(middle);
   const Window window = recording.window.value_or(automatic_window(image.values));
   const Array residual = problems.with_problem(middle, [&](const ScanProblem& problem) {
-    return residual_sinogram(PixelProjector(problem.geometry, problem.grid), problem.sinogram,
-                             image.values);
+    return residual_sinogram(problem.shared_projector(), problem.sinogram, image.values);
   });
   const RunExhibits exhibits{
       shown_volume(slices, image.shape, [&](int slice) { return image_of(slice).values; }), window,

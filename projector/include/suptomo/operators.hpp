@@ -114,7 +114,7 @@ class PlainProjector : public Projector {
   using Projector::Projector;
 
   void row(Index index, std::vector<Weight>& weights) const final;
-  [[nodiscard]] Vector squared_row_norms() const final;
+  [[nodiscard]] Vector squared_row_norms() const override;
 };
 
 /// The projector to use for pixels. It has the weights of PlainProjector, up to rounding, and
@@ -126,6 +126,8 @@ class PixelProjector final : public PlainProjector {
   void forward_views(std::span<const int> chosen, const Vector& image, Vector& data) const override;
   void back_views(std::span<const int> chosen, const Vector& data, Vector& image) const override;
   void sweep(const Sweep& update, Vector& image) const override;
+  /// These are computed once for a projector and all of its copies.
+  [[nodiscard]] Vector squared_row_norms() const override;
 
  private:
   class Plans;
