@@ -38,10 +38,10 @@ inline benchmark::internal::Benchmark* add_case(
       ->ReportAggregatesOnly();
 }
 
-/// Adds a case that takes too long to be repeated.
+/// Adds a case that takes too long to be repeated often.
 inline void add_long_case(const std::string& name, const Machine& machine,
-                          const std::function<void(benchmark::State&)>& body) {
-  add_case(name, machine, body)->Iterations(1)->Repetitions(1);
+                          const std::function<void(benchmark::State&)>& body, int repetitions = 1) {
+  add_case(name, machine, body)->Iterations(1)->Repetitions(repetitions);
 }
 
 /// Calls `work` as often as the benchmark asks.

@@ -19,7 +19,9 @@ void add_projector_cases(const std::string& beam, const ScanGeometry& geometry,
                Vector image = Vector::Ones(projector.columns());
                Vector data = main_scan().sinogram;
                repeat(state, [&] { kernel(projector, views, image, data); });
-             });
+             })
+        ->MinTime(0.1)
+        ->Repetitions(25);
   };
   add("forward", [](const PixelProjector& projector, std::span<const int> views, Vector& image,
                     Vector& data) { projector.forward_views(views, image, data); });

@@ -21,26 +21,39 @@ class KeepingReporter final : public benchmark::ConsoleReporter {
     for (const Run& run : runs) {
       const bool counts = run.repetitions > 1 ? run.aggregate_name == "median" : true;
       if (counts && run.iterations > 0) {
-        timings_.cases.push_back({run.run_name.function_name,
-                                  run.real_accumulated_time / static_cast<double>(run.iterations),
-                                  {run.counters.begin(), run.counters.end()}});
+        cases_[run.family_index] = {run.run_name.function_name,
+                                    run.real_accumulated_time / static_cast<double>(run.iterations),
+                                    {run.counters.begin(), run.counters.end()}};
       }
     }
   }
 
-  [[nodiscard]] const Timings& timings() const { return timings_; }
+  /// Gives the cases in the order in which they were registered.
+  [[nodiscard]] Timings timings() const {
+    Timings timings{machine_, {}};
+    for (const auto& [index, each] : cases_) {
+      timings.cases.push_back(each);
+    }
+    return timings;
+  }
 
  private:
-  Timings timings_{machine_description(), {}};
+  std::string machine_ = machine_description();
+  std::map<std::int64_t, Timings::Case> cases_;
 };
 
 }  // namespace
 }  // namespace suptomo
 
-int main(int count, char** arguments) {
-  benchmark::Initialize(&count, arguments);
+int main(int count, char** given) {
+  // The repetitions of all cases are shuffled, so that a slow spell hits both sides of a ratio.
+  std::string shuffled = "--benchmark_enable_random_interleaving=true";
+  std::vector<char*> arguments(given, given + count);
+  arguments.insert(arguments.begin() + 1, shuffled.data());
+  ++count;
+  benchmark::Initialize(&count, arguments.data());
   const bool has_folder = count == 2 && arguments[1][0] != '-';
-  if (!has_folder && benchmark::ReportUnrecognizedArguments(count, arguments)) {
+  if (!has_folder && benchmark::ReportUnrecognizedArguments(count, arguments.data())) {
     return 2;
   }
   suptomo::register_kernel_cases();

@@ -107,14 +107,14 @@ void register_run_cases() {
              std::bind_front(scaled_iteration, head_grid.size, views));
   }
   add_case("auto", two, std::bind_front(own_run, MethodOptions{.epsilon = paper_epsilon}));
-  add_case("program/one slice", {}, std::bind_front(program_on_slices, 1))->Iterations(4);
-  add_case("program/stack", {}, std::bind_front(program_on_slices, stacked_slices))
-      ->Iterations(1)
-      ->Repetitions(3);
+  add_case("program/one slice", {}, std::bind_front(program_on_slices, 1))
+      ->Iterations(2)
+      ->Repetitions(15);
+  add_long_case("program/stack", {}, std::bind_front(program_on_slices, stacked_slices), 3);
 
   for (const std::string& set : timed_instruction_sets()) {
     add_long_case(fmt::format("main run/{}/2 threads", set), {set, 2},
-                  std::bind_front(own_run, paper));
+                  std::bind_front(own_run, paper), 3);
   }
   add_long_case(fmt::format("main run/{}/1 thread", instruction_set()), {},
                 std::bind_front(own_run, paper));
