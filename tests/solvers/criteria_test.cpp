@@ -1,5 +1,5 @@
 #include "solvers/criteria/variation_descent.hpp"
-#include "tests/support/plain_variation.hpp"
+#include "solvers/trials/plain_variation.hpp"
 #include "tests/support/testing.hpp"
 
 namespace suptomo {

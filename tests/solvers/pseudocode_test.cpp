@@ -3,7 +3,7 @@
 // Normalized TV gradients amplify rounding, so two whole runs drift apart. Each plain iteration
 // therefore starts from the library's own last iterate, while all counters run on by themselves.
 
-#include "tests/support/plain_variation.hpp"
+#include "solvers/trials/plain_variation.hpp"
 #include "tests/support/testing.hpp"
 
 namespace suptomo {
