@@ -1,4 +1,4 @@
-find_library_package(libbenchmark-dev benchmark)
+find_library_since(libbenchmark-dev benchmark 1.7)
 
 add_library(suptomo_baseline SHARED baseline.cpp cone_baseline.cpp)
 target_link_libraries(suptomo_baseline PRIVATE Eigen3::Eigen)

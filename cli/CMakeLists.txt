@@ -1,4 +1,4 @@
-find_library_package(libcli11-dev CLI11 2.1)
+find_library_since(libcli11-dev CLI11 2.1)
 
 suptomo_layer(cli
   SOURCES cluster.cpp console.cpp main.cpp manual.cpp run_flags.cpp

@@ -8,10 +8,16 @@ foreach(layer IN LISTS library_layers)
 endforeach()
 install(EXPORT suptomo-targets NAMESPACE suptomo:: DESTINATION ${package_folder})
 write_basic_package_version_file(suptomo-config-version.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES cmake/suptomo-config.cmake cmake/MixedFlags.cmake
+set(eigen_minor 0)
+if(Eigen3_VERSION_MAJOR EQUAL 3)
+  set(eigen_minor ${Eigen3_VERSION_MINOR})
+endif()
+configure_file(cmake/suptomo-config.cmake.in suptomo-config.cmake @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/suptomo-config.cmake cmake/MixedFlags.cmake
         ${PROJECT_BINARY_DIR}/suptomo-config-version.cmake DESTINATION ${package_folder})
 install(FILES LICENSE TYPE DOC RENAME copyright)
-install(DIRECTORY docs/ TYPE DOC)
+install(DIRECTORY docs/ TYPE DOC PATTERN Doxyfile EXCLUDE)
+install(FILES CHANGELOG.md TYPE DOC)
 
 if(TARGET suptomo_program)
   install(TARGETS suptomo_program)

@@ -1,8 +1,34 @@
-# Finding the system's libraries. If one is missing, the message names its Debian package.
+# Finding the system's libraries. If one is missing, the message says how to install it.
 
+# A compiler from a conda environment needs that environment's libraries, not the system's.
+if(DEFINED ENV{CONDA_PREFIX})
+  set(conda_prefix "$ENV{CONDA_PREFIX}")
+  cmake_path(IS_PREFIX conda_prefix "${CMAKE_CXX_COMPILER}" NORMALIZE compiler_is_from_conda)
+  if(compiler_is_from_conda)
+    list(APPEND CMAKE_PREFIX_PATH "${conda_prefix}")
+  endif()
+endif()
+
+# `package` is Debian's name.
 function(require_found found package)
-  if(NOT ${found})
-    message(FATAL_ERROR "A system package is missing. On Debian or Ubuntu, run: sudo apt install ${package}")
+  if(${found})
+    return()
+  endif()
+  set(cures "\n  Debian, Ubuntu:  sudo apt install ${package}")
+  file(STRINGS ${PROJECT_SOURCE_DIR}/scripts/packages.txt row REGEX "^${package} ")
+  if(row MATCHES "^[^ ]+ +([^ ]+) +([^ ]+)$")
+    string(APPEND cures "\n  Fedora:          sudo dnf install ${CMAKE_MATCH_1}"
+                        "\n  Homebrew:        brew install ${CMAKE_MATCH_2}")
+  endif()
+  message(FATAL_ERROR "A system package is missing or too old. Run one of these:${cures}"
+                      "\n  conda:           conda env create -f environment.yml")
+endfunction()
+
+# `suptomo doctor` shows what is noted here. The first of the other arguments is the version.
+function(note_library name)
+  list(POP_FRONT ARGN version)
+  if(version)
+    set_property(GLOBAL APPEND PROPERTY suptomo_found_libraries "${name} ${version}")
   endif()
 endfunction()
 
@@ -10,10 +36,42 @@ endfunction()
 macro(find_library_package package name)
   find_package(${name} ${ARGN} QUIET)
   require_found(${name}_FOUND ${package})
+  note_library(${name} ${${name}_VERSION} ${${name}_VERSION_STRING} ${${name}_CXX_VERSION})
 endmacro()
 
-# Makes the target PkgConfig::NAME from a module of pkg-config.
-macro(find_pkg_config_package package name module)
-  pkg_check_modules(${name} QUIET IMPORTED_TARGET GLOBAL ${module})
-  require_found(${name}_FOUND ${package})
+# The same for a library whose own CMake files would refuse a later major version than the one that
+# is asked for.
+macro(find_library_since package name least)
+  find_library_package(${package} ${name} NO_MODULE)
+  if(${name}_VERSION VERSION_LESS ${least})
+    require_found(FALSE ${package})
+  endif()
 endmacro()
+
+# Makes the target PkgConfig::NAME from the first of some modules of pkg-config.
+macro(find_pkg_config_package package name)
+  pkg_search_module(${name} QUIET IMPORTED_TARGET GLOBAL ${ARGN})
+  require_found(${name}_FOUND ${package})
+  note_library(${name} ${${name}_VERSION})
+endmacro()
+
+# The same for a library that may come without a usable module, as HDF5 does from conda-forge. It is
+# then found by its files. `header` has the version in the text of the macro `version_macro`.
+function(find_c_package package name least header version_macro)
+  pkg_check_modules(${name} QUIET IMPORTED_TARGET GLOBAL ${name}>=${least})
+  if(NOT ${name}_FOUND)
+    find_path(${name}_HEADERS ${header})
+    find_library(${name}_LIBRARY ${name})
+    require_found(${name}_HEADERS ${package})
+    require_found(${name}_LIBRARY ${package})
+    file(STRINGS ${${name}_HEADERS}/${header} line REGEX "define +${version_macro} ")
+    string(REGEX MATCH "[0-9]+[.][0-9]+[.][0-9]+" ${name}_VERSION "${line}")
+    if("${${name}_VERSION}" VERSION_LESS least)
+      require_found(FALSE ${package})
+    endif()
+    add_library(PkgConfig::${name} UNKNOWN IMPORTED GLOBAL)
+    set_target_properties(PkgConfig::${name} PROPERTIES IMPORTED_LOCATION ${${name}_LIBRARY}
+                          INTERFACE_INCLUDE_DIRECTORIES ${${name}_HEADERS})
+  endif()
+  note_library(${name} ${${name}_VERSION})
+endfunction()

@@ -37,6 +37,17 @@ bool match_allocator(bool plain_malloc) {
   return true;
 }
 
+bool match_eigen(int series) {
+  if (series != EIGEN_MAJOR_VERSION) {
+    std::fputs(
+        "suptomo: this program and the library were compiled with different major versions of "
+        "Eigen, which cannot share arrays. Build both with the same.\n",
+        stderr);
+    std::_Exit(EXIT_FAILURE);
+  }
+  return true;
+}
+
 void* allocate_array(std::size_t bytes) {
   void* array = nullptr;
   if (users_allocator == Allocator::hidden_address) {

@@ -3,6 +3,7 @@
 // Checks of a user's input. Each throws an InputError whose message names the cause and the cure.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <string_view>

@@ -1,4 +1,4 @@
-find_pkg_config_package(libcmark-dev cmark libcmark)
+find_pkg_config_package(libcmark-dev cmark libcmark>=0.29 libcmark-gfm>=0.29)
 
 suptomo_layer(experiments
   SOURCES campaign.cpp visibility.cpp workspace.cpp
@@ -12,6 +12,9 @@ suptomo_layer(experiments
           studies/race.cpp studies/spread.cpp studies/studies.cpp
   USES suptomo_runs PkgConfig::cmark
   PRECOMPILE <nlohmann/json.hpp>)
+if(cmark_MODULE_NAME STREQUAL "libcmark-gfm")  # conda-forge has only this fork.
+  target_compile_definitions(suptomo_experiments PRIVATE SUPTOMO_CMARK_GFM)
+endif()
 # Validation needs the spread over seeds in any folder.
 suptomo_embed(suptomo_experiments built_in_seeds ${PROJECT_SOURCE_DIR}/results/seeds.csv)
 # No time is spent in this folder, and it compiles twice as fast this way.

@@ -2,7 +2,7 @@ find_package(Python 3.10 COMPONENTS Interpreter Development.Module)
 require_found(Python_FOUND python3-dev)
 execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir OUTPUT_VARIABLE nanobind_ROOT
                 OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
-find_package(nanobind CONFIG REQUIRED)
+find_package(nanobind 2.5 CONFIG REQUIRED)
 
 suptomo_layer(python
   SOURCES binding/arrays.cpp binding/call.cpp binding/module.cpp binding/operators.cpp

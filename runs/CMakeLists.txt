@@ -1,4 +1,4 @@
-find_library_package(nlohmann-json3-dev nlohmann_json 3.11)
+find_library_since(nlohmann-json3-dev nlohmann_json 3.11)
 
 # The script leaves its output alone unless the source has changed.
 set(version_file ${CMAKE_CURRENT_BINARY_DIR}/version.cpp)

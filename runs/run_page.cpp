@@ -61,7 +61,7 @@ void show_images(HtmlPage& page, const Json& record, const RunExhibits& exhibits
 double usual_reach(const ShownValues& residual) {
   // A few thousand values are enough to choose it.
   const Index stride = residual.values_per_image() / 8192 * 2 + 1;
-  Vector sizes = residual.values()(Eigen::seq(0, Eigen::last, stride)).cwiseAbs();
+  Vector sizes = residual.values()(Eigen::seq(0, Eigen::indexing::last, stride)).cwiseAbs();
   const Index rank = sizes.size() * 95 / 100;
   std::nth_element(sizes.begin(), sizes.begin() + rank, sizes.end());
   return sizes[rank] > 0 && std::isfinite(sizes[rank]) ? 2.0 * sizes[rank] : 1;

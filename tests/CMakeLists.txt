@@ -1,4 +1,4 @@
-find_library_package(catch2 Catch2)
+find_library_since(catch2 Catch2 2.13)
 
 add_executable(suptomo_tests
   cli/commands_test.cpp cli/corrections_test.cpp cli/long_runs_test.cpp cli/outside_data_test.cpp
@@ -49,7 +49,7 @@ foreach(folder core projector phantom solvers tomography planning io runs experi
 endforeach()
 # The longest test starts first. Its grids are too small to gain from a second thread.
 set_tests_properties(experiments PROPERTIES COST 1000 ENVIRONMENT OMP_NUM_THREADS=1)
-set_tests_properties(outside PROPERTIES SKIP_REGULAR_EXPRESSION "assertions: - none -")
+set_tests_properties(outside PROPERTIES SKIP_REGULAR_EXPRESSION "assertions: +- none -")
 
 add_library(suptomo_fuzz_parsers OBJECT fuzz/parsers.cpp)
 target_link_libraries(suptomo_fuzz_parsers PUBLIC suptomo_runs)

@@ -123,7 +123,8 @@ Readings thinned(const Readings& readings, Index rays, int every) {
   const auto kept = [&](const Vector& values) -> Vector {
     const Index views = values.size() / rays;
     return values
-        .reshaped(rays, views)(Eigen::all, Eigen::seqN(0, (views + every - 1) / every, every))
+        .reshaped(rays, views)(Eigen::indexing::all,
+                               Eigen::seqN(0, (views + every - 1) / every, every))
         .reshaped();
   };
   Readings result{kept(readings.sinogram), kept(readings.counts)};

@@ -11,8 +11,8 @@ constexpr int fewest_detectors = 24;
 
 /// Gives about a hundred views, one in each column.
 Eigen::ArrayXXf some_views(const ScanGeometry& geometry, const Vector& sinogram) {
-  return by_view(sinogram, geometry.rays)(Eigen::all,
-                                          Eigen::seq(0, Eigen::last, 1 + geometry.views() / 150));
+  return by_view(sinogram, geometry.rays)(
+      Eigen::indexing::all, Eigen::seq(0, Eigen::indexing::last, 1 + geometry.views() / 150));
 }
 
 }  // namespace

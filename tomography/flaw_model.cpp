@@ -36,7 +36,7 @@ FlawModel::FlawModel(const ScanGeometry& geometry, const Readings& readings, Cor
       rings_(Vector::Zero(geometry.rays)) {
   if (in_use.outliers) {
     erratic_ = erratic_detectors(geometry, sinogram_);
-    by_view(count_weights_, geometry.rays)(erratic_, Eigen::all).setZero();
+    by_view(count_weights_, geometry.rays)(erratic_, Eigen::indexing::all).setZero();
     weights_ = count_weights_;
   }
   if (in_use.drift && !in_use.truncation) {  // One side of the detector, at least, sees air.

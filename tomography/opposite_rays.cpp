@@ -154,7 +154,7 @@ class OppositeRows {
     const Index count = (geometry_.rays - std::abs(shift) + stride - 1) / stride;
     const auto own = Eigen::seqN(std::max<Index>(shift, 0), count, stride);
     const auto opposite = Eigen::seqN(std::max<Index>(-shift, 0), count, stride);
-    const Eigen::ArrayXXf used = measured_(opposite, Eigen::all);
+    const Eigen::ArrayXXf used = measured_(opposite, Eigen::indexing::all);
     const auto centered = [&](const Eigen::ArrayXXf& rows) -> Eigen::ArrayXXf {
       if (levels_count_) {
         return used * (rows - (used * rows).sum() / used.sum());
@@ -162,8 +162,8 @@ class OppositeRows {
       const Eigen::ArrayXXf means = (used * rows).colwise().sum() / used.colwise().sum().max(1.0F);
       return used * (rows.rowwise() - means.row(0));
     };
-    const Eigen::ArrayXXf front = centered(front_(own, Eigen::all));
-    const Eigen::ArrayXXf back = centered(back_(opposite, Eigen::all));
+    const Eigen::ArrayXXf front = centered(front_(own, Eigen::indexing::all));
+    const Eigen::ArrayXXf back = centered(back_(opposite, Eigen::indexing::all));
     // The floor keeps a stretch of air from matching another.
     const double floor = floor_ * used.sum();
     const double cost =

@@ -65,7 +65,7 @@ SmallCopy::SmallCopy(const ScanGeometry& scan, const Readings& readings, int mos
     geometry.angles[view] = scan.angles[chosen[view]];
   }
   const auto chosen_views = [&](const Vector& values) -> Vector {
-    return by_view(values, scan.rays)(Eigen::all, chosen).reshaped();
+    return by_view(values, scan.rays)(Eigen::indexing::all, chosen).reshaped();
   };
   const Vector fine = chosen_views(readings.sinogram);
   Vector fine_counts = without_spikes(
@@ -108,8 +108,8 @@ double SmallCopy::misfit(bool may_be_negative, bool free_flat) const {
 
 double SmallCopy::smooth_misfit() const {
   return measure_fit(*this, false, false, [&](const SliceFit& fit) {
-    Eigen::MatrixXf residual =
-        by_view(fit.algorithm.residual(), geometry.rays)(Eigen::all, views_by_angle(geometry));
+    Eigen::MatrixXf residual = by_view(fit.algorithm.residual(), geometry.rays)(
+        Eigen::indexing::all, views_by_angle(geometry));
     residual.colwise() -= Vector(residual.rowwise().mean());  // This takes out the rings.
     for (auto view : residual.colwise()) {
       view = blurred(view, residual_blur);

@@ -1,6 +1,10 @@
 #include "experiments/report/page.hpp"
 
+#ifdef SUPTOMO_CMARK_GFM
+#include <cmark-gfm.h>
+#else
 #include <cmark.h>
+#endif
 #include <fmt/format.h>
 
 #include "io/text.hpp"

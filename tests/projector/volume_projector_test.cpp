@@ -127,7 +127,7 @@ TEST_CASE("the source's plane of a cone is a fan beam", "[projector]") {
   const VolumeGrid grid{{20, 0.9}, 5};
   const Vector image = Dice(18).vector(grid.plane.pixels(), 0, 1);
   const Vector stack = VolumeProjector(geometry, grid).forward(grid.pack(image.replicate(5, 1)));
-  const Vector middle_row = stack(Eigen::seq(15, Eigen::last, 31));
+  const Vector middle_row = stack(Eigen::seq(15, Eigen::indexing::last, 31));
   CHECK(relative_error(middle_row, PlainProjector(geometry.plane, grid.plane).forward(image)) <
         1e-6);
 }

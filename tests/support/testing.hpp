@@ -10,6 +10,7 @@ inline auto Says(const std::string& text) { return Catch::Matchers::Contains(tex
 #endif
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <random>
 #include <suptomo/machine.hpp>

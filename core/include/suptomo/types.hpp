@@ -17,6 +17,10 @@ bool match_allocator(bool plain_malloc);
 [[maybe_unused]] static const bool allocator_is_matched =
     match_allocator(EIGEN_DEFAULT_ALIGN_BYTES == 0 || EIGEN_MALLOC_ALREADY_ALIGNED);
 
+/// Eigen 3.4 and Eigen 5 differ in that too. This ends a program that has not the library's series.
+bool match_eigen(int series);
+[[maybe_unused]] static const bool eigen_is_matched = match_eigen(EIGEN_MAJOR_VERSION);
+
 }  // namespace suptomo::detail
 #endif
 
