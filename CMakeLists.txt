@@ -7,6 +7,7 @@ option(SUPTOMO_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(SUPTOMO_PYTHON "Build the Python module; needs nanobind" OFF)
 option(SUPTOMO_UNITY "Compile each folder as one unit: a faster first build, slower rebuilds" ON)
 option(SUPTOMO_STRICT "Treat warnings in the source as errors" OFF)
+option(SUPTOMO_PORTABLE "Use nothing that only Linux has, as on other systems" OFF)
 option(SUPTOMO_SANITIZE "Build with the address and undefined-behavior sanitizers" OFF)
 option(SUPTOMO_FUZZ "Build the fuzz targets; needs Clang and SUPTOMO_SANITIZE" OFF)
 
@@ -33,6 +34,7 @@ find_pkg_config_package(libzip-dev zip libzip>=1.7)
 
 include(cmake/Embed.cmake)
 include(cmake/Layer.cmake)
+include(cmake/System.cmake)
 
 # The library is shared, so that what it links stays its own affair.
 set(library_layers core projector phantom solvers tomography planning io)
@@ -43,9 +45,10 @@ set_target_properties(suptomo_library PROPERTIES OUTPUT_NAME suptomo EXPORT_NAME
                       SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 target_link_libraries(suptomo_library PUBLIC Eigen3::Eigen)
 target_compile_features(suptomo_library PUBLIC cxx_std_20)
-set(exports ${PROJECT_SOURCE_DIR}/cmake/exports.map)
-target_link_options(suptomo_library PRIVATE "LINKER:--version-script=${exports}")
-set_target_properties(suptomo_library PROPERTIES LINK_DEPENDS ${exports})
+# The library exports only its own names. Its copies of Eigen's templates allocate in a way of their
+# own, and must neither replace a user's copies nor be replaced by them.
+suptomo_export_only(suptomo_library _ZN7suptomo* _ZNK7suptomo* _ZT[CISTV]N7suptomo*
+                    _ZT[chv]*_N7suptomo* _ZT[chv]*_NK7suptomo*)
 if(NOT PROJECT_IS_TOP_LEVEL)
   include(cmake/MixedFlags.cmake)
   target_link_libraries(suptomo_library INTERFACE suptomo_alignment)

@@ -1,6 +1,7 @@
 #include "cli/cluster.hpp"
 
 #include "cli/numbers.hpp"
+#include "core/system/system.hpp"
 #include "io/process.hpp"
 #include "io/text.hpp"
 
@@ -40,9 +41,8 @@ std::string repeated_command(const CLI::App& command) {
       }
     }
   }
-  return fmt::format("{} {}{}{}",
-                     shell_word(std::filesystem::read_symlink("/proc/self/exe").string()),
-                     command.get_name(), positionals, flags);
+  return fmt::format("{} {}{}{}", shell_word(own_program().string()), command.get_name(),
+                     positionals, flags);
 }
 
 /// sbatch takes -a, and any start of --array that is not ambiguous.

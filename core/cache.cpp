@@ -1,9 +1,5 @@
 #include "core/cache.hpp"
 
-#include <sys/mman.h>
-
-#include <memory>
-
 namespace suptomo {
 
 #ifdef __x86_64__
@@ -17,15 +13,6 @@ void prefetch(std::span<const std::byte> bytes, bool to_write) {
     } else {
       __builtin_prefetch(&bytes[at]);
     }
-  }
-}
-
-void prefer_large_pages(const void* start, std::size_t bytes) {
-  constexpr std::size_t large_page = std::size_t{2} << 20;
-  void* first = const_cast<void*>(start);
-  if (std::align(large_page, large_page, first, bytes) != nullptr) {
-    // This is only advice, so a refusal does no harm.
-    madvise(first, bytes / large_page * large_page, MADV_HUGEPAGE);
   }
 }
 

@@ -7,6 +7,8 @@
 #include <suptomo/types.hpp>
 #include <vector>
 
+#include "core/system/system.hpp"
+
 namespace suptomo {
 
 /// Asks for all the cache lines of `bytes` at once. A line takes some hundred nanoseconds to come
@@ -21,10 +23,6 @@ template <class Value>
 void prefetch_to_write(const Value* values, Index count) {
   prefetch(std::as_bytes(std::span(values, count)), true);
 }
-
-/// Asks the system to back memory with large pages, before it is filled. Reading it out
-/// of order then waits much less for the translation of addresses.
-void prefer_large_pages(const void* start, std::size_t bytes);
 
 template <class Value>
 void reserve_in_large_pages(std::vector<Value>& values, Index count) {

@@ -9,6 +9,7 @@
 #include <cerrno>
 #include <cstdio>
 
+#include "core/system/system.hpp"
 #include "io/files.hpp"
 
 namespace suptomo {
@@ -54,8 +55,8 @@ ProcessResult run_process(std::vector<std::string> command, std::string_view inp
   std::transform(command.begin(), command.end(), arguments.begin(),
                  [](std::string& word) { return word.data(); });
   pid_t child = 0;
-  const int error =
-      posix_spawnp(&child, arguments.front(), &actions, nullptr, arguments.data(), environ);
+  const int error = posix_spawnp(&child, arguments.front(), &actions, nullptr, arguments.data(),
+                                 own_environment());
   posix_spawn_file_actions_destroy(&actions);
   if (error != 0) {
     throw OutputError(fmt::format("cannot run {}: {}. Install it, or put it on the PATH",

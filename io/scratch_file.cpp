@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "core/require.hpp"
+#include "core/system/system.hpp"
 
 namespace suptomo {
 namespace {
@@ -69,6 +70,6 @@ void ScratchFile::read(Index offset, std::span<char> bytes) const {
   }
 }
 
-Path ScratchFile::path() const { return fmt::format("/proc/self/fd/{}", descriptor_); }
+Path ScratchFile::path() const { return path_of_descriptor(descriptor_); }
 
 }  // namespace suptomo

@@ -2,6 +2,7 @@
 #include <suptomo/operators.hpp>
 
 #include "core/require.hpp"
+#include "projector/bessel.hpp"
 #include "projector/track.hpp"
 
 namespace suptomo {
@@ -16,8 +17,7 @@ double depth(const Blob& blob, double distance) {
 
 /// The integral over the plane of w² I₂(α w), with w² = depth.
 double blob_volume(const Blob& blob) {
-  return 2 * std::numbers::pi * blob.radius * blob.radius * std::cyl_bessel_i(3.0, blob.taper) /
-         blob.taper;
+  return 2 * std::numbers::pi * blob.radius * blob.radius * bessel_i(3.0, blob.taper) / blob.taper;
 }
 
 /// `profile` at even steps of the squared distance. Bessel functions are too slow to call.
@@ -53,14 +53,14 @@ void Blob::validate() const {
 
 double Blob::value(double distance) const {
   const double squared = depth(*this, distance);
-  return squared * std::cyl_bessel_i(2.0, taper * std::sqrt(squared)) / blob_volume(*this);
+  return squared * bessel_i(2.0, taper * std::sqrt(squared)) / blob_volume(*this);
 }
 
 double Blob::line_integral(double distance) const {
   // a √(2π/α) w^2.5 I_2.5(α w)
   const double root = std::sqrt(depth(*this, distance));
   return radius * std::sqrt(2 * std::numbers::pi / taper) * std::pow(root, 2.5) *
-         std::cyl_bessel_i(2.5, taper * root) / blob_volume(*this);
+         bessel_i(2.5, taper * root) / blob_volume(*this);
 }
 
 BlobProjector::BlobProjector(ScanGeometry geometry, Grid grid, Blob blob)

@@ -15,7 +15,7 @@ target_compile_options(suptomo_python PRIVATE -fvisibility=hidden -fno-strict-al
 # The module takes the layers' objects, and exports none of their names.
 nanobind_add_module(_core NOMINSIZE NB_SUPPRESS_WARNINGS)
 suptomo_link_layers(_core runs python)
-target_link_options(_core PRIVATE "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
+suptomo_export_only(_core PyInit__core)
 # They are built only on request, so that the other targets never need Python.
 set_target_properties(_core suptomo_python PROPERTIES EXCLUDE_FROM_ALL ON)
 install(TARGETS _core LIBRARY DESTINATION suptomo COMPONENT python EXCLUDE_FROM_ALL)

@@ -5,6 +5,7 @@
 #include <fstream>
 #include <suptomo/machine.hpp>
 
+#include "core/system/system.hpp"
 #include "experiments/figures/figures.hpp"
 #include "experiments/report/published.hpp"
 #include "io/text.hpp"
@@ -127,13 +128,7 @@ bool files_unchanged(const Path& root, const Json& checksums) {
 }  // namespace
 
 std::string machine_description() {
-  std::ifstream processors("/proc/cpuinfo");
-  std::string line;
-  while (std::getline(processors, line) && !line.starts_with("model name")) {
-  }
-  return fmt::format("suptomo {} on {} with {}", version,
-                     processors ? trim(split(line, ':').back()) : "an unnamed processor",
-                     instruction_set());
+  return fmt::format("suptomo {} on {} with {}", version, processor_name(), instruction_set());
 }
 
 std::optional<Validation> update_report(Workspace& workspace) {

@@ -1,7 +1,7 @@
 #include <atomic>
 
-#include "core/cores.hpp"
 #include "core/parallel.hpp"
+#include "core/system/control_groups.hpp"
 #include "tests/support/testing.hpp"
 
 namespace suptomo {
@@ -42,7 +42,7 @@ TEST_CASE("a container's CPU quota is found in both versions of cgroups", "[core
   const auto write = [&](const std::string& name, std::string_view text) {
     write_file(root / name, text);
   };
-  CHECK(!cpu_quota(root / ""));
+  CHECK(!group_cpu_quota(root / ""));
 
   SECTION("version 2, where a group above ours is the tighter") {
     write("proc/self/cgroup", "0::/pods/ours\n");
@@ -50,21 +50,28 @@ TEST_CASE("a container's CPU quota is found in both versions of cgroups", "[core
           "22 1 8:1 / / rw - ext4 /dev/sda1 rw\n"
           "30 22 0:26 / /sys/fs/cgroup rw shared:4 - cgroup2 cgroup2 rw,nsdelegate\n");
     write("sys/fs/cgroup/pods/ours/cpu.max", "max 100000\n");
-    CHECK(!cpu_quota(root / ""));
+    CHECK(!group_cpu_quota(root / ""));
     write("sys/fs/cgroup/pods/ours/cpu.max", "400000 100000\n");
-    CHECK(cpu_quota(root / "") == 4);
+    CHECK(group_cpu_quota(root / "") == 4);
     write("sys/fs/cgroup/pods/cpu.max", "125000 50000\n");
-    CHECK(cpu_quota(root / "") == 2.5);
+    CHECK(group_cpu_quota(root / "") == 2.5);
+    write("sys/fs/cgroup/pods/ours/memory.max", "max\n");
+    CHECK(!group_memory_limit(root / ""));
+    write("sys/fs/cgroup/pods/memory.max", "5000000\n");
+    CHECK(group_memory_limit(root / "") == 5e6);
   }
   SECTION("version 1, where the container sees only its own group") {
-    write("proc/self/cgroup", "5:cpuset:/other\n4:cpu,cpuacct:/docker/ours\n0::/\n");
+    write("proc/self/cgroup", "6:memory:/job\n5:cpuset:/other\n4:cpu,cpuacct:/docker/ours\n0::/\n");
     write("proc/self/mountinfo",
-          "31 22 0:27 /docker/ours /sys/fs/cgroup/cpu ro - cgroup cgroup rw,cpu,cpuacct\n");
+          "31 22 0:27 /docker/ours /sys/fs/cgroup/cpu ro - cgroup cgroup rw,cpu,cpuacct\n"
+          "32 22 0:28 / /sys/fs/cgroup/memory ro - cgroup cgroup rw,memory\n");
+    write("sys/fs/cgroup/memory/job/memory.limit_in_bytes", "7000000\n");
+    CHECK(group_memory_limit(root / "") == 7e6);
     write("sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000\n");
     write("sys/fs/cgroup/cpu/cpu.cfs_quota_us", "-1\n");
-    CHECK(!cpu_quota(root / ""));
+    CHECK(!group_cpu_quota(root / ""));
     write("sys/fs/cgroup/cpu/cpu.cfs_quota_us", "300000\n");
-    CHECK(cpu_quota(root / "") == 3);
+    CHECK(group_cpu_quota(root / "") == 3);
   }
 }
 

@@ -1,8 +1,17 @@
+#include "projector/bessel.hpp"
 #include "projector/rows.hpp"
 #include "tests/support/testing.hpp"
 
 namespace suptomo {
 namespace {
+
+#ifdef __cpp_lib_math_special_functions
+TEST_CASE("the Bessel functions are those of the standard library", "[projector]") {
+  const double order = GENERATE(2.0, 2.5, 3.0);
+  const double x = GENERATE(0.0, 1e-3, 1.0, 10.4, 37.0, 100.0);
+  CHECK(bessel_i(order, x) == Approx(std::cyl_bessel_i(order, x)).epsilon(1e-13));
+}
+#endif
 
 TEST_CASE("a blob's line integral is the numerical integral of its values", "[projector]") {
   const Blob blob = GENERATE(Blob{}, Blob{2.7, 6});
