@@ -5,11 +5,12 @@ target_include_directories(suptomo_settings INTERFACE ${PROJECT_SOURCE_DIR})
 target_link_libraries(suptomo_settings INTERFACE Eigen3::Eigen fmt::fmt)
 target_compile_definitions(suptomo_settings INTERFACE
   # Arrays come from users, whose Eigen may align them to no more than this.
-  SUPTOMO_OWN_CODE EIGEN_MAX_ALIGN_BYTES=16
-  # The kernels keep vectors in arrays, which sizeless vector types do not allow.
-  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
-target_compile_options(suptomo_settings INTERFACE -fno-math-errno -fno-trapping-math
-                       -fno-semantic-interposition)
+  SUPTOMO_OWN_CODE EIGEN_MAX_ALIGN_BYTES=16)
+target_compile_options(suptomo_settings INTERFACE
+  # The code relies on NaN, whatever flags a parent project has. Where the processor can fuse a
+  # product and a sum, plain code must not do so, or a scan would be simulated differently there.
+  -fno-fast-math -ffp-contract=off
+  -fno-math-errno -fno-trapping-math -fno-semantic-interposition)
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   # A parent project without a build type would get kernels a hundred times slower.
   target_compile_options(suptomo_settings INTERFACE -O3 -DNDEBUG)
@@ -47,12 +48,12 @@ function(suptomo_layer name)
                               <fmt/format.h> ${layer_PRECOMPILE})
   endif()
   set_source_files_properties(${layer_KERNELS} PROPERTIES SKIP_PRECOMPILE_HEADERS ON
-                              SKIP_UNITY_BUILD_INCLUSION ON)
+                              SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -ffp-contract=fast)
   if(SUPTOMO_SANITIZE)
     # In the unrolled kernels these checks of every pointer take minutes to compile, and the address
     # sanitizer checks each access anyway.
-    set_source_files_properties(${layer_KERNELS} PROPERTIES COMPILE_OPTIONS
-                                -fno-sanitize=null,alignment,object-size,pointer-overflow)
+    set_property(SOURCE ${layer_KERNELS} APPEND PROPERTY COMPILE_OPTIONS
+                 -fno-sanitize=null,alignment,object-size,pointer-overflow)
   endif()
 endfunction()
 

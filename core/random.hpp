@@ -15,7 +15,8 @@ class Random {
     held_out,
     rings,
     drift,
-    outliers
+    outliers,
+    trial
   };
 
   Random(std::uint64_t seed, Purpose purpose, std::uint64_t item);

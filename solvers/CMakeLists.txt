@@ -12,5 +12,6 @@ suptomo_layer(solvers
           inequalities/conflict.cpp inequalities/nearest.cpp inequalities/relaxation.cpp
           inequalities/row_visits.cpp inequalities/steered_run.cpp inequalities/violation.cpp
           steering/automatic.cpp steering/denoising.cpp steering/descent.cpp steering/steps.cpp
+          trials/variation_trial.cpp trials/voxel_trial.cpp
   KERNELS criteria/field_kernels.cpp criteria/variation_band.cpp criteria/voxel_kernels.cpp
   USES suptomo_projector)

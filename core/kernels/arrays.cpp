@@ -84,9 +84,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace suptomo {
 
-HWY_EXPORT(make_array_kernels);
-
-ArrayKernels array_kernels() { return SUPTOMO_DISPATCH(make_array_kernels); }
+ArrayKernels array_kernels(InstructionSet set) { return SUPTOMO_DISPATCH(make_array_kernels, set); }
 
 }  // namespace suptomo
 #endif

@@ -4,6 +4,8 @@
 
 #include <suptomo/types.hpp>
 
+#include "core/kernels/instruction_set.hpp"
+
 namespace suptomo {
 
 struct ArrayKernels {
@@ -22,7 +24,6 @@ struct ArrayKernels {
   void (*clamp)(float* values, float lower, float upper, Index count);
 };
 
-/// Gives the kernels for instruction_set().
-ArrayKernels array_kernels();
+ArrayKernels array_kernels(InstructionSet set = chosen_set());
 
 }  // namespace suptomo

@@ -21,6 +21,11 @@ namespace hn = hwy::HWY_NAMESPACE;
 inline constexpr hn::CappedTag<float, 16> floats;
 inline constexpr hn::CappedTag<std::int32_t, 16> ints;
 inline constexpr int lanes = static_cast<int>(hn::MaxLanes(floats));
+// The branches for one instruction set, here and in the kernels, rely on these widths.
+static_assert(lanes == (HWY_TARGET == HWY_AVX3     ? 16
+                        : HWY_TARGET == HWY_AVX2   ? 8
+                        : HWY_TARGET == HWY_SCALAR ? 1
+                                                   : 4));
 using Floats = hn::Vec<decltype(floats)>;
 using Ints = hn::Vec<decltype(ints)>;
 
@@ -68,6 +73,7 @@ HWY_INLINE Floats pick(Floats low, Floats high, Ints index) {
 #if HWY_TARGET == HWY_AVX3
   return Floats{_mm512_permutex2var_ps(low.raw, index.raw, high.raw)};
 #elif HWY_TARGET == HWY_AVX2
+  static_assert(lanes == 8);
   const Floats in_high = hn::BitCast(floats, hn::ShiftLeft<28>(index));
   return Floats{_mm256_blendv_ps(pick(low, index).raw, pick(high, index).raw, in_high.raw)};
 #else
@@ -116,14 +122,18 @@ HWY_INLINE Floats abs_at_most(Floats value, Floats ceiling) {
 /// Gives the last lane of `before`, then all but the last of `value`.
 HWY_INLINE Floats shift_in_before(Floats before, [[maybe_unused]] Floats value) {
 #if HWY_TARGET == HWY_AVX3
+  static_assert(lanes == 16);
   const Ints joined{
       _mm512_alignr_epi32(hn::BitCast(ints, value).raw, hn::BitCast(ints, before).raw, lanes - 1)};
   return hn::BitCast(floats, joined);
 #elif HWY_TARGET == HWY_AVX2
+  static_assert(lanes == 8);
   return hn::CombineShiftRightLanes<3>(floats, value, hn::ConcatLowerUpper(floats, value, before));
 #elif HWY_TARGET == HWY_SCALAR
+  static_assert(lanes == 1);
   return before;
 #else
+  static_assert(lanes == 4);
   return hn::CombineShiftRightLanes<3>(floats, value, before);
 #endif
 }

@@ -73,9 +73,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace suptomo {
 
-HWY_EXPORT(make_axis_kernels);
-
-KernelPair axis_kernels() { return SUPTOMO_DISPATCH(make_axis_kernels); }
+KernelPair axis_kernels(InstructionSet set) { return SUPTOMO_DISPATCH(make_axis_kernels, set); }
 
 }  // namespace suptomo
 #endif

@@ -216,9 +216,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace suptomo {
 
-HWY_EXPORT(make_fan_back_kernel);
-
-BackKernel fan_back_kernel() { return SUPTOMO_DISPATCH(make_fan_back_kernel); }
+BackKernel fan_back_kernel(InstructionSet set) {
+  return SUPTOMO_DISPATCH(make_fan_back_kernel, set);
+}
 
 }  // namespace suptomo
 #endif

@@ -113,9 +113,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace suptomo {
 
-HWY_EXPORT(make_parallel_back_kernel);
-
-BackKernel parallel_back_kernel() { return SUPTOMO_DISPATCH(make_parallel_back_kernel); }
+BackKernel parallel_back_kernel(InstructionSet set) {
+  return SUPTOMO_DISPATCH(make_parallel_back_kernel, set);
+}
 
 }  // namespace suptomo
 #endif

@@ -9,11 +9,18 @@ namespace suptomo {
 
 /// The kernels of one instruction set, and which of them suits a view.
 struct Kernels {
-  ForwardKernel forward = forward_kernel();
-  BackKernel parallel_back = parallel_back_kernel();
-  BackKernel fan_back = fan_back_kernel();
-  KernelPair sheared = sheared_kernels();
-  KernelPair axis = axis_kernels();
+  explicit Kernels(InstructionSet set = chosen_set())
+      : forward(forward_kernel(set)),
+        parallel_back(parallel_back_kernel(set)),
+        fan_back(fan_back_kernel(set)),
+        sheared(sheared_kernels(set)),
+        axis(axis_kernels(set)) {}
+
+  ForwardKernel forward;
+  BackKernel parallel_back;
+  BackKernel fan_back;
+  KernelPair sheared;
+  KernelPair axis;
 
   [[nodiscard]] auto forward_for(const ViewPlan& plan) const {
     return plan.along_axis ? axis.forward : plan.is_sheared() ? sheared.forward : forward.run;

@@ -1,6 +1,7 @@
 #include "projector/kernels/blob_rays.hpp"
 
 #include "core/kernels/dispatch.hpp"
+#include "projector/bessel.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "projector/kernels/blob_rays.cpp"
@@ -123,14 +124,10 @@ HWY_AFTER_NAMESPACE();
 namespace suptomo {
 
 BlobSeries::BlobSeries(const Blob& blob, const Grid& on) : grid(on), radius(blob.radius) {
-  // The integral is proportional to w^2.5 I_2.5(α w), with w² = u. These are the terms of that
-  // Bessel function's power series. All are positive, so nothing cancels.
-  std::vector<double> terms = {1};
-  double sum = 1;
-  for (double power = 1; terms.back() > 1e-7 * sum; ++power) {
-    terms.push_back(terms.back() * blob.taper * blob.taper / (4 * power * (power + 2.5)));
-    sum += terms.back();
-  }
+  // The integral is proportional to w^2.5 I_2.5(α w), with w² = u.
+  std::vector<double> terms;
+  const double sum =
+      sum_bessel_series(2.5, blob.taper, 1e-7, [&](double term) { terms.push_back(term); });
   const double scale = grid.pixel * blob.line_integral(0) / sum;
   for (const double term : terms) {
     coefficients.push_back(static_cast<float>(term * scale));
@@ -138,9 +135,7 @@ BlobSeries::BlobSeries(const Blob& blob, const Grid& on) : grid(on), radius(blob
   std::ranges::reverse(coefficients);
 }
 
-HWY_EXPORT(make_blob_kernels);
-
-BlobKernels blob_kernels() { return SUPTOMO_DISPATCH(make_blob_kernels); }
+BlobKernels blob_kernels(InstructionSet set) { return SUPTOMO_DISPATCH(make_blob_kernels, set); }
 
 }  // namespace suptomo
 #endif

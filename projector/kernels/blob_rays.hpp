@@ -6,6 +6,7 @@
 
 #include <suptomo/operators.hpp>
 
+#include "core/kernels/instruction_set.hpp"
 #include "projector/kernels/padded_image.hpp"
 #include "projector/track.hpp"
 
@@ -39,7 +40,6 @@ struct BlobKernels {
   void (*add)(const BlobRay& ray, double factor, PaddedImage& lines);
 };
 
-/// Gives the kernels for instruction_set().
-BlobKernels blob_kernels();
+BlobKernels blob_kernels(InstructionSet set = chosen_set());
 
 }  // namespace suptomo

@@ -188,9 +188,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace suptomo {
 
-HWY_EXPORT(make_column_kernels);
-
-ColumnKernels column_kernels() { return SUPTOMO_DISPATCH(make_column_kernels); }
+ColumnKernels column_kernels(InstructionSet set) {
+  return SUPTOMO_DISPATCH(make_column_kernels, set);
+}
 
 }  // namespace suptomo
 #endif

@@ -6,6 +6,8 @@
 #include <span>
 #include <suptomo/types.hpp>
 
+#include "core/kernels/instruction_set.hpp"
+
 namespace suptomo {
 
 /// A column of voxels, as one column of the detector sees it.
@@ -45,8 +47,7 @@ struct ColumnKernels {
                       const float* right, float part, float* blend, float* volume);
 };
 
-/// Gives the kernels for instruction_set().
-ColumnKernels column_kernels();
+ColumnKernels column_kernels(InstructionSet set = chosen_set());
 
 /// Memory with column_padding zeros at each end.
 class PaddedColumn {

@@ -17,6 +17,7 @@ namespace suptomo::HWY_NAMESPACE {
 #if HWY_TARGET == HWY_SCALAR
 
 // With one lane there are no groups: the plan makes every ray a traced one.
+static_assert(lanes == 1);
 ForwardKernel make_forward_kernel() { return {lanes, nullptr}; }
 
 #else
@@ -96,6 +97,7 @@ HWY_INLINE void transpose_blocks(Floats* four) {
 HWY_INLINE void store_blocks_transposed(const Floats* in, float* out,
                                         [[maybe_unused]] Index stride) {
 #if HWY_TARGET == HWY_AVX3
+  static_assert(lanes == 16);
   const __m512 even01 = _mm512_shuffle_f32x4(in[0].raw, in[4].raw, 0x88);
   const __m512 even23 = _mm512_shuffle_f32x4(in[8].raw, in[12].raw, 0x88);
   const __m512 odd01 = _mm512_shuffle_f32x4(in[0].raw, in[4].raw, 0xdd);
@@ -105,9 +107,11 @@ HWY_INLINE void store_blocks_transposed(const Floats* in, float* out,
   store(Floats{_mm512_shuffle_f32x4(even01, even23, 0xdd)}, out + 8 * stride);
   store(Floats{_mm512_shuffle_f32x4(odd01, odd23, 0xdd)}, out + 12 * stride);
 #elif HWY_TARGET == HWY_AVX2
+  static_assert(lanes == 8);
   store(hn::ConcatLowerLower(floats, in[4], in[0]), out);
   store(hn::ConcatUpperUpper(floats, in[4], in[0]), out + 4 * stride);
 #else
+  static_assert(lanes == 4);
   store(in[0], out);
 #endif
 }
@@ -233,9 +237,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace suptomo {
 
-HWY_EXPORT(make_forward_kernel);
-
-ForwardKernel forward_kernel() { return SUPTOMO_DISPATCH(make_forward_kernel); }
+ForwardKernel forward_kernel(InstructionSet set) {
+  return SUPTOMO_DISPATCH(make_forward_kernel, set);
+}
 
 }  // namespace suptomo
 #endif

@@ -3,6 +3,7 @@
 // The vector kernels. Each works on a band: some consecutive rows of the image, which begin at a
 // multiple of `batch_lines` and are few enough to stay in one core's cache.
 
+#include "core/kernels/instruction_set.hpp"
 #include "projector/kernels/view_plan.hpp"
 
 namespace suptomo {
@@ -38,11 +39,10 @@ struct KernelPair {
   BackKernel back;
 };
 
-/// These give the kernels for instruction_set().
-ForwardKernel forward_kernel();
-BackKernel parallel_back_kernel();
-BackKernel fan_back_kernel();
-KernelPair sheared_kernels();
-KernelPair axis_kernels();
+ForwardKernel forward_kernel(InstructionSet set);
+BackKernel parallel_back_kernel(InstructionSet set);
+BackKernel fan_back_kernel(InstructionSet set);
+KernelPair sheared_kernels(InstructionSet set);
+KernelPair axis_kernels(InstructionSet set);
 
 }  // namespace suptomo

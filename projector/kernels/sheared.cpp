@@ -336,9 +336,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace suptomo {
 
-HWY_EXPORT(make_sheared_kernels);
-
-KernelPair sheared_kernels() { return SUPTOMO_DISPATCH(make_sheared_kernels); }
+KernelPair sheared_kernels(InstructionSet set) {
+  return SUPTOMO_DISPATCH(make_sheared_kernels, set);
+}
 
 }  // namespace suptomo
 #endif

@@ -81,12 +81,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace suptomo {
 
-HWY_EXPORT(make_single_column_kernels);
-HWY_EXPORT(make_wide_group_kernels);
-
-SparseRowKernels sparse_row_kernels(int group) {
-  return group == 1 ? SUPTOMO_DISPATCH(make_single_column_kernels)
-                    : SUPTOMO_DISPATCH(make_wide_group_kernels);
+SparseRowKernels sparse_row_kernels(int group, InstructionSet set) {
+  return group == 1 ? SUPTOMO_DISPATCH(make_single_column_kernels, set)
+                    : SUPTOMO_DISPATCH(make_wide_group_kernels, set);
 }
 
 }  // namespace suptomo

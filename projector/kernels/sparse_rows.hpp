@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <suptomo/types.hpp>
 
+#include "core/kernels/instruction_set.hpp"
+
 namespace suptomo {
 
 /// A row of `count` groups. Group k has the weights of the consecutive columns from columns[k] on.
@@ -24,7 +26,7 @@ struct SparseRowKernels {
 /// A group of this many columns is read with one plain load, which is faster than a gather.
 inline constexpr int wide_group = 4;
 
-/// Gives the kernels of instruction_set() for groups of 1 or of wide_group columns.
-SparseRowKernels sparse_row_kernels(int group);
+/// Gives the kernels for groups of 1 or of wide_group columns.
+SparseRowKernels sparse_row_kernels(int group, InstructionSet set = chosen_set());
 
 }  // namespace suptomo

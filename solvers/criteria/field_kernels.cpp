@@ -113,9 +113,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace suptomo {
 
-HWY_EXPORT(make_field_kernels);
-
-FieldKernels field_kernels() { return SUPTOMO_DISPATCH(make_field_kernels); }
+FieldKernels field_kernels(InstructionSet set) { return SUPTOMO_DISPATCH(make_field_kernels, set); }
 
 }  // namespace suptomo
 #endif

@@ -3,6 +3,7 @@
 // The vector kernels of total variation's dual problem. D takes each pixel that has both neighbors
 // to (x − right, x − below).
 
+#include "core/kernels/instruction_set.hpp"
 #include "core/parallel.hpp"
 
 namespace suptomo {
@@ -33,8 +34,7 @@ struct FieldKernels {
                       float* result);
 };
 
-/// Gives the kernels for instruction_set().
-FieldKernels field_kernels();
+FieldKernels field_kernels(InstructionSet set = chosen_set());
 
 /// Calls work(rows, wait) on each thread, where wait() waits for all the others.
 template <class Work>

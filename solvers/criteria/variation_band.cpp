@@ -181,9 +181,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace suptomo {
 
-HWY_EXPORT(make_variation_kernel);
-
-VariationKernel variation_kernel() { return SUPTOMO_DISPATCH(make_variation_kernel); }
+VariationKernel variation_kernel(InstructionSet set) {
+  return SUPTOMO_DISPATCH(make_variation_kernel, set);
+}
 
 }  // namespace suptomo
 #endif

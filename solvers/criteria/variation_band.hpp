@@ -3,6 +3,7 @@
 // The vector kernel of total variation: a step, TV, its gradient and the gradient's norm, in one
 // pass and in place.
 
+#include "core/kernels/instruction_set.hpp"
 #include "projector/kernels/padded_image.hpp"
 
 namespace suptomo {
@@ -71,7 +72,6 @@ struct VariationSums {
 
 using VariationKernel = VariationSums (*)(const VariationPass& pass, VariationBand& band);
 
-/// Gives the kernel for instruction_set().
-VariationKernel variation_kernel();
+VariationKernel variation_kernel(InstructionSet set = chosen_set());
 
 }  // namespace suptomo

@@ -201,9 +201,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace suptomo {
 
-HWY_EXPORT(make_voxel_kernels);
-
-VoxelKernels voxel_kernels() { return SUPTOMO_DISPATCH(make_voxel_kernels); }
+VoxelKernels voxel_kernels(InstructionSet set) { return SUPTOMO_DISPATCH(make_voxel_kernels, set); }
 
 }  // namespace suptomo
 #endif

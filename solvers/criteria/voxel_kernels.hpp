@@ -7,6 +7,8 @@
 #include <cstdint>
 #include <suptomo/volume_criteria.hpp>
 
+#include "core/kernels/instruction_set.hpp"
+
 namespace suptomo {
 
 /// A line, and its neighbors on one side along the two slower axes. At the volume's edge, the line
@@ -53,7 +55,6 @@ struct VoxelKernels {
                     DualLine field);
 };
 
-/// Gives the kernels for instruction_set().
-VoxelKernels voxel_kernels();
+VoxelKernels voxel_kernels(InstructionSet set = chosen_set());
 
 }  // namespace suptomo

@@ -1,42 +1,11 @@
 #include "solvers/criteria/field_kernels.hpp"
 
 #include "solvers/criteria/dual_descent.hpp"
+#include "solvers/trials/plain_field.hpp"
 #include "tests/support/testing.hpp"
 
 namespace suptomo {
 namespace {
-
-/// Calls visit(index) for each pixel that has both neighbors.
-template <class Visit>
-void for_inner_pixels(Shape shape, const Visit& visit) {
-  for (Index at = 0; at + shape.columns < shape.size(); ++at) {
-    if (at % shape.columns + 1 < shape.columns) {
-      visit(at);
-    }
-  }
-}
-
-void plain_dual_step(const Vector& x, const DualStep& dual, Field& field) {
-  for_inner_pixels(field.shape, [&](Index at) {
-    const Eigen::Array2d differences(x[at] - x[at + 1], x[at] - x[at + field.shape.columns]);
-    Eigen::Array2d p =
-        dual.shrink * (Eigen::Array2d(field.across[at], field.down[at]) + dual.step * differences);
-    p /= dual.square ? p.abs().max(1.0).eval()
-                     : Eigen::Array2d::Constant(std::max(1.0, p.matrix().norm())).eval();
-    field.across[at] = static_cast<float>(p[0]);
-    field.down[at] = static_cast<float>(p[1]);
-  });
-}
-
-Vector plain_adjoint(const Field& field) {
-  Vector result = Vector::Zero(field.shape.size());
-  for_inner_pixels(field.shape, [&](Index at) {
-    result[at] += field.across[at] + field.down[at];
-    result[at + 1] -= field.across[at];
-    result[at + field.shape.columns] -= field.down[at];
-  });
-  return result;
-}
 
 TEST_CASE("the field kernels agree with their plain twins on every instruction set", "[solvers]") {
   const MachineGuard guard;

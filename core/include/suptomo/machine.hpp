@@ -18,7 +18,9 @@ std::vector<std::string> instruction_sets();
 
 /// Limits the kernels to this instruction set. Projectors and proximal maps that exist already keep
 /// theirs. The environment variable SUPTOMO_ISA gives the first cap. Instruction sets agree up to
-/// rounding. Throws InputError for a name that instruction_sets() does not list.
+/// rounding. Before its first use, a set is tried against plain code for a few milliseconds. If it
+/// computes wrongly, a warning goes to standard error, and the next set is used. Throws InputError
+/// for a name that instruction_sets() does not list.
 void cap_instruction_set(const std::string& name);
 /// Gives the instruction set that is in use.
 std::string instruction_set();
