@@ -3,6 +3,7 @@ project(suptomo VERSION 1.1.0 DESCRIPTION "Superiorization for computed tomograp
 
 option(SUPTOMO_PROGRAM "Build the suptomo program" ${PROJECT_IS_TOP_LEVEL})
 option(SUPTOMO_TESTS "Build the tests and examples" ${PROJECT_IS_TOP_LEVEL})
+option(SUPTOMO_LONG_TESTS "Let CTest run the tests that take minutes in a slow build" ON)
 option(SUPTOMO_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(SUPTOMO_PYTHON "Build the Python module; needs nanobind" OFF)
 option(SUPTOMO_UNITY "Compile each folder as one unit: a faster first build, slower rebuilds" ON)

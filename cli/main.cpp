@@ -58,7 +58,7 @@ class Program {
         ->group("");
     for (const auto make :
          {simulate_command, project_command, reconstruct_command, evaluate_command, solve_command,
-          plan_command, experiment_command, validate_command, info_command}) {
+          plan_command, experiment_command, validate_command, info_command, doctor_command}) {
       std::unique_ptr<Command> command = make();
       CLI::App* flags = command->define(app_);
       add_number(*flags, "--threads", threads_,
@@ -107,11 +107,13 @@ class Program {
     }
     // More threads than cores would only wait for each other.
     set_threads(std::min(threads(), available_cores()));
-    instruction_set();  // This refuses a bad SUPTOMO_ISA before any work is done.
     const StopRequest stop = [this] { return console_.stop_requested(); };
     const InterruptionScope scope(&stop);
     const auto chosen =
         std::ranges::find_if(commands_, [](const auto& each) { return each.first->parsed(); });
+    if (chosen->second->needs_kernels()) {
+      instruction_set();  // This refuses a bad SUPTOMO_ISA before any work is done.
+    }
     return chosen->second->run(console_);
   }
 

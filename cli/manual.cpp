@@ -34,7 +34,8 @@ std::string manual_page(const CLI::App& program) {
     page += fmt::format(".PP\n.nf\n{}\n.fi\n", roff_text(command->get_footer()));
   }
   return page +
-         ".SH EXIT STATUS\n.TP\n0\nDone.\n.TP\n1\nValidation failed, or an output could not be "
+         ".SH EXIT STATUS\n.TP\n0\nDone.\n.TP\n1\nValidation or the doctor found a fault, or an "
+         "output could not be "
          "written.\n"
          ".TP\n2\nBad input or usage.\n.TP\n3\nEpsilon or a limit was not met. The last image or "
          "the nearest plan is "

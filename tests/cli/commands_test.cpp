@@ -181,7 +181,7 @@ TEST_CASE("solve takes any system", "[cli]") {
 
 TEST_CASE("every command has help with an example", "[cli]") {
   for (const std::string command : {"simulate", "project", "reconstruct", "evaluate", "solve",
-                                    "experiment", "validate", "info"}) {
+                                    "experiment", "validate", "info", "doctor"}) {
     CHECK_THAT(expect_exit(0, command + " --help").output, Says("Example:\n  suptomo " + command));
   }
 }

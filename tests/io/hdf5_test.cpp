@@ -137,6 +137,12 @@ TEST_CASE("compression filters work through their plugins", "[io]") {
   const Scratch scratch;
   const H5Z_filter_t filter =
       GENERATE(32000, 32001, 32008);  // These are LZF, Blosc and bitshuffle.
+#ifndef SUPTOMO_HAS_HDF5_PLUGINS
+  if (H5Zfilter_avail(filter) <= 0) {
+    WARN("skipped: this HDF5 has no plugin for the filter " << filter);
+    return;
+  }
+#endif
   REQUIRE(H5Zfilter_avail(filter) > 0);
   const Handle creation = in_chunks({1, 64, 64});
   H5Pset_filter(creation, filter, H5Z_FLAG_MANDATORY, 0, nullptr);
