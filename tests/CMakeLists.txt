@@ -14,6 +14,7 @@ add_executable(suptomo_tests
   projector/volume_projector_test.cpp
   runs/matrad_plan_test.cpp runs/plan_tables_test.cpp
   runs/recorded_run_test.cpp runs/run_page_test.cpp runs/stored_files_test.cpp
+  runs/stored_runs_test.cpp
   solvers/algorithms_test.cpp solvers/convex_sets_test.cpp solvers/criteria_test.cpp
   solvers/inequalities_test.cpp solvers/own_parts_test.cpp
   solvers/field_kernels_test.cpp solvers/pseudocode_test.cpp solvers/superiorize_test.cpp
