@@ -1,26 +1,25 @@
 PREFIX ?= /usr/local
 BUILD ?= build
-JOBS ?= $(shell nproc)
+JOBS ?= $(shell nproc 2> /dev/null || getconf _NPROCESSORS_ONLN)
 # More options for CMake, for the benchmarks and for the peers, and the seconds for each fuzz target.
 CMAKE_FLAGS ?=
 BENCH_FLAGS ?=
 PEERS_FLAGS ?= --out results
 FUZZ_SECONDS ?= 600
 
-PACKAGES := g++ cmake ninja-build pkgconf libeigen3-dev libfmt-dev libhwy-dev libcli11-dev \
-  libtomlplusplus-dev nlohmann-json3-dev libxxhash-dev libpng-dev libtiff-dev libhdf5-dev \
-  libmatio-dev libzip-dev zlib1g-dev bitshuffle hdf5-filter-plugin \
-  hdf5-filter-plugin-blosc-serial libcmark-dev catch2 libbenchmark-dev gnuplot-nox fonts-dejavu-core
+PACKAGES := $(shell awk '/^[a-z]/ { print $$1 }' scripts/packages.txt)
 CLANG_PACKAGES := clang libomp-dev libclang-rt-dev
 # The checks that .ci/run takes from outside the project need these.
 CHECK_PACKAGES := python3-h5py python3-skimage
 PAGE_PACKAGES := chromium chromium-driver python3-selenium python3-numpy
-LINT_PACKAGES := $(CLANG_PACKAGES) clang-format clang-tidy node-typescript python3-venv
+LINT_PACKAGES := $(CLANG_PACKAGES) clang-format clang-tidy node-typescript shellcheck python3-venv
+ARM_PACKAGES := g++-aarch64-linux-gnu qemu-user
+ARM_LIBRARIES := libstdc++-12-dev $(filter-out g++ cmake ninja-build pkgconf gnuplot-nox fonts-%,$(PACKAGES))
 RUFF := build/tools/bin/ruff
 # One test loads the OpenMP runtime of LLVM beside that of GCC.
 PYTHON_PACKAGES := libomp-dev python3-dev python3-venv patchelf
 PYTHON_TOOLS := nanobind==2.9.2 scikit-build-core==0.11.6 auditwheel==6.4.2 mypy==1.18.2 pytest==8.4.2 \
-  numpy==2.2.6 scipy==1.15.3 scikit-image==0.25.2 h5py==3.14.0 hdf5plugin==5.1.0
+  numpy==2.2.6 scipy==1.15.3 scikit-image==0.25.2 h5py==3.14.0 hdf5plugin==5.1.0 pdoc==15.0.4
 VENV := $(CURDIR)/build/venv
 PYTHON := $(VENV)/bin/python
 PEERS := $(CURDIR)/build/peers
@@ -34,8 +33,9 @@ install_module = cd "$(1)"/lib/*/site-packages && rm -rf suptomo && \
 
 .DEFAULT_GOAL := figures
 .NOTPARALLEL:
-.PHONY: figures $(PANELS) validate studies build packages configure test test-sanitizers test-install \
-  test-pages python-module test-python wheel test-slurm fuzz bench peers lint format install package clean help
+.PHONY: figures $(PANELS) validate studies build packages configure test test-sanitizers test-long \
+  test-newest test-arm test-install test-pages python-module test-python wheel test-slurm fuzz coverage api bench \
+  peers lint format install package clean help
 
 figures: build ## run the paper's experiments, write results/ and validate (the default)
 	$(BUILD)/suptomo experiment all
@@ -69,6 +69,29 @@ test-sanitizers: ## the tests under the address and undefined-behavior sanitizer
 	cmake --preset sanitize
 	$(call compile,build/sanitize,suptomo_tests)
 	OMP_NUM_THREADS=2 OMP_WAIT_POLICY=passive ctest --preset sanitize --parallel $(JOBS)
+
+test-long: configure ## the race detector, and the seeded tests that are too long for every change
+	$(call require,$(CLANG_PACKAGES))
+	$(call compile,$(BUILD),suptomo_tests)
+	$(BUILD)/tests/suptomo_tests '[seeded]'
+	cmake --preset race
+	$(call compile,build/race,suptomo_tests)
+	ctest --preset race --parallel $(JOBS)
+
+test-newest: ## the tests with the newest GCC, Clang and libraries of conda-forge; needs conda
+	scripts/test-newest gcc
+	scripts/test-newest clang
+
+build/arm-sysroot/ready: scripts/packages.txt scripts/arm-sysroot
+	scripts/arm-sysroot build/arm-sysroot $(ARM_LIBRARIES)
+	touch $@
+
+test-arm: build/arm-sysroot/ready ## the quick tests for 64-bit ARM, under QEMU
+	$(call require,$(PACKAGES) $(ARM_PACKAGES))
+	cmake --preset arm
+	$(call compile,build/arm,suptomo_tests)
+	build/arm/tests/suptomo_program.sh doctor
+	OMP_WAIT_POLICY=passive ctest --preset arm --parallel $(JOBS)
 
 test-install: build ## install into a scratch folder, and build the examples against that
 	tests/system/install.sh $(BUILD)
@@ -110,6 +133,22 @@ fuzz: ## fuzz the parsers
 	$(call compile,build/fuzz,suptomo_fuzz)
 	tests/fuzz/run.sh build/fuzz/tests/suptomo_fuzz build/fuzz/corpus $(FUZZ_SECONDS)
 
+coverage: ## the lines that the quick tests reach, in build/coverage/index.html
+	$(call require,$(PACKAGES) gcovr)
+	cmake --preset coverage
+	$(call compile,build/coverage,suptomo_tests)
+	find build/coverage -name '*.gcda' -delete
+	OMP_NUM_THREADS=1 ctest --preset coverage --parallel $(JOBS)
+	gcovr --exclude tests/ --exclude build/ --gcov-ignore-parse-errors --print-summary \
+	  --html-details build/coverage/index.html build/coverage
+
+api: python-module ## the reference of the C++ and Python interfaces, in build/api/
+	$(call require,doxygen)
+	$(call install_module,$(VENV))
+	rm -rf build/api && mkdir build/api
+	doxygen docs/Doxyfile
+	"$(PYTHON)" -B -m pdoc --no-show-source --output-directory build/api/python suptomo
+
 # A run with flags may be partial, so its page stays in the build.
 bench: configure ## measure beside the stored-matrix baseline, in results/speed.md
 	$(call compile,$(BUILD),suptomo_benchmarks)
@@ -129,10 +168,11 @@ $(RUFF):
 	/usr/bin/python3 -m venv build/tools
 	build/tools/bin/pip install --quiet ruff==0.14.0
 
-lint: $(RUFF) build/venv/ready ## the formatters, the folders' layering, ruff, the viewer's types, and clang-tidy
+lint: $(RUFF) build/venv/ready ## the formatters, the folders' layering, ruff, shellcheck, the viewer's types, and clang-tidy
 	$(call require,$(PACKAGES) $(LINT_PACKAGES))
 	@clang-format --dry-run --Werror $(CODE)
 	scripts/check-layers
+	shellcheck --severity=warning .ci/run $(filter-out %.txt,$(wildcard scripts/*)) tests/*/*.sh
 	$(RUFF) format --no-cache --check
 	$(RUFF) check --no-cache
 	tsc --noEmit --allowJs --checkJs --strict --target es2022 io/viewer/*.js

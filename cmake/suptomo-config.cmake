@@ -1,7 +1,0 @@
-include(CMakeFindDependencyMacro)
-find_dependency(Eigen3 3.4 NO_MODULE)
-include(${CMAKE_CURRENT_LIST_DIR}/suptomo-targets.cmake)
-if(CMAKE_VERSION VERSION_GREATER_EQUAL 3.20)
-  include(${CMAKE_CURRENT_LIST_DIR}/MixedFlags.cmake)
-  set_property(TARGET suptomo::suptomo APPEND PROPERTY INTERFACE_LINK_LIBRARIES suptomo_alignment)
-endif()
