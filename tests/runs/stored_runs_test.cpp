@@ -67,7 +67,8 @@ TEST_CASE("each kind of run that release 1.1 stopped goes on to as good an image
 
 TEST_CASE("a table of seeds of release 1.1 is read whole", "[runs]") {
   const std::vector<Measured> measured =
-      SeedTable::parse(read_file(release_1_1 / "seeds.csv")).of({.text = "Res of the phantom"});
+      SeedTable::parse(read_file(release_1_1 / "seeds.csv"))
+          .of({.text = "Res of the phantom", .runs = {"phantom"}});
   REQUIRE(measured.size() == 5);
   CHECK(measured.back() == Measured{0.8881358});
 }
