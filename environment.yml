@@ -26,7 +26,7 @@ dependencies:
   - libmatio >=1.5.23
   - libzip >=1.7
   - zlib >=1.2.13
-  - cmark-gfm >=0.29
+  - cmark-gfm >=0.29.0.gfm.8
   - catch2 >=2.13
   - benchmark >=1.7
   - gnuplot >=5.4

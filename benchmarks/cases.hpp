@@ -23,9 +23,8 @@ struct Machine {
 };
 
 /// A shared machine has slow spells, so a short case is repeated and its median counts.
-inline benchmark::internal::Benchmark* add_case(
-    const std::string& name, const Machine& machine,
-    const std::function<void(benchmark::State&)>& body) {
+inline auto* add_case(const std::string& name, const Machine& machine,
+                      const std::function<void(benchmark::State&)>& body) {
   const auto on_machine = [=](benchmark::State& state) {
     cap_instruction_set(machine.instructions);
     set_threads(machine.threads);

@@ -1,6 +1,7 @@
 #include "benchmarks/speed_page.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "benchmarks/cases.hpp"
 

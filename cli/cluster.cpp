@@ -1,5 +1,7 @@
 #include "cli/cluster.hpp"
 
+#include <fmt/ranges.h>
+
 #include "cli/numbers.hpp"
 #include "core/system/system.hpp"
 #include "io/process.hpp"

@@ -41,21 +41,24 @@ std::string usage_message(const CLI::App& program, const CLI::ParseError& error)
                      nearest_name(unknown.front(), {words.begin(), words.end()}), help);
 }
 
+/// Later versions of CLI11 fill a footer as a paragraph, which would break the examples.
+template <class Formatter>
+void keep_examples_as_written(Formatter& formatter) {
+  if constexpr (requires { formatter.enable_footer_formatting(false); }) {
+    formatter.enable_footer_formatting(false);
+  }
+}
+
 class Program {
  public:
   Program() {
     app_.require_subcommand(1);
     app_.get_formatter()->column_width(32);
+    keep_examples_as_written(*app_.get_formatter());
     app_.set_version_flag("--version", fmt::format("suptomo {}", version));
     app_.footer(
         "Example:\n  suptomo simulate --out scan\n  suptomo reconstruct scan/sinogram.npy --out "
         "result");
-    app_.add_flag_callback("--manual-page",
-                           [&] { throw CLI::CallForVersion(manual_page(app_), 0); })
-        ->group("");
-    app_.add_flag_callback("--bash-completion",
-                           [&] { throw CLI::CallForVersion(bash_completion(app_), 0); })
-        ->group("");
     for (const auto make :
          {simulate_command, project_command, reconstruct_command, evaluate_command, solve_command,
           plan_command, experiment_command, validate_command, info_command, doctor_command}) {
@@ -70,6 +73,12 @@ class Program {
 
   ExitCode run(int count, const char* const* arguments) {
     try {
+      // The build asks for these two. Like --version, they need no command.
+      const std::string_view first = count > 1 ? arguments[1] : "";
+      if (first == "--manual-page" || first == "--bash-completion") {
+        throw CLI::CallForVersion(
+            first == "--manual-page" ? manual_page(app_) : bash_completion(app_), 0);
+      }
       app_.parse(count, arguments);
       return run_chosen();
     } catch (const CLI::Success& help) {

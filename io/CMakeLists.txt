@@ -12,6 +12,11 @@ suptomo_layer(io
           formats/text_cells.cpp formats/tiff.cpp formats/tiff_series.cpp
   USES suptomo_projector PNG::PNG TIFF::TIFF ZLIB::ZLIB PkgConfig::hdf5 PkgConfig::matio
        PkgConfig::xxhash PkgConfig::zip tomlplusplus::tomlplusplus)
+# Where a separate iconv exists, as in conda and on macOS, its header hides that of the C library.
+find_library(iconv_LIBRARY iconv)
+if(iconv_LIBRARY)
+  target_link_libraries(suptomo_io PUBLIC ${iconv_LIBRARY})
+endif()
 
 set(viewer ${CMAKE_CURRENT_SOURCE_DIR}/viewer)
 suptomo_embed(suptomo_io viewer_html ${viewer}/page.html)

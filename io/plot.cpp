@@ -1,6 +1,7 @@
 #include "io/plot.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <array>
 #include <suptomo/io.hpp>

@@ -2,6 +2,8 @@
 
 // The one list of the methods' parameters. Flags, help and run records are all made from it.
 
+#include <fmt/ranges.h>
+
 #include <array>
 #include <string_view>
 #include <suptomo/inequalities.hpp>

@@ -3,6 +3,8 @@
 // What a user can set, in the form from which both the program's flags and Python's keywords are
 // made.
 
+#include <fmt/ranges.h>
+
 #include "runs/parameters.hpp"
 
 namespace suptomo {

@@ -1,3 +1,5 @@
+#include <fmt/ranges.h>
+
 #include <suptomo/machine.hpp>
 
 #include "cli/command.hpp"

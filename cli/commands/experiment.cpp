@@ -1,3 +1,5 @@
+#include <fmt/ranges.h>
+
 #include "cli/cluster.hpp"
 #include "cli/numbers.hpp"
 #include "experiments/campaign.hpp"

@@ -1,6 +1,7 @@
 #include "experiments/report/exhibits.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "experiments/visibility.hpp"
 #include "runs/simulation_files.hpp"

@@ -6,6 +6,7 @@
 #include <cmark.h>
 #endif
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "io/text.hpp"
 

@@ -1,6 +1,7 @@
 #include "experiments/report/report.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <fstream>
 #include <suptomo/machine.hpp>

@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "experiments/report/seeds.hpp"
 #include "experiments/studies/studies.hpp"

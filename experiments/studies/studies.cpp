@@ -1,6 +1,7 @@
 #include "experiments/studies/studies.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "experiments/report/report.hpp"
 #include "runs/version.hpp"

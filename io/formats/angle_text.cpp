@@ -1,6 +1,8 @@
 // Angles in a text file: a plain list, or one column of a log whose other columns may hold
 // anything.
 
+#include <fmt/ranges.h>
+
 #include "io/formats/formats.hpp"
 #include "io/formats/text_cells.hpp"
 

@@ -2,6 +2,8 @@
 // never written, and in a virtual array whose source is missing. So each read first checks that
 // they are there.
 
+#include <fmt/ranges.h>
+
 #include <atomic>
 #include <cmath>
 

@@ -12,7 +12,9 @@ namespace {
 
 thread_local bool matio_failed = false;
 
-void note_matio_message(int level, char* /*message*/) {
+/// The message is const from matio 1.5.27 on.
+template <class Character>
+void note_matio_message(int level, Character* /*message*/) {
   matio_failed =
       matio_failed || level == MATIO_LOG_LEVEL_ERROR || level == MATIO_LOG_LEVEL_CRITICAL;
 }
@@ -30,6 +32,16 @@ Element element_in_memory(matio_types type) {
 
 std::string top_name(const std::string& name) { return name.substr(0, name.find_first_of(".({")); }
 
+bool has_variable(mat_t* file, const std::string& name) {
+  bool found = false;
+  for (matvar_t* each = nullptr; !found && (each = Mat_VarReadNextInfo(file)) != nullptr;) {
+    found = each->name != nullptr && each->name == name;
+    Mat_VarFree(each);
+  }
+  Mat_Rewind(file);
+  return found;
+}
+
 matvar_t* read_whole_variable(const Path& path, const std::string& name) {
   matio_has_failed();
   const std::unique_ptr<mat_t, decltype(&Mat_Close)> file(Mat_Open(path.c_str(), MAT_ACC_RDONLY),
@@ -38,7 +50,10 @@ matvar_t* read_whole_variable(const Path& path, const std::string& name) {
   if (Mat_GetVersion(file.get()) == MAT_FT_MAT5) {
     check_mat5_lengths(path);
   }
-  matvar_t* variable = Mat_VarRead(file.get(), name.c_str());
+  // In a file of version 7.3, later versions of matio report a missing variable as damage.
+  const bool is_missing =
+      Mat_GetVersion(file.get()) == MAT_FT_MAT73 && !has_variable(file.get(), name);
+  matvar_t* variable = is_missing ? nullptr : Mat_VarRead(file.get(), name.c_str());
   if (matio_has_failed()) {
     Mat_VarFree(variable);
     refuse("{}", damaged_mat);

@@ -33,7 +33,7 @@ requirements:
       else: libgomp
   host:
     - cli11 >=2.1
-    - cmark-gfm >=0.29
+    - cmark-gfm >=0.29.0.gfm.8
     - eigen >=3.4
     - fmt >=9.1
     - hdf5 >=1.10.7

@@ -1,5 +1,7 @@
 #include "runs/plans/plan_report.hpp"
 
+#include <fmt/ranges.h>
+
 #include "io/text.hpp"
 #include "planning/goals.hpp"
 #include "runs/plans/plan_tables.hpp"

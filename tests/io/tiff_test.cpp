@@ -1,3 +1,4 @@
+#include <fmt/ranges.h>
 #include <tiffio.h>
 
 #include "io/formats/file_series.hpp"

@@ -1,3 +1,4 @@
+import ctypes.util
 import multiprocessing
 import os
 import signal
@@ -74,9 +75,12 @@ def test_child_processes_work_after_the_threads_have_run(start):
 
 @pytest.mark.parametrize("mode", ["RTLD_LOCAL", "RTLD_GLOBAL"])
 def test_another_openmp_runtime_may_be_loaded(mode):
+    runtime = ctypes.util.find_library("omp")
+    if runtime is None:
+        pytest.skip("LLVM's OpenMP runtime is not installed")
     script = f"""
 import ctypes, os
-assert ctypes.CDLL("libomp.so.5", os.{mode}).omp_get_max_threads() > 0
+assert ctypes.CDLL("{runtime}", os.{mode}).omp_get_max_threads() > 0
 import suptomo
 scan = suptomo.simulate(views=20, size=256)
 one, two = (suptomo.reconstruct(scan, epsilon=3, threads=count).image for count in (1, 2))
