@@ -33,7 +33,15 @@ def test_an_exception_in_a_callback_keeps_its_traceback(scan):
     assert traceback.extract_tb(caught.tb)[-1].name == "failing"
 
 
-def test_ctrl_c_ends_a_run_that_has_released_the_gil(scan):
+@pytest.fixture
+def ctrl_c():
+    # A shell has its background jobs ignore the signal, and these runs would then never end.
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, earlier)
+
+
+def test_ctrl_c_ends_a_run_that_has_released_the_gil(scan, ctrl_c):
     # The timer's thread can only send the signal while the GIL is free.
     threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
@@ -41,7 +49,7 @@ def test_ctrl_c_ends_a_run_that_has_released_the_gil(scan):
     assert suptomo.reconstruct(scan).summary.succeeded
 
 
-def test_ctrl_c_ends_a_run_on_inequalities():
+def test_ctrl_c_ends_a_run_on_inequalities(ctrl_c):
     threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
     endless = dict(steered_iterations=10**9, max_iterations=10**9)
     with pytest.raises(KeyboardInterrupt):
