@@ -10,7 +10,7 @@
 
 // Highway's target NEON also needs the AES instructions, which some boards lack. Later versions
 // have one without them. The preprocessor takes its name for 0 in the others.
-#define SUPTOMO_NEON (HWY_NEON_WITHOUT_AES ? HWY_NEON_WITHOUT_AES : HWY_NEON)
+#define SUPTOMO_NEON (HWY_NEON_WITHOUT_AES != 0 ? HWY_NEON_WITHOUT_AES : HWY_NEON)
 
 // One of the last two is the fallback, whichever suits the compiler.
 #define HWY_DISABLED_TARGETS \

@@ -120,10 +120,10 @@ void back_fan(const ViewPlan& plan, const float* values, const FanRegion& region
       const Floats tile_lateral =
           hn::MulAdd(lane, splat(tiles.lateral_per_column[at]), splat(tiles.lateral[at]));
       Floats deep = top_depth + splat(tiles.depth[at]);
-      std::array<Floats, batch_lines> depth;
-      std::array<Floats, batch_lines> away;
-      std::array<Floats, batch_lines> number;
-      std::array<Ints, batch_lines> index;
+      std::array<Floats, batch_lines> depth{};
+      std::array<Floats, batch_lines> away{};
+      std::array<Floats, batch_lines> number{};
+      std::array<Ints, batch_lines> index{};
       HWY_UNROLL(4)
       for (int row = 0; row < batch_lines; ++row) {
         const Floats across =

@@ -24,8 +24,8 @@ void back_parallel(const ViewPlan& plan, const float* values, const Region& regi
   const double lowest =
       std::min(0.0, (lanes - 1) * lateral.per_column) + std::min(0.0, (Rows - 1) * lateral.per_row);
   // Whole and fractional parts are kept apart where a tile spans more rays than a lane can count.
-  std::array<Ints, Rows> offset;
-  std::array<Ints, Rows> whole_offset;
+  std::array<Ints, Rows> offset{};
+  std::array<Ints, Rows> whole_offset{};
   for (int row = 0; row < Rows; ++row) {
     std::array<std::int32_t, lanes> wholes{};
     std::array<std::int32_t, lanes> rests{};

@@ -79,7 +79,7 @@ class RayWindow<general> {
 /// Adds weight(row, ray) × value to the tile at `pixels`, for `rays` rays, through add(ray, tile).
 template <int Rows, class Add>
 HWY_INLINE void update_tile(float* pixels, Index stride, int rays, const Add& add) {
-  std::array<Floats, Rows> tile;
+  std::array<Floats, Rows> tile{};
   HWY_UNROLL(8)
   for (int row = 0; row < Rows; ++row) {
     tile[row] = load(pixels + row * stride);

@@ -18,8 +18,8 @@ constexpr Index series_abreast = 6;
 /// Replaces each u by its weight.
 HWY_INLINE void apply_series(const BlobSeries& series, std::vector<float>& values) {
   for (Index at = 0; at < std::ssize(values); at += series_abreast * lanes) {
-    std::array<Floats, series_abreast> depth;
-    std::array<Floats, series_abreast> sum;
+    std::array<Floats, series_abreast> depth{};
+    std::array<Floats, series_abreast> sum{};
     HWY_UNROLL(6)
     for (Index part = 0; part < series_abreast; ++part) {
       depth[part] = load(&values[at + part * lanes]);

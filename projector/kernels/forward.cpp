@@ -124,7 +124,7 @@ void transpose_columns(const PaddedImage& image, Range columns, PaddedImage& str
   for (Index top = 0; top < band.size(); top += lanes) {
     for (Index left = 0; left < columns.size(); left += lanes) {
       const float* from = image.row(band.begin + top) + columns.begin + left;
-      std::array<Floats, lanes> tile;
+      std::array<Floats, lanes> tile{};
       HWY_UNROLL(4)
       for (int row = 0; row < lanes; row += batch_lines) {
         HWY_UNROLL(4)

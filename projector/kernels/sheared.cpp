@@ -129,7 +129,7 @@ class LaneRays {
   Ints offset_;
   Floats rounding_;  ///< What the whole-numbered step gets wrong, in ray spacings.
   /// That other lane has the same ray if the rest of this one's position is below this.
-  std::array<Ints, rounds> join_below_;
+  std::array<Ints, rounds> join_below_{};
 };
 
 /// The rows of one phase, and one of the rays that each of their sheared columns meets.
@@ -212,7 +212,7 @@ HWY_INLINE void for_layers(const ViewPlan& plan, const PaddedImage& band, const 
 template <class Ramps, std::size_t Count>
 HWY_NOINLINE void add_rows(Ramps ramps, std::span<const ShearedRow, Count> rows, Range columns,
                            const float* pixels, float* table) {
-  std::array<Floats, Count> leftover;
+  std::array<Floats, Count> leftover{};
   std::array<const float*, Count> from{};
   HWY_UNROLL(8)
   for (std::size_t row = 0; row < Count; ++row) {
@@ -237,7 +237,7 @@ HWY_NOINLINE void add_rows(Ramps ramps, std::span<const ShearedRow, Count> rows,
 template <class Ramps, std::size_t Count>
 HWY_NOINLINE void spread_over_rows(Ramps ramps, std::span<const ShearedRow, Count> rows,
                                    Range columns, const float* table, float* pixels, Index size) {
-  std::array<Floats, Count> leftover;
+  std::array<Floats, Count> leftover{};
   std::array<float*, Count> to{};
   HWY_UNROLL(8)
   for (std::size_t row = 0; row < Count; ++row) {
@@ -250,7 +250,7 @@ HWY_NOINLINE void spread_over_rows(Ramps ramps, std::span<const ShearedRow, Coun
     const Floats height = load(entry + height_part);
     const Floats sign = load(entry + sign_part);
     const Floats value = load(entry + ray_part);
-    std::array<Floats, Count> sum;
+    std::array<Floats, Count> sum{};
     HWY_UNROLL(8)
     for (std::size_t row = 0; row < Count; ++row) {
       sum[row] =
