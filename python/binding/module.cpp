@@ -1,5 +1,6 @@
 // suptomo._core: what the Python package calls. It is no part of the public interface.
 
+#include <dlfcn.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 #include <omp.h>
@@ -27,14 +28,30 @@ std::string nearest_keyword(const std::string& keyword, const std::vector<std::s
   return std::string(nearest_name(keyword, {known.begin(), known.end()}));
 }
 
+/// Says whether the OpenMP runtime in use is LLVM's, which may also stand in for GCC's.
+bool uses_llvm_openmp() {
+  Dl_info library{};
+  void* handle = dladdr(reinterpret_cast<void*>(&omp_pause_resource_all), &library) != 0
+                     ? dlopen(library.dli_fname, RTLD_LAZY | RTLD_NOLOAD)
+                     : nullptr;
+  return handle != nullptr && dlsym(handle, "kmp_get_blocktime") != nullptr;
+}
+
+/// A child process would wait for ever on GCC's idle threads, which a fork does not copy. So they
+/// are ended first, and come back when they are needed. LLVM's runtime sees to forks itself, and
+/// would deadlock if it were paused within one.
+void prepare_for_forks() {
+  if (!uses_llvm_openmp()) {
+    pthread_atfork([] { omp_pause_resource_all(omp_pause_hard); }, nullptr, nullptr);
+  }
+}
+
 }  // namespace
 }  // namespace suptomo
 
 NB_MODULE(_core, module) {
   using namespace suptomo;
-  // A child process would wait for ever on OpenMP's idle threads, which a fork does not copy. So
-  // they are ended first, and come back when they are needed.
-  pthread_atfork([] { omp_pause_resource_all(omp_pause_hard); }, nullptr, nullptr);
+  prepare_for_forks();
 
   PyObject* input_error = PyErr_NewExceptionWithDoc(
       "suptomo.InputError", "Bad input or options. The message names the cause and the cure.",
