@@ -15,6 +15,8 @@ PAGE_PACKAGES := chromium chromium-driver python3-selenium python3-numpy
 LINT_PACKAGES := $(CLANG_PACKAGES) clang-format clang-tidy node-typescript shellcheck python3-venv
 ARM_PACKAGES := g++-aarch64-linux-gnu qemu-user
 ARM_LIBRARIES := libstdc++-12-dev $(filter-out g++ cmake ninja-build pkgconf gnuplot-nox fonts-%,$(PACKAGES))
+# Archer tells ThreadSanitizer how OpenMP orders its threads. It lies two folders above Clang's own.
+ARCHER = "$$(clang++ -print-resource-dir)/../../libarcher.so"
 RUFF := build/tools/bin/ruff
 # One test loads the OpenMP runtime of LLVM beside that of GCC.
 PYTHON_PACKAGES := libomp-dev python3-dev python3-venv patchelf
@@ -76,7 +78,7 @@ test-long: configure ## the race detector, and the seeded tests that are too lon
 	$(BUILD)/tests/suptomo_tests '[seeded]'
 	cmake --preset race
 	$(call compile,build/race,suptomo_tests)
-	ctest --preset race --parallel $(JOBS)
+	OMP_TOOL_LIBRARIES=$(ARCHER) ctest --preset race --parallel $(JOBS)
 
 test-newest: ## the tests with the newest GCC, Clang and libraries of conda-forge; needs conda
 	scripts/test-newest gcc

@@ -45,8 +45,9 @@ TEST_CASE("a failed write gives exit code 1 and leaves earlier results whole", "
     return std::distance(std::filesystem::directory_iterator(scan.out), {});
   };
   const auto files = count_files();
+  // Given a folder for it, ThreadSanitizer would write a larger file than the limit allows.
   const ProcessResult full =
-      run_process({"sh", "-c", R"(ulimit -f 4; exec "$0" reconstruct --out "$1" "$2")",
+      run_process({"sh", "-c", R"(ulimit -f 4; TMPDIR="$2" exec "$0" reconstruct --out "$1" "$2")",
                    SUPTOMO_PROGRAM, scan.out, scan.sinogram});
   CHECK(full.exit_code == 1);
   CHECK_THAT(full.errors, Says("cannot write"));
