@@ -14,5 +14,7 @@ set(ENV{PKG_CONFIG_SYSROOT_DIR} ${CMAKE_SYSROOT})
 set(ENV{PKG_CONFIG_LIBDIR} ${arm_libraries}/pkgconfig:${CMAKE_SYSROOT}/usr/share/pkgconfig)
 set(CMAKE_EXE_LINKER_FLAGS_INIT
     -Wl,-rpath-link,${arm_libraries}:${CMAKE_SYSROOT}/lib/aarch64-linux-gnu)
+# The emulator is named by its path, because some tests change PATH.
+find_program(SUPTOMO_QEMU qemu-aarch64 REQUIRED)
 # This processor has NEON and nothing later.
-set(CMAKE_CROSSCOMPILING_EMULATOR qemu-aarch64 -cpu cortex-a53 -L ${CMAKE_SYSROOT})
+set(CMAKE_CROSSCOMPILING_EMULATOR ${SUPTOMO_QEMU} -cpu cortex-a53 -L ${CMAKE_SYSROOT})
