@@ -4,7 +4,7 @@
 
 #include "runs/json.hpp"
 #include "runs/watcher.hpp"
-#include "tomography/corrected_run.hpp"
+#include "tomography/fit/corrected_run.hpp"
 
 namespace suptomo {
 

@@ -2,7 +2,7 @@
 
 #include "io/data_file.hpp"
 #include "io/slice_reader.hpp"
-#include "tomography/counts.hpp"
+#include "tomography/preprocess/counts.hpp"
 
 namespace suptomo {
 

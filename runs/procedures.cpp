@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/vector_math.hpp"
-#include "tomography/diagnosis.hpp"
+#include "tomography/calibrate/diagnosis.hpp"
 #include "tomography/epsilon.hpp"
 
 namespace suptomo {

@@ -4,7 +4,7 @@
 #include "runs/scan_setting_list.hpp"
 #include "runs/volume.hpp"
 #include "runs/volume_run.hpp"
-#include "tomography/volumes/volume_options.hpp"
+#include "tomography/volume_options.hpp"
 
 namespace suptomo {
 namespace {

@@ -6,8 +6,8 @@
 #include "io/dataset_views.hpp"
 #include "runs/parse_flag.hpp"
 #include "runs/scan_settings.hpp"
-#include "tomography/center.hpp"
-#include "tomography/hardening.hpp"
+#include "tomography/calibrate/center.hpp"
+#include "tomography/preprocess/hardening.hpp"
 #include "tomography/truncation.hpp"
 
 namespace suptomo {

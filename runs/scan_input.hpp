@@ -11,7 +11,7 @@
 #include "runs/geometry_request.hpp"
 #include "runs/jobs.hpp"
 #include "runs/json.hpp"
-#include "tomography/counts.hpp"
+#include "tomography/preprocess/counts.hpp"
 
 namespace suptomo {
 

@@ -2,9 +2,9 @@
 
 #include "core/require.hpp"
 #include "runs/identity.hpp"
+#include "tomography/calibrate/stack_axis.hpp"
+#include "tomography/calibrate/stack_survey.hpp"
 #include "tomography/truncation.hpp"
-#include "tomography/volumes/stack_axis.hpp"
-#include "tomography/volumes/stack_survey.hpp"
 
 namespace suptomo {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "runs/scan_input.hpp"
-#include "tomography/volumes/plane_cuts.hpp"
+#include "tomography/plane_cuts.hpp"
 
 namespace suptomo {
 

@@ -2,7 +2,7 @@
 
 #include "runs/bounds_run.hpp"
 #include "runs/recorded_run.hpp"
-#include "tomography/volumes/volume_options.hpp"
+#include "tomography/volume_options.hpp"
 
 namespace suptomo {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "io/picture.hpp"
 #include "runs/run_page.hpp"
-#include "tomography/volumes/volume_options.hpp"
+#include "tomography/volume_options.hpp"
 
 namespace suptomo {
 

@@ -2,7 +2,7 @@
 
 #include "io/formats/formats.hpp"
 #include "runs/image_form.hpp"
-#include "tomography/volumes/weighted_stack.hpp"
+#include "tomography/preprocess/weighted_stack.hpp"
 
 namespace suptomo {
 

@@ -1,8 +1,8 @@
 #include "runs/volume_procedures.hpp"
 
-#include "tomography/volumes/feldkamp.hpp"
-#include "tomography/volumes/volume_fit.hpp"
-#include "tomography/volumes/volume_options.hpp"
+#include "tomography/analytic/feldkamp.hpp"
+#include "tomography/fit/volume_fit.hpp"
+#include "tomography/volume_options.hpp"
 
 namespace suptomo {
 namespace {

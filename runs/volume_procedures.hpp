@@ -1,8 +1,8 @@
 #pragma once
 
 #include "runs/procedures.hpp"
-#include "tomography/volumes/stack_survey.hpp"
-#include "tomography/volumes/weighted_stack.hpp"
+#include "tomography/calibrate/stack_survey.hpp"
+#include "tomography/preprocess/weighted_stack.hpp"
 
 namespace suptomo {
 

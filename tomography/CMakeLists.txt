@@ -1,10 +1,13 @@
 suptomo_layer(tomography
-  SOURCES center.cpp corrected_fit.cpp corrected_run.cpp corrections.cpp counts.cpp
-          detector_blur.cpp detectors.cpp diagnosis.cpp epsilon.cpp fbp.cpp fit_plan.cpp
-          flaw_measures.cpp flaw_model.cpp hardening.cpp held_out.cpp methods.cpp recipe.cpp
-          opposite_rays.cpp plain_center.cpp
-          sinogram_statistics.cpp small_copy.cpp truncation.cpp view_filter.cpp
-          volumes/feldkamp.cpp volumes/plane_cuts.cpp volumes/stack_art.cpp volumes/stack_axis.cpp
-          volumes/stack_survey.cpp volumes/volume_fit.cpp volumes/volume_methods.cpp
-          volumes/weighted_stack.cpp
+  SOURCES corrections.cpp epsilon.cpp methods.cpp plane_cuts.cpp recipe.cpp sinogram_statistics.cpp
+          truncation.cpp volume_methods.cpp
+          analytic/fbp.cpp analytic/feldkamp.cpp analytic/view_filter.cpp
+          calibrate/center.cpp calibrate/diagnosis.cpp calibrate/downsampled_scan.cpp
+          calibrate/opposite_rays.cpp calibrate/plain_center.cpp calibrate/stack_axis.cpp
+          calibrate/stack_survey.cpp
+          fit/artifact_measures.cpp fit/artifact_model.cpp fit/corrected_fit.cpp
+          fit/corrected_run.cpp fit/detector_blur.cpp fit/fit_plan.cpp fit/held_out.cpp
+          fit/stack_art.cpp fit/volume_fit.cpp
+          preprocess/counts.cpp preprocess/detectors.cpp preprocess/hardening.cpp
+          preprocess/weighted_stack.cpp
   USES suptomo_solvers)

@@ -1,9 +1,9 @@
 // The library's way from a measured slice to its image: readings, a plan, and the last fit.
 
 #include "core/require.hpp"
-#include "tomography/corrected_run.hpp"
-#include "tomography/counts.hpp"
-#include "tomography/hardening.hpp"
+#include "tomography/fit/corrected_run.hpp"
+#include "tomography/preprocess/counts.hpp"
+#include "tomography/preprocess/hardening.hpp"
 
 namespace suptomo {
 namespace {

@@ -12,7 +12,7 @@
 #include "core/vector_math.hpp"
 #include "solvers/algorithms/system.hpp"
 #include "tomography/sinogram_statistics.hpp"
-#include "tomography/volumes/volume_options.hpp"
+#include "tomography/volume_options.hpp"
 
 namespace suptomo {
 namespace {

@@ -10,7 +10,7 @@
 #include "solvers/steering/no_steering.hpp"
 #include "tomography/epsilon.hpp"
 #include "tomography/recipe.hpp"
-#include "tomography/volumes/volume_options.hpp"
+#include "tomography/volume_options.hpp"
 
 namespace suptomo {
 namespace {

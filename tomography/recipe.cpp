@@ -1,6 +1,6 @@
 #include "tomography/recipe.hpp"
 
-#include "tomography/volumes/volume_options.hpp"
+#include "tomography/volume_options.hpp"
 
 namespace suptomo {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "experiments/studies/studies.hpp"
 #include "runs/simulation_files.hpp"
-#include "tomography/hardening.hpp"
+#include "tomography/preprocess/hardening.hpp"
 
 namespace suptomo {
 namespace {

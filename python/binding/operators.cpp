@@ -5,7 +5,7 @@
 
 #include "runs/identity.hpp"
 #include "runs/scan_setting_list.hpp"
-#include "tomography/volumes/volume_options.hpp"
+#include "tomography/volume_options.hpp"
 
 namespace suptomo {
 namespace {

@@ -16,7 +16,7 @@
 #include "runs/scan_setting_list.hpp"
 #include "runs/simulation.hpp"
 #include "runs/system_run.hpp"
-#include "tomography/volumes/volume_options.hpp"
+#include "tomography/volume_options.hpp"
 
 namespace suptomo {
 namespace {

@@ -3,7 +3,7 @@
 #include "io/plot.hpp"
 #include "io/process.hpp"
 #include "tests/support/testing.hpp"
-#include "tomography/counts.hpp"
+#include "tomography/preprocess/counts.hpp"
 
 namespace suptomo {
 namespace {

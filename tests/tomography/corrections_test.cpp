@@ -1,7 +1,7 @@
 #include "tests/support/flawed_scans.hpp"
-#include "tomography/corrected_run.hpp"
-#include "tomography/hardening.hpp"
-#include "tomography/held_out.hpp"
+#include "tomography/fit/corrected_run.hpp"
+#include "tomography/fit/held_out.hpp"
+#include "tomography/preprocess/hardening.hpp"
 #include "tomography/sinogram_statistics.hpp"
 #include "tomography/truncation.hpp"
 

@@ -1,4 +1,4 @@
-#include "tomography/detector_blur.hpp"
+#include "tomography/fit/detector_blur.hpp"
 
 #include <suptomo/corrections.hpp>
 

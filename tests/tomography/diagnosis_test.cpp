@@ -1,4 +1,4 @@
-#include "tomography/diagnosis.hpp"
+#include "tomography/calibrate/diagnosis.hpp"
 
 #include "tests/support/flawed_scans.hpp"
 

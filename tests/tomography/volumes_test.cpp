@@ -1,6 +1,6 @@
 #include "tests/support/cone_scans.hpp"
 #include "tests/support/flawed_scans.hpp"
-#include "tomography/volumes/stack_axis.hpp"
+#include "tomography/calibrate/stack_axis.hpp"
 
 namespace suptomo {
 namespace {

@@ -1,0 +1,124 @@
+#include "tomography/calibrate/downsampled_scan.hpp"
+
+#include <numeric>
+
+#include "tomography/fit/corrected_fit.hpp"
+#include "tomography/sinogram_statistics.hpp"
+#include "tomography/truncation.hpp"
+
+namespace suptomo {
+namespace {
+
+/// With this many views, an image of the copy's size is well determined.
+constexpr int most_copied_views = 72;
+/// The blur, in the copy's rays. A blurred sinogram is that of a blurred object, which coarse
+/// pixels can fit well.
+constexpr double copy_blur = 0.9;
+/// A trial divides μ by 4 so many times, and makes so many passes with each μ.
+constexpr int trial_stages = 4;
+constexpr int passes_per_stage = 10;
+/// The smooth part of a residual is its blur over this many rays, and as many views of a full copy.
+constexpr double residual_blur = 2;
+
+/// Fits an image to the copy, and gives measure(fit) as a fraction of signal_size().
+double measure_fit(const SmallCopy& copy, bool may_be_negative, bool free_flat,
+                   const std::function<double(SliceFit&)>& measure) {
+  const ScanGeometry& geometry = copy.geometry;
+  const bool truncated = is_truncated(geometry, copy.sinogram);
+  Grid grid = whole_field(geometry, geometry.spacing_at_axis());
+  grid.size += 2 * needed_margin(geometry, grid, copy.sinogram, truncated);
+  const Readings readings{copy.sinogram, copy.counts};
+  // With truncation the model does not look for the air again, and the drift's mean stays 0.
+  SliceFit fit(geometry, grid, readings,
+               {.drift = true, .weights = true, .truncation = true, .flat = free_flat},
+               MethodOptions{.basic = {.lower = may_be_negative ? -INFINITY : 0}});
+  for (int stage = 1; stage <= trial_stages; ++stage) {
+    fit.advance(std::ldexp(fit.first_weight(), -2 * stage), passes_per_stage, [](int /*pass*/) {});
+  }
+  return measure(fit) / signal_size(copy.sinogram, geometry.rays);
+}
+
+std::vector<int> views_by_angle(const ScanGeometry& geometry) {
+  std::vector<int> views(geometry.views());
+  std::iota(views.begin(), views.end(), 0);
+  // Angles that go round many times, as golden ones do, are neighbors within one turn.
+  std::ranges::stable_sort(views, {}, [&](int view) {
+    const double turns = geometry.angles[view].value / 360;
+    return turns - std::floor(turns);
+  });
+  return views;
+}
+
+}  // namespace
+
+SmallCopy::SmallCopy(const ScanGeometry& scan, const Readings& readings, int most_rays)
+    : geometry(scan) {
+  geometry.rays = std::min(scan.rays, most_rays);
+  bin = static_cast<double>(scan.rays) / geometry.rays;
+  geometry.spacing *= bin;
+  geometry.center = to_copy(scan.axis());
+  const int views = std::min(scan.views(), most_copied_views);
+  geometry.angles.resize(views);
+  std::vector<Index> chosen(views);
+  for (int view = 0; view < views; ++view) {
+    chosen[view] = Index{view} * (scan.views() - 1) / std::max(views - 1, 1);
+    geometry.angles[view] = scan.angles[chosen[view]];
+  }
+  const auto chosen_views = [&](const Vector& values) -> Vector {
+    return by_view(values, scan.rays)(Eigen::indexing::all, chosen).reshaped();
+  };
+  const Vector fine = chosen_views(readings.sinogram);
+  Vector fine_counts = without_spikes(
+      readings.counts.size() > 0 ? chosen_views(readings.counts) : implied_counts(fine, scan.rays),
+      scan.rays);
+  fine_counts = (fine_counts / std::max(fine_counts.mean(), 1e-30F)).cwiseMax(1e-4F);
+  sinogram = shrunk(roughly_cleaned(fine, scan.rays));
+  // The blur spreads the object into the air, so the air's level is taken out here.
+  ScanGeometry with_chosen_views = scan;
+  with_chosen_views.angles = geometry.angles;
+  if (!is_truncated(with_chosen_views, fine)) {
+    sinogram.array() -= air_level(mean_view(fine, scan.rays));
+  }
+  counts = shrunk(fine_counts.cwiseInverse()).cwiseMax(1 / fine_counts.maxCoeff()).cwiseInverse();
+  // A Gaussian of the deviation σ averages 2 √π σ values.
+  noise = noise_deviation(fine, fine_counts, scan.rays) / std::sqrt(3.5 * copy_blur * bin) /
+          std::max(signal_size(sinogram, geometry.rays), 1e-30);
+}
+
+Vector SmallCopy::shrunk(const Vector& values) const {
+  const Index rays = values.size() / geometry.views();
+  Vector result(geometry.shape().size());
+  for (int view = 0; view < geometry.views(); ++view) {
+    const Vector row = blurred(by_view(values, rays).col(view), copy_blur * bin);
+    for (int ray = 0; ray < geometry.rays; ++ray) {
+      const double at = to_scan(ray);
+      const Index below = std::min(static_cast<Index>(at), rays - 2);
+      by_view(result, geometry.rays)(ray, view) =
+          std::lerp(row[below], row[below + 1], static_cast<float>(at) - static_cast<float>(below));
+    }
+  }
+  return result;
+}
+
+double SmallCopy::misfit(bool may_be_negative, bool free_flat) const {
+  return measure_fit(*this, may_be_negative, free_flat, [](SliceFit& fit) {
+    return fit.algorithm.value({}) / std::sqrt(fit.flaws.weights().sum());
+  });
+}
+
+double SmallCopy::smooth_misfit() const {
+  return measure_fit(*this, false, false, [&](const SliceFit& fit) {
+    Eigen::MatrixXf residual = by_view(fit.algorithm.residual(), geometry.rays)(
+        Eigen::indexing::all, views_by_angle(geometry));
+    residual.colwise() -= Vector(residual.rowwise().mean());  // This takes out the rings.
+    for (auto view : residual.colwise()) {
+      view = blurred(view, residual_blur);
+    }
+    for (auto detector : residual.rowwise()) {
+      detector = blurred(detector, residual_blur * geometry.views() / most_copied_views);
+    }
+    return residual.norm() / std::sqrt(static_cast<double>(residual.size()));
+  });
+}
+
+}  // namespace suptomo

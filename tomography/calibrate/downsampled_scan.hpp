@@ -1,0 +1,44 @@
+#pragma once
+
+// Trials on a small copy of a scan. A guess at the geometry, or at a flaw, is judged by how well an
+// image can then fit the data. One trial takes milliseconds, however large the scan is.
+
+#include <suptomo/geometry.hpp>
+
+#include "tomography/measurements.hpp"
+
+namespace suptomo {
+
+/// Some of a scan's views, blurred and sampled more coarsely.
+class SmallCopy {
+ public:
+  /// Makes the copy, with at most this many rays.
+  SmallCopy(const ScanGeometry& scan, const Readings& readings, int most_rays = 64);
+
+  /// These two convert a place on the detector between the scan's rays and the copy's.
+  [[nodiscard]] double to_copy(double ray) const { return (ray + 0.5) / bin - 0.5; }
+  [[nodiscard]] double to_scan(double ray) const { return (ray + 0.5) * bin - 0.5; }
+
+  /// Fits an image, and gives the root mean square of what it leaves unexplained, as a fraction of
+  /// signal_size(). Rays with few photons count for less. With
+  /// `free_flat`, every detector gets an offset.
+  [[nodiscard]] double misfit(bool may_be_negative, bool free_flat = false) const;
+  /// Does the same for only the part of the residual that is smooth along the detector and from
+  /// view to view, without weights. Noise, rings and coarse pixels add little to that.
+  [[nodiscard]] double smooth_misfit() const;
+
+  /// The scan's rays for each of the copy's.
+  double bin = 1;
+  ScanGeometry geometry;
+  Vector sinogram;
+  /// Stand in for the counts, as in Readings.
+  Vector counts;
+  /// The misfit that noise alone would leave.
+  double noise = 0;
+
+ private:
+  /// Blurs views of the scan's width, and samples them at the copy's rays.
+  [[nodiscard]] Vector shrunk(const Vector& values) const;
+};
+
+}  // namespace suptomo

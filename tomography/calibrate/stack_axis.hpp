@@ -1,0 +1,33 @@
+#pragma once
+
+// Where the axis of rotation falls on a detector of several rows, and which way it turns.
+
+#include "tomography/calibrate/center.hpp"
+#include "tomography/plane_cuts.hpp"
+
+namespace suptomo {
+
+struct TiltEstimate {
+  Degrees tilt;
+  /// About how many degrees it may be off.
+  double uncertainty = 0;
+};
+
+struct AxisEstimate {
+  /// In the row of the source's plane.
+  std::optional<CenterEstimate> center;
+  /// It is missing if too few rows show the center.
+  std::optional<TiltEstimate> tilt;
+};
+
+/// Finds the center in several cuts, and fits a line through those. That line's tilt is only a
+/// hint.
+AxisEstimate estimate_axis(const RowSource& source);
+
+/// Finds the tilt, and the center that goes with it.
+AxisEstimate find_tilt(RowSource source);
+
+/// Says whether a fan's data fit clearly better if it turned the other way.
+bool turns_other_way(const RowSource& source);
+
+}  // namespace suptomo

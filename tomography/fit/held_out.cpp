@@ -1,0 +1,76 @@
+#include "tomography/fit/held_out.hpp"
+
+#include "core/random.hpp"
+#include "core/require.hpp"
+#include "tomography/parabola.hpp"
+
+namespace suptomo {
+namespace {
+
+/// Rays are left out in runs, and only the middle of a run is scored. A single ray would be
+/// predicted by the noise that it shares with its neighbors.
+constexpr int run_length = 7;
+constexpr int unscored_ends = 2;
+/// One run begins every so many rays, which leaves out 12% of them.
+constexpr int run_period = 58;
+/// A score counts as better if it is lower by this fraction.
+constexpr double least_gain = 0.002;
+/// The noise can be overrated, so it raises μ by at most this factor.
+constexpr double most_lift = 3;
+
+}  // namespace
+
+HeldOutRays::HeldOutRays(Shape sinogram) {
+  for (Index view = 0; view < sinogram.rows; ++view) {
+    const auto phase =
+        static_cast<int>(run_period * Random(1, Random::Purpose::held_out, view).uniform());
+    for (int ray = 0; ray < sinogram.columns; ++ray) {
+      const int place = (ray + phase) % run_period;
+      if (place < run_length) {
+        all.push_back(view * sinogram.columns + ray);
+      }
+      if (place >= unscored_ends && place < run_length - unscored_ends) {
+        scored.push_back(view * sinogram.columns + ray);
+      }
+    }
+  }
+}
+
+bool WeightSearch::goes_on() const {
+  return tried_ <= most_halvings && (tried_ <= best_ + 2 || (best_ == 0 && next() >= plateau_));
+}
+
+void WeightSearch::add(double score) {
+  scores_.at(tried_) = score;
+  best_ = score < (1 - least_gain) * scores_.at(best_) ? tried_ : best_;
+  ++tried_;
+}
+
+double WeightSearch::best() const {
+  double between = 0;
+  if (best_ > 0 && best_ < most_halvings) {
+    const Parabola around{scores_.at(best_ - 1), scores_.at(best_), scores_.at(best_ + 1)};
+    between = std::clamp(around.vertex(), -0.5, 0.5);
+  }
+  return first_ * std::pow(0.5, static_cast<double>(best_) + between);
+}
+
+void WeightSearch::keep_state(const Archive& archive) {
+  archive.keep("search.first", first_);
+  archive.keep("search.tried", tried_);
+  archive.keep("search.best", best_);
+  for (std::size_t index = 0; index < scores_.size(); ++index) {
+    archive.keep(fmt::format("search.score{}", index), scores_.at(index));
+  }
+}
+
+double weight_for_image(const ScanGeometry& geometry, const Grid& grid, double predicting,
+                        double quiet) {
+  // Fewer views need a larger factor, as found on simulated scans of 16 to 110 views.
+  const double factor =
+      std::clamp(std::pow(static_cast<double>(grid.size) / geometry.views(), 1 / 6.0), 1.0, 2.0);
+  const double weight = factor * predicting;
+  return std::clamp(quiet, weight, most_lift * weight);
+}
+
+}  // namespace suptomo

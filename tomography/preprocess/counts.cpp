@@ -1,0 +1,168 @@
+#include "tomography/preprocess/counts.hpp"
+
+#include <numeric>
+
+#include "core/require.hpp"
+
+namespace suptomo {
+namespace {
+
+/// Leaves a line without any finite value as it is.
+template <class Line>
+void interpolate_gaps(Line line) {
+  Index known = -1;
+  for (Index at = 0; at <= line.size(); ++at) {
+    const bool past_end = at == line.size();
+    if (!past_end && !std::isfinite(line[at])) {
+      continue;
+    }
+    if (known >= 0 || !past_end) {
+      const double before = line[known >= 0 ? known : at];
+      const double after = line[past_end ? known : at];
+      for (Index gap = known + 1; gap < at; ++gap) {
+        line[gap] = std::lerp(before, after,
+                              static_cast<double>(gap - known) / static_cast<double>(at - known));
+      }
+    }
+    known = at;
+  }
+}
+
+/// The levels at the two ends of a profile, and in its middle half.
+struct Levels {
+  double dimmer_end = 0;
+  double brighter_end = 0;
+  double middle = 0;
+
+  explicit Levels(const DetectorRow& profile) {
+    const Index edge = std::max<Index>(1, profile.size() / 32);
+    dimmer_end = std::min(profile.head(edge).mean(), profile.tail(edge).mean());
+    brighter_end = std::max(profile.head(edge).mean(), profile.tail(edge).mean());
+    middle = profile.segment(profile.size() / 4, profile.size() / 2).mean();
+  }
+};
+
+}  // namespace
+
+Table to_line_integrals(const Table& counts, const DetectorRow& flat, const DetectorRow& dark) {
+  const Table signal = counts.rowwise() - dark;
+  const Table open = (flat - dark).replicate(counts.rows(), 1);
+  return (signal > 0 && open > 0).select((open / signal).log(), NAN);
+}
+
+Index repair(Table& sinogram) {
+  const Index bad = sinogram.size() - sinogram.isFinite().count();
+  require(
+      2 * bad <= sinogram.size(),
+      "{} of its {} readings are dead, not positive or not finite: check the flat and dark fields",
+      bad, sinogram.size());
+  for (Index view = 0; bad > 0 && view < sinogram.rows(); ++view) {
+    interpolate_gaps(sinogram.row(view));
+  }
+  for (Index ray = 0; bad > 0 && ray < sinogram.cols(); ++ray) {
+    interpolate_gaps(sinogram.col(ray));
+  }
+  return bad;
+}
+
+Readings from_line_integrals(Table sinogram, MostlyDead mostly_dead) {
+  Readings readings;
+  if (mostly_dead == MostlyDead::accept && 2 * sinogram.isFinite().count() < sinogram.size()) {
+    readings = {Vector::Zero(sinogram.size()), {}, std::vector<Index>(sinogram.size())};
+    std::iota(readings.dead.begin(), readings.dead.end(), 0);
+    return readings;
+  }
+  for (Index at = 0; at < sinogram.size(); ++at) {
+    if (!std::isfinite(sinogram(at / sinogram.cols(), at % sinogram.cols()))) {
+      readings.dead.push_back(at);
+    }
+  }
+  repair(sinogram);
+  readings.sinogram = sinogram.cast<float>().reshaped<Eigen::RowMajor>();
+  require(readings.sinogram.allFinite(),
+          "its values are too large for single precision: scale them");
+  return readings;
+}
+
+Readings from_counts(const Table& counts, const DetectorRow& flat, const DetectorRow& dark,
+                     MostlyDead mostly_dead) {
+  Readings readings = from_line_integrals(to_line_integrals(counts, flat, dark), mostly_dead);
+  const DetectorRow open = flat - dark;
+  const double typical = column_means((open > 0).select(open, NAN).transpose())[0];
+  const Table fractions = (counts.rowwise() - dark) / typical;
+  readings.counts = fractions.cast<float>().reshaped<Eigen::RowMajor>();
+  readings.counts(readings.dead).setZero();
+  return readings;
+}
+
+Table flats_over_time(const Table& frames, const std::vector<Index>& frame_times,
+                      const std::vector<Index>& view_times) {
+  std::vector<double> times;
+  std::vector<DetectorRow> means;
+  for (Index first = 0, end = 1; end <= frames.rows(); ++end) {
+    if (end == frames.rows() || frame_times[end] != frame_times[end - 1] + 1) {
+      times.push_back(static_cast<double>(frame_times[first] + frame_times[end - 1]) / 2);
+      means.push_back(column_means(frames.middleRows(first, end - first)));
+      first = end;
+    }
+  }
+  Table flats(view_times.size(), frames.cols());
+  for (Index view = 0; view < flats.rows(); ++view) {
+    const auto time = static_cast<double>(view_times[view]);
+    const Index later = std::ranges::lower_bound(times, time) - times.begin();
+    const Index after = std::min(later, std::ssize(times) - 1);
+    const Index before = std::max<Index>(later - 1, 0);
+    const double fraction =
+        after > before ? (time - times[before]) / (times[after] - times[before]) : 0;
+    flats.row(view) = means[before] + fraction * (means[after] - means[before]);
+  }
+  return flats;
+}
+
+Readings thinned(const Readings& readings, Index rays, int every) {
+  const auto kept = [&](const Vector& values) -> Vector {
+    const Index views = values.size() / rays;
+    return values
+        .reshaped(rays, views)(Eigen::indexing::all,
+                               Eigen::seqN(0, (views + every - 1) / every, every))
+        .reshaped();
+  };
+  Readings result{kept(readings.sinogram), kept(readings.counts)};
+  for (const Index at : readings.dead) {
+    if (at / rays % every == 0) {
+      result.dead.push_back(at / rays / every * rays + at % rays);
+    }
+  }
+  return result;
+}
+
+DetectorRow column_means(const Table& table) {
+  return table.isFinite().select(table, 0.0).colwise().sum() /
+         table.isFinite().cast<double>().colwise().sum();
+}
+
+Appearance appearance(const Table& sinogram) {
+  if (sinogram.cols() < 16 || sinogram.rows() < 4) {
+    return Appearance::line_integrals;
+  }
+  const DetectorRow profile = column_means(sinogram);
+  const Levels across(profile);
+  const Levels down(column_means(sinogram.transpose()));
+  if (down.middle > 0 && down.brighter_end < 0.1 * down.middle &&
+      across.dimmer_end > 0.5 * across.middle) {
+    return Appearance::transposed;
+  }
+  const double peak = profile.maxCoeff<Eigen::PropagateNumbers>();
+  if (across.dimmer_end <= 0.05 * peak || across.middle < 0) {
+    return Appearance::line_integrals;
+  }
+  if (across.dimmer_end > 1.15 * across.middle && across.brighter_end > 0.7 * peak) {
+    return Appearance::intensities;
+  }
+  // No X-ray beam survives a line integral of 30.
+  return across.brighter_end > across.middle || across.dimmer_end > 30
+             ? Appearance::maybe_intensities
+             : Appearance::line_integrals;
+}
+
+}  // namespace suptomo

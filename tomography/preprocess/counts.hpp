@@ -1,0 +1,48 @@
+#pragma once
+
+// From a detector's readings to line integrals.
+
+#include "core/table.hpp"
+#include "tomography/measurements.hpp"
+
+namespace suptomo {
+
+/// One value for each column of the detector.
+using DetectorRow = Eigen::Array<double, 1, Eigen::Dynamic>;
+
+/// Computes −ln((counts − dark) / (flat − dark)). That is NaN where either difference is not
+/// positive.
+Table to_line_integrals(const Table& counts, const DetectorRow& flat, const DetectorRow& dark);
+
+/// Interpolates what is not finite along the detector, or between views if a whole view is lost.
+/// Returns how many values that was.
+Index repair(Table& sinogram);
+
+/// What is done with a table of which most is dead. In a stack, such a row counts as dead
+/// throughout.
+enum class MostlyDead { refuse, accept };
+
+/// These two make a slice's readings from a table with one row for each view. What is not finite,
+/// or not above the dark field, counts as dead, and holds what repair() gives.
+Readings from_counts(const Table& counts, const DetectorRow& flat, const DetectorRow& dark,
+                     MostlyDead mostly_dead = MostlyDead::refuse);
+Readings from_line_integrals(Table sinogram, MostlyDead mostly_dead = MostlyDead::refuse);
+
+/// Gives a flat field for each view, from frames that were taken at several times. Each run of
+/// consecutive frames is averaged, and a view gets a blend of the runs before and after it.
+Table flats_over_time(const Table& frames, const std::vector<Index>& frame_times,
+                      const std::vector<Index>& view_times);
+
+/// Keeps views 0, every, 2 × every, … of the readings.
+Readings thinned(const Readings& readings, Index rays, int every);
+
+/// Computes the mean of the finite values in each column.
+DetectorRow column_means(const Table& table);
+
+/// What a table seems to hold.
+enum class Appearance { line_integrals, transposed, maybe_intensities, intensities };
+
+/// Judges by the air beside the object: dark in line integrals, and bright in intensities.
+Appearance appearance(const Table& sinogram);
+
+}  // namespace suptomo
