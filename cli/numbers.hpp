@@ -3,7 +3,7 @@
 // Flags that take numbers. CLI11's own conversion reads 010 as eight, and wraps negative seeds.
 
 #include "cli/command.hpp"
-#include "runs/parse_flag.hpp"
+#include "runs/input/parse_flag.hpp"
 
 namespace suptomo {
 

@@ -1,7 +1,7 @@
 #include "cli/run_flags.hpp"
 
 #include "cli/numbers.hpp"
-#include "runs/run_wording.hpp"
+#include "runs/page/run_wording.hpp"
 
 namespace suptomo {
 

@@ -9,14 +9,17 @@ add_custom_target(suptomo_fingerprint COMMAND ${fingerprint} BYPRODUCTS ${versio
                   COMMENT "Checking the source")
 
 suptomo_layer(runs
-  SOURCES bounds_run.cpp checkpoint_file.cpp corrections.cpp field_frames.cpp geometry_request.cpp
-          history.cpp identity.cpp jobs.cpp parameters.cpp procedures.cpp recorded_run.cpp run_folder.cpp
-          run_page.cpp run_wording.cpp scan_input.cpp scan_settings.cpp simulation_files.cpp
-          recorder.cpp slabs.cpp slice_problems.cpp stack_input.cpp volume.cpp volume_form.cpp
-          volume_procedures.cpp volume_run.cpp
-          method_request.cpp reconstruction.cpp scan_setting_list.cpp simulation.cpp system_run.cpp
+  SOURCES bounds_run.cpp corrections.cpp jobs.cpp procedures.cpp reconstruction.cpp recorded_run.cpp
+          simulation.cpp simulation_files.cpp slabs.cpp slice_problems.cpp system_run.cpp volume.cpp
+          volume_procedures.cpp volume_run.cpp ${version_file}
+          input/field_frames.cpp input/geometry_request.cpp input/method_request.cpp
+          input/parameters.cpp input/scan_input.cpp input/scan_setting_list.cpp
+          input/scan_settings.cpp input/stack_input.cpp
+          page/run_page.cpp page/run_wording.cpp
           plans/matrad_plan.cpp plans/plan_case.cpp plans/plan_report.cpp plans/plan_run.cpp
-          plans/plan_tables.cpp ${version_file}
+          plans/plan_tables.cpp
+          record/checkpoint_file.cpp record/history.cpp record/identity.cpp record/recorder.cpp
+          record/run_folder.cpp record/volume_form.cpp
   USES suptomo_phantom suptomo_tomography suptomo_planning suptomo_io
        nlohmann_json::nlohmann_json
   PRECOMPILE <nlohmann/json.hpp>)

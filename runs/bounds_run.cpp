@@ -3,9 +3,9 @@
 #include <chrono>
 
 #include "core/vector_math.hpp"
-#include "runs/recorder.hpp"
-#include "runs/run_page.hpp"
-#include "runs/slice_form.hpp"
+#include "runs/page/run_page.hpp"
+#include "runs/record/recorder.hpp"
+#include "runs/record/slice_form.hpp"
 #include "solvers/inequalities/steered_run.hpp"
 
 namespace suptomo {

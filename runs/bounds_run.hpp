@@ -2,8 +2,8 @@
 
 // A run on inequalities that leaves the same folder as any other.
 
-#include "runs/parameters.hpp"
-#include "runs/recording.hpp"
+#include "runs/input/parameters.hpp"
+#include "runs/record/recording.hpp"
 #include "runs/watcher.hpp"
 
 namespace suptomo {

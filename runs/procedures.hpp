@@ -2,7 +2,7 @@
 
 // The ways from data to a result that a recorded run can take.
 
-#include "runs/identity.hpp"
+#include "runs/record/identity.hpp"
 #include "runs/watcher.hpp"
 
 namespace suptomo {

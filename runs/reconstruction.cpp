@@ -1,7 +1,7 @@
 #include "runs/reconstruction.hpp"
 
 #include "io/memory.hpp"
-#include "runs/scan_setting_list.hpp"
+#include "runs/input/scan_setting_list.hpp"
 #include "runs/volume.hpp"
 #include "runs/volume_run.hpp"
 #include "tomography/volume_options.hpp"

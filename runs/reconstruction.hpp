@@ -3,9 +3,9 @@
 // A whole reconstruction, as a user asks for it.
 
 #include "runs/corrections.hpp"
-#include "runs/method_request.hpp"
-#include "runs/recording.hpp"
-#include "runs/scan_input.hpp"
+#include "runs/input/method_request.hpp"
+#include "runs/input/scan_input.hpp"
+#include "runs/record/recording.hpp"
 
 namespace suptomo {
 

@@ -2,8 +2,8 @@
 
 #include "core/require.hpp"
 #include "core/vector_math.hpp"
-#include "runs/recorder.hpp"
-#include "runs/slice_form.hpp"
+#include "runs/record/recorder.hpp"
+#include "runs/record/slice_form.hpp"
 
 namespace suptomo {
 namespace {

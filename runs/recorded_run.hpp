@@ -3,8 +3,8 @@
 // A run that leaves a folder: image.npy, image.png, history.csv, run.json, report.html and, while
 // it is unfinished, checkpoint.bin.
 
-#include "runs/identity.hpp"
-#include "runs/recording.hpp"
+#include "runs/record/identity.hpp"
+#include "runs/record/recording.hpp"
 #include "runs/watcher.hpp"
 
 namespace suptomo {

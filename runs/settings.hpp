@@ -5,7 +5,7 @@
 
 #include <fmt/ranges.h>
 
-#include "runs/parameters.hpp"
+#include "runs/input/parameters.hpp"
 
 namespace suptomo {
 

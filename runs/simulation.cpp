@@ -4,7 +4,7 @@
 #include <suptomo/volume_phantom.hpp>
 
 #include "io/memory.hpp"
-#include "runs/scan_setting_list.hpp"
+#include "runs/input/scan_setting_list.hpp"
 
 namespace suptomo {
 namespace {

@@ -3,7 +3,7 @@
 // A simulated scan, as a user asks for it.
 
 #include "phantom/flaws.hpp"
-#include "runs/geometry_request.hpp"
+#include "runs/input/geometry_request.hpp"
 #include "runs/settings.hpp"
 
 namespace suptomo {

@@ -2,7 +2,7 @@
 
 #include "io/formats/formats.hpp"
 #include "io/picture.hpp"
-#include "runs/volume_form.hpp"
+#include "runs/record/volume_form.hpp"
 
 namespace suptomo {
 namespace {

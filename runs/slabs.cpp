@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "runs/run_page.hpp"
+#include "runs/page/run_page.hpp"
+#include "runs/record/volume_form.hpp"
 #include "runs/volume.hpp"
-#include "runs/volume_form.hpp"
 
 namespace suptomo {
 namespace {

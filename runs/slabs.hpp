@@ -5,7 +5,7 @@
 
 #include "core/parallel.hpp"
 #include "io/formats/formats.hpp"
-#include "runs/recording.hpp"
+#include "runs/record/recording.hpp"
 
 namespace suptomo {
 

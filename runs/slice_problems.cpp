@@ -1,6 +1,6 @@
 #include "runs/slice_problems.hpp"
 
-#include "runs/run_folder.hpp"
+#include "runs/record/run_folder.hpp"
 
 namespace suptomo {
 

@@ -2,10 +2,10 @@
 
 #include <suptomo/machine.hpp>
 
-#include "runs/identity.hpp"
+#include "runs/input/scan_input.hpp"
 #include "runs/jobs.hpp"
-#include "runs/recording.hpp"
-#include "runs/scan_input.hpp"
+#include "runs/record/identity.hpp"
+#include "runs/record/recording.hpp"
 
 namespace suptomo {
 

@@ -2,8 +2,8 @@
 
 // A run on any linear system, as a user asks for it: equations, or inequalities.
 
-#include "runs/method_request.hpp"
-#include "runs/recording.hpp"
+#include "runs/input/method_request.hpp"
+#include "runs/record/recording.hpp"
 #include "runs/watcher.hpp"
 
 namespace suptomo {

@@ -4,9 +4,9 @@
 
 #include "io/formats/formats.hpp"
 #include "io/picture.hpp"
-#include "runs/run_folder.hpp"
-#include "runs/run_page.hpp"
-#include "runs/run_wording.hpp"
+#include "runs/page/run_page.hpp"
+#include "runs/page/run_wording.hpp"
+#include "runs/record/run_folder.hpp"
 #include "runs/version.hpp"
 
 namespace suptomo {

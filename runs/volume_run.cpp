@@ -2,9 +2,9 @@
 
 #include "core/require.hpp"
 #include "io/memory.hpp"
-#include "runs/recorder.hpp"
+#include "runs/record/recorder.hpp"
+#include "runs/record/volume_form.hpp"
 #include "runs/slabs.hpp"
-#include "runs/volume_form.hpp"
 #include "runs/volume_procedures.hpp"
 
 namespace suptomo {

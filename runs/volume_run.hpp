@@ -3,8 +3,8 @@
 // A stack that is reconstructed as one volume. Its folder is that of recorded_run.hpp.
 
 #include "runs/corrections.hpp"
-#include "runs/recording.hpp"
-#include "runs/stack_input.hpp"
+#include "runs/input/stack_input.hpp"
+#include "runs/record/recording.hpp"
 
 namespace suptomo {
 

@@ -3,7 +3,7 @@
 #include <string_view>
 
 #include "core/interruption.hpp"
-#include "runs/history.hpp"
+#include "runs/record/history.hpp"
 
 namespace suptomo {
 

@@ -2,8 +2,8 @@
 
 #include "cli/setting_flags.hpp"
 #include "experiments/visibility.hpp"
-#include "runs/scan_setting_list.hpp"
-#include "runs/square_image.hpp"
+#include "runs/input/scan_setting_list.hpp"
+#include "runs/input/square_image.hpp"
 #include "runs/volume_run.hpp"
 
 namespace suptomo {

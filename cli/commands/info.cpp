@@ -2,8 +2,8 @@
 
 #include "cli/setting_flags.hpp"
 #include "io/matrix_market.hpp"
-#include "runs/scan_setting_list.hpp"
-#include "runs/stack_input.hpp"
+#include "runs/input/scan_setting_list.hpp"
+#include "runs/input/stack_input.hpp"
 
 namespace suptomo {
 namespace {

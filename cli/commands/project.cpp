@@ -4,8 +4,8 @@
 #include "cli/setting_flags.hpp"
 #include "io/formats/formats.hpp"
 #include "io/memory.hpp"
-#include "runs/scan_setting_list.hpp"
-#include "runs/square_image.hpp"
+#include "runs/input/scan_setting_list.hpp"
+#include "runs/input/square_image.hpp"
 
 namespace suptomo {
 namespace {

@@ -1,8 +1,8 @@
 #include "cli/cluster.hpp"
 #include "cli/run_flags.hpp"
 #include "cli/setting_flags.hpp"
+#include "runs/page/run_wording.hpp"
 #include "runs/reconstruction.hpp"
-#include "runs/run_wording.hpp"
 #include "runs/volume.hpp"
 
 namespace suptomo {

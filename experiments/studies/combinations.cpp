@@ -2,7 +2,7 @@
 
 #include "experiments/studies/studies.hpp"
 #include "experiments/visibility.hpp"
-#include "runs/parameters.hpp"
+#include "runs/input/parameters.hpp"
 
 namespace suptomo {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "experiments/report/exhibits.hpp"
 #include "experiments/studies/studies.hpp"
-#include "runs/parameters.hpp"
+#include "runs/input/parameters.hpp"
 
 namespace suptomo {
 namespace {

@@ -8,7 +8,7 @@
 #include <thread>
 
 #include "python/binding/arrays.hpp"
-#include "runs/recording.hpp"
+#include "runs/record/recording.hpp"
 #include "runs/settings.hpp"
 #include "runs/watcher.hpp"
 

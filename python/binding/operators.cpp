@@ -3,8 +3,8 @@
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
-#include "runs/identity.hpp"
-#include "runs/scan_setting_list.hpp"
+#include "runs/input/scan_setting_list.hpp"
+#include "runs/record/identity.hpp"
 #include "tomography/volume_options.hpp"
 
 namespace suptomo {

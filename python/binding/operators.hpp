@@ -3,7 +3,7 @@
 #include <suptomo/volume_projector.hpp>
 
 #include "python/binding/call.hpp"
-#include "runs/geometry_request.hpp"
+#include "runs/input/geometry_request.hpp"
 
 namespace suptomo {
 

@@ -7,7 +7,7 @@
 #include <suptomo/descent.hpp>
 
 #include "python/binding/operators.hpp"
-#include "runs/run_wording.hpp"
+#include "runs/page/run_wording.hpp"
 #include "solvers/criteria/exact_prox.hpp"
 #include "solvers/steering/no_steering.hpp"
 

@@ -7,10 +7,10 @@
 #include "io/matrix_market.hpp"
 #include "planning/goals.hpp"
 #include "runs/corrections.hpp"
+#include "runs/page/run_wording.hpp"
 #include "runs/plans/plan_report.hpp"
 #include "runs/plans/plan_tables.hpp"
-#include "runs/recording.hpp"
-#include "runs/run_wording.hpp"
+#include "runs/record/recording.hpp"
 #include "runs/version.hpp"
 
 namespace suptomo {

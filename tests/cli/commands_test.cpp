@@ -1,5 +1,5 @@
 #include "io/formats/formats.hpp"
-#include "runs/parameters.hpp"
+#include "runs/input/parameters.hpp"
 #include "tests/support/program.hpp"
 
 namespace suptomo {

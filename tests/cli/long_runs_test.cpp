@@ -1,5 +1,5 @@
 #include "io/formats/formats.hpp"
-#include "runs/history.hpp"
+#include "runs/record/history.hpp"
 #include "tests/support/program.hpp"
 
 namespace suptomo {

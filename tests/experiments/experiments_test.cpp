@@ -1,7 +1,7 @@
 #include "experiments/report/validation.hpp"
 #include "experiments/studies/paired_test.hpp"
 #include "experiments/visibility.hpp"
-#include "runs/checkpoint_file.hpp"
+#include "runs/record/checkpoint_file.hpp"
 #include "tests/support/program.hpp"
 
 namespace suptomo {

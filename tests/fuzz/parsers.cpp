@@ -14,7 +14,7 @@
 #include "io/matrix_market.hpp"
 #include "io/text.hpp"
 #include "io/titled_table.hpp"
-#include "runs/checkpoint_file.hpp"
+#include "runs/record/checkpoint_file.hpp"
 
 namespace suptomo {
 namespace {

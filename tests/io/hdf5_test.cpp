@@ -1,6 +1,6 @@
 #include "io/formats/hdf5_file.hpp"
 #include "io/slice_reader.hpp"
-#include "runs/scan_input.hpp"
+#include "runs/input/scan_input.hpp"
 #include "tests/support/stored_arrays.hpp"
 
 namespace suptomo {

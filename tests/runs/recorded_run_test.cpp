@@ -3,7 +3,7 @@
 #include <thread>
 
 #include "runs/jobs.hpp"
-#include "runs/run_wording.hpp"
+#include "runs/page/run_wording.hpp"
 #include "tests/support/program.hpp"
 
 namespace suptomo {

@@ -1,4 +1,4 @@
-#include "runs/run_page.hpp"
+#include "runs/page/run_page.hpp"
 
 #include "io/html_page.hpp"
 #include "tests/support/program.hpp"

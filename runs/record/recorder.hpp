@@ -1,7 +1,7 @@
 #pragma once
 
-#include "runs/image_form.hpp"
 #include "runs/procedures.hpp"
+#include "runs/record/image_form.hpp"
 
 namespace suptomo {
 

@@ -7,8 +7,8 @@
 #include <set>
 
 #include "io/data_file.hpp"
-#include "runs/field_frames.hpp"
-#include "runs/geometry_request.hpp"
+#include "runs/input/field_frames.hpp"
+#include "runs/input/geometry_request.hpp"
 #include "runs/jobs.hpp"
 #include "runs/json.hpp"
 #include "tomography/preprocess/counts.hpp"

@@ -1,4 +1,4 @@
-#include "runs/history.hpp"
+#include "runs/record/history.hpp"
 
 #include "core/require.hpp"
 #include "io/text.hpp"

@@ -1,7 +1,7 @@
-#include "runs/identity.hpp"
+#include "runs/record/identity.hpp"
 
 #include "core/require.hpp"
-#include "runs/parameters.hpp"
+#include "runs/input/parameters.hpp"
 
 namespace suptomo {
 

@@ -1,7 +1,7 @@
-#include "runs/run_folder.hpp"
+#include "runs/record/run_folder.hpp"
 
 #include "core/require.hpp"
-#include "runs/run_page.hpp"
+#include "runs/page/run_page.hpp"
 #include "runs/version.hpp"
 
 namespace suptomo {

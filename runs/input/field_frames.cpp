@@ -1,4 +1,4 @@
-#include "runs/field_frames.hpp"
+#include "runs/input/field_frames.hpp"
 
 #include "core/require.hpp"
 #include "io/dataset_views.hpp"

@@ -1,9 +1,9 @@
-#include "runs/run_page.hpp"
+#include "runs/page/run_page.hpp"
 
 #include <fmt/format.h>
 
 #include "io/html_page.hpp"
-#include "runs/run_wording.hpp"
+#include "runs/page/run_wording.hpp"
 
 namespace suptomo {
 namespace {

@@ -1,12 +1,12 @@
-#include "runs/recorder.hpp"
+#include "runs/record/recorder.hpp"
 
 #include <chrono>
 #include <suptomo/machine.hpp>
 
 #include "core/require.hpp"
-#include "runs/parameters.hpp"
-#include "runs/run_folder.hpp"
-#include "runs/run_wording.hpp"
+#include "runs/input/parameters.hpp"
+#include "runs/page/run_wording.hpp"
+#include "runs/record/run_folder.hpp"
 #include "runs/version.hpp"
 
 namespace suptomo {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "io/formats/formats.hpp"
-#include "runs/image_form.hpp"
+#include "runs/record/image_form.hpp"
 #include "tomography/preprocess/weighted_stack.hpp"
 
 namespace suptomo {

@@ -1,4 +1,4 @@
-#include "runs/checkpoint_file.hpp"
+#include "runs/record/checkpoint_file.hpp"
 
 #include <bit>
 #include <deque>

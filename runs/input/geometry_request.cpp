@@ -1,4 +1,4 @@
-#include "runs/geometry_request.hpp"
+#include "runs/input/geometry_request.hpp"
 
 #include "core/require.hpp"
 #include "io/data_file.hpp"

@@ -1,4 +1,4 @@
-#include "runs/method_request.hpp"
+#include "runs/input/method_request.hpp"
 
 namespace suptomo {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "io/data_file.hpp"
-#include "runs/geometry_request.hpp"
+#include "runs/input/geometry_request.hpp"
 
 namespace suptomo {
 

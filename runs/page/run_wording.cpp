@@ -1,4 +1,4 @@
-#include "runs/run_wording.hpp"
+#include "runs/page/run_wording.hpp"
 
 #include <fmt/format.h>
 

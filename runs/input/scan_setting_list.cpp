@@ -1,4 +1,4 @@
-#include "runs/scan_setting_list.hpp"
+#include "runs/input/scan_setting_list.hpp"
 
 namespace suptomo {
 

@@ -4,8 +4,8 @@
 
 #include <suptomo/superiorize.hpp>
 
-#include "runs/history.hpp"
 #include "runs/json.hpp"
+#include "runs/record/history.hpp"
 
 namespace suptomo {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "runs/checkpoint_file.hpp"
-#include "runs/image_form.hpp"
+#include "runs/record/checkpoint_file.hpp"
+#include "runs/record/image_form.hpp"
 #include "runs/watcher.hpp"
 
 namespace suptomo {

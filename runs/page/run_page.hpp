@@ -3,8 +3,8 @@
 // report.html: a run's image, residual and curves, and in plain words what was found.
 
 #include "io/shown_values.hpp"
-#include "runs/history.hpp"
 #include "runs/json.hpp"
+#include "runs/record/history.hpp"
 
 namespace suptomo {
 

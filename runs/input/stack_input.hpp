@@ -1,6 +1,6 @@
 #pragma once
 
-#include "runs/scan_input.hpp"
+#include "runs/input/scan_input.hpp"
 #include "tomography/plane_cuts.hpp"
 
 namespace suptomo {

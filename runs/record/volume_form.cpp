@@ -1,9 +1,9 @@
-#include "runs/volume_form.hpp"
+#include "runs/record/volume_form.hpp"
 
 #include <suptomo/volume_criteria.hpp>
 
 #include "io/picture.hpp"
-#include "runs/run_page.hpp"
+#include "runs/page/run_page.hpp"
 #include "tomography/volume_options.hpp"
 
 namespace suptomo {

@@ -2,7 +2,7 @@
 
 #include "io/formats/formats.hpp"
 #include "io/shown_values.hpp"
-#include "runs/recording.hpp"
+#include "runs/record/recording.hpp"
 
 namespace suptomo {
 

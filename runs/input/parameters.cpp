@@ -1,4 +1,4 @@
-#include "runs/parameters.hpp"
+#include "runs/input/parameters.hpp"
 
 #include "core/require.hpp"
 

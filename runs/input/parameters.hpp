@@ -9,8 +9,8 @@
 #include <suptomo/inequalities.hpp>
 #include <suptomo/methods.hpp>
 
+#include "runs/input/parse_flag.hpp"
 #include "runs/json.hpp"
-#include "runs/parse_flag.hpp"
 #include "tomography/recipe.hpp"
 
 namespace suptomo {

@@ -1,11 +1,11 @@
-#include "runs/scan_input.hpp"
+#include "runs/input/scan_input.hpp"
 
 #include <numeric>
 #include <suptomo/methods.hpp>
 
 #include "io/dataset_views.hpp"
-#include "runs/parse_flag.hpp"
-#include "runs/scan_settings.hpp"
+#include "runs/input/parse_flag.hpp"
+#include "runs/input/scan_settings.hpp"
 #include "tomography/calibrate/center.hpp"
 #include "tomography/preprocess/hardening.hpp"
 #include "tomography/truncation.hpp"

@@ -1,7 +1,7 @@
-#include "runs/stack_input.hpp"
+#include "runs/input/stack_input.hpp"
 
 #include "core/require.hpp"
-#include "runs/identity.hpp"
+#include "runs/record/identity.hpp"
 #include "tomography/calibrate/stack_axis.hpp"
 #include "tomography/calibrate/stack_survey.hpp"
 #include "tomography/truncation.hpp"

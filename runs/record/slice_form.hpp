@@ -4,8 +4,8 @@
 
 #include "io/formats/formats.hpp"
 #include "io/picture.hpp"
-#include "runs/image_form.hpp"
-#include "runs/run_page.hpp"
+#include "runs/page/run_page.hpp"
+#include "runs/record/image_form.hpp"
 
 namespace suptomo {
 

@@ -1,4 +1,4 @@
-#include "runs/scan_settings.hpp"
+#include "runs/input/scan_settings.hpp"
 
 #include "core/require.hpp"
 
