@@ -8,7 +8,7 @@
 #include "benchmarks/cases.hpp"
 #include "io/files.hpp"
 #include "io/formats/formats.hpp"
-#include "io/process.hpp"
+#include "io/system/process.hpp"
 
 namespace suptomo {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "cli/numbers.hpp"
 #include "core/system/system.hpp"
-#include "io/process.hpp"
+#include "io/system/process.hpp"
 #include "io/text.hpp"
 
 namespace suptomo {

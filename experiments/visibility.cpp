@@ -1,7 +1,7 @@
 #include "experiments/visibility.hpp"
 
 #include "core/vector_math.hpp"
-#include "io/picture.hpp"
+#include "io/drawing/picture.hpp"
 
 namespace suptomo {
 namespace {

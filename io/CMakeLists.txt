@@ -1,15 +1,17 @@
 suptomo_layer(io
   SOURCES angle_list.cpp data_file.cpp dataset.cpp dataset_views.cpp files.cpp geometry_file.cpp
-          geometry_settings.cpp gzip.cpp html_page.cpp matrad_case.cpp matrix_market.cpp
-          memory.cpp memory_array.cpp
-          picture.cpp plot.cpp process.cpp scratch_file.cpp shown_values.cpp
-          slice_reader.cpp stored_matrix.cpp text.cpp titled_table.cpp
+          geometry_settings.cpp memory_array.cpp slice_reader.cpp stored_matrix.cpp text.cpp
+          titled_table.cpp
+          drawing/html_page.cpp drawing/picture.cpp drawing/plot.cpp drawing/shown_values.cpp
           formats/angle_text.cpp formats/csv.cpp formats/element.cpp formats/file_series.cpp
-          formats/hdf5.cpp formats/hdf5_dataset.cpp formats/hdf5_file.cpp formats/mat_container.cpp
-          formats/mat_value.cpp formats/mat4.cpp formats/matlab.cpp
-          formats/mrc.cpp formats/nexus.cpp formats/npy.cpp formats/npz.cpp
+          formats/gzip.cpp formats/matrix_market.cpp formats/mrc.cpp formats/npy.cpp formats/npz.cpp
           formats/raw.cpp formats/scanner_files.cpp formats/scipy_sparse.cpp formats/sparse.cpp
           formats/text_cells.cpp formats/tiff.cpp formats/tiff_series.cpp
+          formats/hdf5/hdf5.cpp formats/hdf5/hdf5_dataset.cpp formats/hdf5/hdf5_file.cpp
+          formats/hdf5/nexus.cpp
+          formats/matlab/mat4.cpp formats/matlab/mat_container.cpp formats/matlab/mat_value.cpp
+          formats/matlab/matlab.cpp formats/matlab/matrad_case.cpp
+          system/memory.cpp system/process.cpp system/scratch_file.cpp
   USES suptomo_projector PNG::PNG TIFF::TIFF ZLIB::ZLIB PkgConfig::hdf5 PkgConfig::matio
        PkgConfig::xxhash PkgConfig::zip tomlplusplus::tomlplusplus)
 # Where a separate iconv exists, as in conda and on macOS, its header hides that of the C library.

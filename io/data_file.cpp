@@ -7,8 +7,8 @@
 #include "core/require.hpp"
 #include "io/formats/file_series.hpp"
 #include "io/formats/formats.hpp"
-#include "io/matrix_market.hpp"
-#include "io/memory.hpp"
+#include "io/formats/matrix_market.hpp"
+#include "io/system/memory.hpp"
 #include "io/text.hpp"
 
 namespace suptomo {

@@ -4,7 +4,7 @@
 #include <set>
 
 #include "io/dataset.hpp"
-#include "io/scratch_file.hpp"
+#include "io/system/scratch_file.hpp"
 
 namespace suptomo {
 

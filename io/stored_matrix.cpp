@@ -2,10 +2,10 @@
 
 #include "core/require.hpp"
 #include "io/formats/formats.hpp"
-#include "io/formats/mat_value.hpp"
-#include "io/matrix_market.hpp"
-#include "io/memory.hpp"
+#include "io/formats/matlab/mat_value.hpp"
+#include "io/formats/matrix_market.hpp"
 #include "io/memory_array.hpp"
+#include "io/system/memory.hpp"
 
 namespace suptomo {
 namespace {

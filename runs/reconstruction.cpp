@@ -1,6 +1,6 @@
 #include "runs/reconstruction.hpp"
 
-#include "io/memory.hpp"
+#include "io/system/memory.hpp"
 #include "runs/input/scan_setting_list.hpp"
 #include "runs/volume.hpp"
 #include "runs/volume_run.hpp"

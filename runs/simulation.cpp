@@ -3,7 +3,7 @@
 #include <map>
 #include <suptomo/volume_phantom.hpp>
 
-#include "io/memory.hpp"
+#include "io/system/memory.hpp"
 #include "runs/input/scan_setting_list.hpp"
 
 namespace suptomo {

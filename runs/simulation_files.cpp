@@ -1,7 +1,7 @@
 #include "runs/simulation_files.hpp"
 
+#include "io/drawing/picture.hpp"
 #include "io/formats/formats.hpp"
-#include "io/picture.hpp"
 #include "runs/record/volume_form.hpp"
 
 namespace suptomo {

@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "io/drawing/picture.hpp"
 #include "io/formats/formats.hpp"
-#include "io/picture.hpp"
 #include "runs/page/run_page.hpp"
 #include "runs/page/run_wording.hpp"
 #include "runs/record/run_folder.hpp"

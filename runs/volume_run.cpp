@@ -1,7 +1,7 @@
 #include "runs/volume_run.hpp"
 
 #include "core/require.hpp"
-#include "io/memory.hpp"
+#include "io/system/memory.hpp"
 #include "runs/record/recorder.hpp"
 #include "runs/record/volume_form.hpp"
 #include "runs/slabs.hpp"

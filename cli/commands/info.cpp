@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "cli/setting_flags.hpp"
-#include "io/matrix_market.hpp"
+#include "io/formats/matrix_market.hpp"
 #include "runs/input/scan_setting_list.hpp"
 #include "runs/input/stack_input.hpp"
 

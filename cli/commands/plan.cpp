@@ -1,6 +1,6 @@
 #include "cli/run_flags.hpp"
 #include "cli/setting_flags.hpp"
-#include "io/matrix_market.hpp"
+#include "io/formats/matrix_market.hpp"
 #include "runs/plans/plan_run.hpp"
 
 namespace suptomo {

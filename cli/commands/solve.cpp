@@ -1,7 +1,7 @@
 #include "cli/run_flags.hpp"
 #include "cli/setting_flags.hpp"
 #include "io/data_file.hpp"
-#include "io/matrix_market.hpp"
+#include "io/formats/matrix_market.hpp"
 #include "runs/system_run.hpp"
 
 namespace suptomo {

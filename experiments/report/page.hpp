@@ -2,10 +2,10 @@
 
 #include <map>
 
+#include "io/drawing/html_page.hpp"
+#include "io/drawing/picture.hpp"
+#include "io/drawing/plot.hpp"
 #include "io/files.hpp"
-#include "io/html_page.hpp"
-#include "io/picture.hpp"
-#include "io/plot.hpp"
 #include "io/text.hpp"
 
 namespace suptomo {

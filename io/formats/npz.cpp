@@ -6,7 +6,7 @@
 #include "core/interruption.hpp"
 #include "core/require.hpp"
 #include "io/formats/formats.hpp"
-#include "io/scratch_file.hpp"
+#include "io/system/scratch_file.hpp"
 
 namespace suptomo {
 namespace {

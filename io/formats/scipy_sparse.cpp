@@ -3,7 +3,7 @@
 
 #include "core/require.hpp"
 #include "io/formats/formats.hpp"
-#include "io/memory.hpp"
+#include "io/system/memory.hpp"
 
 namespace suptomo {
 namespace {

@@ -6,7 +6,7 @@
 #include <omp.h>
 #include <pthread.h>
 
-#include "io/formats/hdf5_file.hpp"
+#include "io/formats/hdf5/hdf5_file.hpp"
 #include "python/binding/operators.hpp"
 #include "python/binding/parts.hpp"
 #include "python/binding/runs.hpp"

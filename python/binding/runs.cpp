@@ -5,7 +5,7 @@
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
-#include "io/matrix_market.hpp"
+#include "io/formats/matrix_market.hpp"
 #include "python/binding/operators.hpp"
 #include "python/binding/parts.hpp"
 #include "runs/input/scan_setting_list.hpp"

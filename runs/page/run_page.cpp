@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "io/html_page.hpp"
+#include "io/drawing/html_page.hpp"
 #include "runs/page/run_wording.hpp"
 
 namespace suptomo {

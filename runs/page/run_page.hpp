@@ -2,7 +2,7 @@
 
 // report.html: a run's image, residual and curves, and in plain words what was found.
 
-#include "io/shown_values.hpp"
+#include "io/drawing/shown_values.hpp"
 #include "runs/json.hpp"
 #include "runs/record/history.hpp"
 

@@ -4,7 +4,7 @@
 #include "runs/plans/matrad_plan.hpp"
 
 #include "core/require.hpp"
-#include "io/matrad_case.hpp"
+#include "io/formats/matlab/matrad_case.hpp"
 #include "io/text.hpp"
 #include "planning/goals.hpp"
 

@@ -2,7 +2,7 @@
 
 #include "core/require.hpp"
 #include "io/data_file.hpp"
-#include "io/matrad_case.hpp"
+#include "io/formats/matlab/matrad_case.hpp"
 #include "phantom/c_shape.hpp"
 #include "planning/goals.hpp"
 #include "runs/plans/matrad_plan.hpp"

@@ -2,7 +2,7 @@
 
 // What planners read of a plan: its tables, its histograms, and its outcome in words.
 
-#include "io/plot.hpp"
+#include "io/drawing/plot.hpp"
 #include "runs/plans/plan_case.hpp"
 
 namespace suptomo {

@@ -2,9 +2,9 @@
 
 #include <suptomo/machine.hpp>
 
+#include "io/drawing/html_page.hpp"
 #include "io/formats/formats.hpp"
-#include "io/html_page.hpp"
-#include "io/matrix_market.hpp"
+#include "io/formats/matrix_market.hpp"
 #include "planning/goals.hpp"
 #include "runs/corrections.hpp"
 #include "runs/page/run_wording.hpp"

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "io/drawing/shown_values.hpp"
 #include "io/formats/formats.hpp"
-#include "io/shown_values.hpp"
 #include "runs/record/recording.hpp"
 
 namespace suptomo {

@@ -2,8 +2,8 @@
 
 #include <suptomo/criteria.hpp>
 
+#include "io/drawing/picture.hpp"
 #include "io/formats/formats.hpp"
-#include "io/picture.hpp"
 #include "runs/page/run_page.hpp"
 #include "runs/record/image_form.hpp"
 

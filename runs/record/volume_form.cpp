@@ -2,7 +2,7 @@
 
 #include <suptomo/volume_criteria.hpp>
 
-#include "io/picture.hpp"
+#include "io/drawing/picture.hpp"
 #include "runs/page/run_page.hpp"
 #include "tomography/volume_options.hpp"
 

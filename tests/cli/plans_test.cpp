@@ -1,4 +1,4 @@
-#include "io/matrix_market.hpp"
+#include "io/formats/matrix_market.hpp"
 #include "tests/support/program.hpp"
 
 namespace suptomo {

@@ -10,8 +10,8 @@
 
 #include "io/formats/file_series.hpp"
 #include "io/formats/formats.hpp"
-#include "io/formats/mat_container.hpp"
-#include "io/matrix_market.hpp"
+#include "io/formats/matlab/mat_container.hpp"
+#include "io/formats/matrix_market.hpp"
 #include "io/text.hpp"
 #include "io/titled_table.hpp"
 #include "runs/record/checkpoint_file.hpp"

@@ -1,4 +1,4 @@
-#include "io/formats/hdf5_file.hpp"
+#include "io/formats/hdf5/hdf5_file.hpp"
 #include "io/slice_reader.hpp"
 #include "runs/input/scan_input.hpp"
 #include "tests/support/stored_arrays.hpp"

@@ -4,7 +4,7 @@
 #include <zlib.h>
 
 #include "io/data_file.hpp"
-#include "io/matrix_market.hpp"
+#include "io/formats/matrix_market.hpp"
 #include "tests/support/mat_files.hpp"
 #include "tests/support/stored_arrays.hpp"
 

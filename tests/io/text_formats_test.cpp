@@ -1,7 +1,7 @@
 #include "io/data_file.hpp"
-#include "io/matrix_market.hpp"
-#include "io/plot.hpp"
-#include "io/process.hpp"
+#include "io/drawing/plot.hpp"
+#include "io/formats/matrix_market.hpp"
+#include "io/system/process.hpp"
 #include "tests/support/testing.hpp"
 #include "tomography/preprocess/counts.hpp"
 

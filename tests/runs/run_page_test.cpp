@@ -1,6 +1,6 @@
 #include "runs/page/run_page.hpp"
 
-#include "io/html_page.hpp"
+#include "io/drawing/html_page.hpp"
 #include "tests/support/program.hpp"
 
 namespace suptomo {

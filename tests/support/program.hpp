@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/process.hpp"
+#include "io/system/process.hpp"
 #include "io/text.hpp"
 #include "runs/json.hpp"
 #include "tests/support/testing.hpp"

@@ -2,7 +2,7 @@
 // NeXus, or as the only table.
 
 #include "io/dataset_views.hpp"
-#include "io/formats/hdf5_file.hpp"
+#include "io/formats/hdf5/hdf5_file.hpp"
 #include "io/text.hpp"
 
 namespace suptomo {

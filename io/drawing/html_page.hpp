@@ -5,8 +5,8 @@
 
 #include <set>
 
-#include "io/plot.hpp"
-#include "io/shown_values.hpp"
+#include "io/drawing/plot.hpp"
+#include "io/drawing/shown_values.hpp"
 
 namespace suptomo {
 

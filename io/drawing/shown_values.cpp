@@ -1,4 +1,4 @@
-#include "io/shown_values.hpp"
+#include "io/drawing/shown_values.hpp"
 
 #include "core/require.hpp"
 

@@ -1,10 +1,10 @@
-#include "io/formats/mat_value.hpp"
+#include "io/formats/matlab/mat_value.hpp"
 
 #include <matio.h>
 
 #include "core/require.hpp"
 #include "io/formats/formats.hpp"
-#include "io/formats/mat_container.hpp"
+#include "io/formats/matlab/mat_container.hpp"
 #include "io/text.hpp"
 
 namespace suptomo {

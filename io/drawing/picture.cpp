@@ -1,4 +1,4 @@
-#include "io/picture.hpp"
+#include "io/drawing/picture.hpp"
 
 #include <png.h>
 

@@ -1,9 +1,9 @@
-#include "io/matrix_market.hpp"
+#include "io/formats/matrix_market.hpp"
 
 #include "core/interruption.hpp"
 #include "core/require.hpp"
 #include "io/data_file.hpp"
-#include "io/gzip.hpp"
+#include "io/formats/gzip.hpp"
 #include "io/text.hpp"
 
 namespace suptomo {

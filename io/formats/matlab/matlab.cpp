@@ -5,8 +5,8 @@
 #include "core/require.hpp"
 #include "io/dataset_views.hpp"
 #include "io/formats/formats.hpp"
-#include "io/formats/mat_container.hpp"
-#include "io/formats/mat_value.hpp"
+#include "io/formats/matlab/mat_container.hpp"
+#include "io/formats/matlab/mat_value.hpp"
 
 namespace suptomo {
 namespace {

@@ -3,7 +3,7 @@
 // often follow this without saying so, so names and lengths decide here, and classes do not.
 
 #include "io/dataset_views.hpp"
-#include "io/formats/hdf5_file.hpp"
+#include "io/formats/hdf5/hdf5_file.hpp"
 
 namespace suptomo {
 namespace {

@@ -1,4 +1,4 @@
-#include "io/html_page.hpp"
+#include "io/drawing/html_page.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

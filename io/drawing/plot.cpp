@@ -1,4 +1,4 @@
-#include "io/plot.hpp"
+#include "io/drawing/plot.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -6,7 +6,7 @@
 #include <array>
 #include <suptomo/io.hpp>
 
-#include "io/process.hpp"
+#include "io/system/process.hpp"
 #include "io/text.hpp"
 
 namespace suptomo {

@@ -7,7 +7,7 @@
 #include <atomic>
 #include <cmath>
 
-#include "io/formats/hdf5_file.hpp"
+#include "io/formats/hdf5/hdf5_file.hpp"
 
 namespace suptomo {
 namespace {

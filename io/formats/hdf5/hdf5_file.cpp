@@ -1,4 +1,4 @@
-#include "io/formats/hdf5_file.hpp"
+#include "io/formats/hdf5/hdf5_file.hpp"
 
 #include <map>
 

@@ -1,4 +1,4 @@
-#include "io/process.hpp"
+#include "io/system/process.hpp"
 
 #include <fmt/format.h>
 #include <spawn.h>

@@ -1,10 +1,10 @@
-#include "io/gzip.hpp"
+#include "io/formats/gzip.hpp"
 
 #include <zlib.h>
 
 #include "core/interruption.hpp"
 #include "core/require.hpp"
-#include "io/memory.hpp"
+#include "io/system/memory.hpp"
 
 namespace suptomo {
 

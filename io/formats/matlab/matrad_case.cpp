@@ -1,7 +1,7 @@
-#include "io/matrad_case.hpp"
+#include "io/formats/matlab/matrad_case.hpp"
 
 #include "core/require.hpp"
-#include "io/formats/mat_value.hpp"
+#include "io/formats/matlab/mat_value.hpp"
 
 namespace suptomo {
 namespace {

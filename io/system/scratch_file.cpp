@@ -1,4 +1,4 @@
-#include "io/scratch_file.hpp"
+#include "io/system/scratch_file.hpp"
 
 #include <fcntl.h>
 #include <unistd.h>

@@ -1,4 +1,4 @@
-#include "io/memory.hpp"
+#include "io/system/memory.hpp"
 
 #include <fmt/format.h>
 #include <sys/resource.h>

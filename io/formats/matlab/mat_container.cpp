@@ -1,7 +1,7 @@
 // A MAT file of version 5 has a header of 128 bytes, and then a chain of elements that state their
 // type and length.
 
-#include "io/formats/mat_container.hpp"
+#include "io/formats/matlab/mat_container.hpp"
 
 #include <zlib.h>
 

@@ -2,7 +2,7 @@
 
 // What matio leaves undone with the outer form of a MAT file.
 
-#include "io/scratch_file.hpp"
+#include "io/system/scratch_file.hpp"
 
 namespace suptomo {
 
