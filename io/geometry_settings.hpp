@@ -48,7 +48,7 @@ struct GeometrySettings {
   bool sense_is_open = false;
 
   /// Says whether the stack is reconstructed as one volume.
-  [[nodiscard]] bool is_whole() const { return cone.value_or(false) || joint.value_or(false); }
+  [[nodiscard]] bool is_volume() const { return cone.value_or(false) || joint.value_or(false); }
   /// Gives the settings for readings that average `bin` × `bin` pixels of a detector of this shape.
   [[nodiscard]] GeometrySettings binned(Shape detector) const;
 

@@ -26,7 +26,7 @@ void add_rings_and_drift(Eigen::VectorXd& fractions, const ScanGeometry& geometr
   }
 }
 
-void add_stray_hits(Eigen::VectorXd& counts, double flat, std::uint64_t seed) {
+void add_zingers(Eigen::VectorXd& counts, double flat, std::uint64_t seed) {
   for (Index index = 0; index < counts.size(); ++index) {
     check_interruption();
     Random random(seed, Random::Purpose::outliers, index);
@@ -70,7 +70,7 @@ FlawedSimulation simulate_flawed(Phantom phantom, ScanGeometry geometry,
   Eigen::VectorXd counts = count_photons(fractions, options);
   const double flat = options.photons > 0 ? options.photons : 1;
   if (flaws.outliers) {
-    add_stray_hits(counts, flat, options.seed);
+    add_zingers(counts, flat, options.seed);
   }
   if (flaws.truncation) {
     keep_middle(phantom);

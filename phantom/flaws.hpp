@@ -11,7 +11,7 @@ struct Flaws {
   bool rings = false;
   /// The beam fades by 12% over the scan, and flickers by 2.5% from view to view.
   bool drift = false;
-  /// One reading in 250 gets a stray hit, of 0.3 to 2 times the open beam.
+  /// One reading in 250 gets a zinger, of 0.3 to 2 times the open beam.
   bool outliers = false;
   /// The object holds two discs of 7 / cm, which let few photons through.
   bool metal = false;

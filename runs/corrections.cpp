@@ -96,7 +96,7 @@ FitPlan plan_from(const Json& json) {
   return plan;
 }
 
-Json flaws_json(const std::vector<FoundFlaw>& flaws) {
+Json artifacts_json(const std::vector<FoundFlaw>& flaws) {
   Json json = Json::object();
   for (const FoundFlaw& flaw : flaws) {
     json[flaw.name] = flaw.size;
@@ -104,7 +104,7 @@ Json flaws_json(const std::vector<FoundFlaw>& flaws) {
   return json;
 }
 
-std::string flaws_line(const std::vector<FoundFlaw>& flaws) {
+std::string artifacts_line(const std::vector<FoundFlaw>& flaws) {
   std::string line;
   for (const FoundFlaw& flaw : flaws) {
     line += (line.empty() ? "corrected for: " : "; ") + flaw.description;

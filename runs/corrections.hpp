@@ -32,8 +32,8 @@ FitPlan plan_from(const Json& json);
 Json warnings_json(const std::vector<Warning>& warnings);
 
 /// Gives an object from each correction's name to its size.
-Json flaws_json(const std::vector<FoundFlaw>& flaws);
+Json artifacts_json(const std::vector<FoundFlaw>& flaws);
 /// Says in one line what was corrected.
-std::string flaws_line(const std::vector<FoundFlaw>& flaws);
+std::string artifacts_line(const std::vector<FoundFlaw>& flaws);
 
 }  // namespace suptomo

@@ -125,8 +125,8 @@ class CorrectedProcedure final : public Procedure {
   }
 
   std::vector<Warning> describe(Json& record) const override {
-    describe_fit(record, plan_from(plan_), run_->found_flaws(), options_.epsilon.has_value(), name_,
-                 watcher_);
+    describe_fit(record, plan_from(plan_), run_->found_artifacts(), options_.epsilon.has_value(),
+                 name_, watcher_);
     return warnings_;
   }
 
@@ -148,10 +148,10 @@ void describe_fit(Json& record, const FitPlan& plan, const std::vector<FoundFlaw
                   bool epsilon_is_given, const std::string& name, Watcher& watcher) {
   record["plan"] = plan_json(plan);
   record["plan"].erase("warnings");
-  record["corrections"] = flaws_json(flaws);
+  record["corrections"] = artifacts_json(flaws);
   record["epsilon_reason"] =
       epsilon_is_given ? "given" : "the residual of the fit that predicts held-out rays best";
-  watcher.note(name + (name.empty() ? "" : ": ") + flaws_line(flaws));
+  watcher.note(name + (name.empty() ? "" : ": ") + artifacts_line(flaws));
 }
 
 std::unique_ptr<Procedure> plain_procedure(const LinearOperator& system, const Vector& data,

@@ -100,13 +100,13 @@ Json reconstruct_in_memory(const ReconstructionRequest& request, KeptResult& kep
                            Watcher& watcher) {
   ScanInput input(request.scan, watcher);
   Recording recording{.kept = &kept};
-  if (input.settings().is_whole()) {
+  if (input.settings().is_volume()) {
     return record_whole_stack(input, request, recording, watcher);
   }
   const Grid grid = input.grid();
   const Recipe recipe = slice_recipe(request, grid);
   SliceProblems problems(input, grid, request.flags, recipe, recording, watcher);
-  if (input.is_volume()) {
+  if (input.is_stack_of_slices()) {
     return reconstruct_stack_of_slices(input, problems, recipe, grid, kept, watcher);
   }
   const int slice = input.slices().front();
@@ -130,7 +130,7 @@ ScanInMemory read_scan_into_memory(const ScanRequest& request, Watcher& watcher)
           read(row).reshaped(rays, views);
     }
   };
-  if (input.settings().is_whole()) {
+  if (input.settings().is_volume()) {
     const StackInput stack(input, request, watcher);
     const RowSource source = stack.used_views();
     scan.geometry = stack_json(source.geometry, stack.grid());
@@ -139,7 +139,7 @@ ScanInMemory read_scan_into_memory(const ScanRequest& request, Watcher& watcher)
   }
   scan.geometry = geometry_json(input.geometry(), input.grid());
   fill([&](int row) { return input.sinogram(input.slices()[row]); });
-  if (!input.is_volume()) {
+  if (!input.is_stack_of_slices()) {
     scan.lengths = {views, rays};
   }
   return scan;

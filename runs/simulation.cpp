@@ -147,8 +147,8 @@ Simulation run_simulation(const SimulationRequest& request, Watcher& watcher) {
   const GeometrySettings settings = request.geometry.settings();
   require(!request.geometry.given.bin,
           "--bin is for reading data: give fewer --rays and a larger --spacing");
-  return (settings.is_whole() || settings.rows ? simulate_stack : simulate_slice)(request, settings,
-                                                                                  watcher);
+  return (settings.is_volume() || settings.rows ? simulate_stack : simulate_slice)(
+      request, settings, watcher);
 }
 
 }  // namespace suptomo

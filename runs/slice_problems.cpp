@@ -25,7 +25,7 @@ SliceProblems::SliceProblems(ScanInput& input, Grid grid, const CorrectionFlags&
   corrections_->all_angles = input.all_angles();
   corrections_->bin = input.settings().bin.value_or(1);
   for (const int slice : input.slices().size() > 1 ? input.quarter_slices() : std::set<int>{}) {
-    const Readings& readings = deciding_slices_.emplace_back(input.readings(slice));
+    const Measurements& readings = deciding_slices_.emplace_back(input.readings(slice));
     deciding_checksum_ =
         checksum(deciding_checksum_ + checksum(readings.sinogram) + checksum(readings.counts));
   }
@@ -38,9 +38,10 @@ bool SliceProblems::follows_earlier_rule(const Recording& recording) {
     return false;
   }
   for (const int slice : input_.slices()) {
-    const Path folder = input_.is_volume() ? slice_folder(recording, slice) : recording.folder;
+    const Path folder =
+        input_.is_stack_of_slices() ? slice_folder(recording, slice) : recording.folder;
     Json trace = recording.resume == Resume::never ? Json::object() : checkpoint_identity(folder);
-    if (trace.empty() && input_.is_volume()) {
+    if (trace.empty() && input_.is_stack_of_slices()) {
       trace = read_object(folder / "run.json");
     }
     if (trace.empty()) {
@@ -73,7 +74,7 @@ Json SliceProblems::description(int slice) const {
   return description;
 }
 
-ScanProblem SliceProblems::pose(int slice, const Readings& readings) {
+ScanProblem SliceProblems::pose(int slice, const Measurements& readings) {
   ScanProblem problem{geometry_, grid_, readings.sinogram, flags_.blob_step};
   problem.warnings = input_.warnings(slice);
   problem.shared_projector = std::bind_front(&SliceProblems::shared_projector, this);

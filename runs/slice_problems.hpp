@@ -30,14 +30,14 @@ class SliceProblems {
   /// Reads a slice, and returns use(its problem). Several threads may call this at once.
   template <class Use>
   auto with_problem(int slice, const Use& use) {
-    const Readings readings =
-        corrections_ ? input_.readings(slice) : Readings{input_.sinogram(slice)};
+    const Measurements readings =
+        corrections_ ? input_.readings(slice) : Measurements{input_.sinogram(slice)};
     return use(pose(slice, readings));
   }
 
  private:
   bool follows_earlier_rule(const Recording& recording);
-  ScanProblem pose(int slice, const Readings& readings);
+  ScanProblem pose(int slice, const Measurements& readings);
   FitPlan shared_plan(const CorrectionRequest& request, const OnPass& on_pass);
   PixelProjector shared_projector();
 
@@ -47,7 +47,7 @@ class SliceProblems {
   CorrectionFlags flags_;
   std::optional<CorrectionRequest> corrections_;
   Recipe options_;
-  std::vector<Readings> deciding_slices_;
+  std::vector<Measurements> deciding_slices_;
   std::string deciding_checksum_;
   int all_threads_ = threads();
   std::mutex planning_;

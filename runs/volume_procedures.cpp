@@ -96,7 +96,7 @@ class FlawedVolumeProcedure final : public Procedure {
   }
 
   std::vector<Warning> describe(Json& record) const override {
-    describe_fit(record, fit_.plan(), fit_.found_flaws(), epsilon_is_given_, name_, watcher_);
+    describe_fit(record, fit_.plan(), fit_.found_artifacts(), epsilon_is_given_, name_, watcher_);
     const std::optional<Warning> misfit =
         problem_.survey.warnings.empty() ? fit_.misfit_warning() : std::nullopt;
     if (!misfit) {

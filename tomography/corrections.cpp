@@ -12,7 +12,7 @@ Table as_table(const ScanGeometry& geometry, const Vector& values) {
   return values.cast<double>().reshaped<Eigen::RowMajor>(geometry.views(), geometry.rays);
 }
 
-CorrectedResult fit_readings(const ScanGeometry& geometry, const Grid& grid, Readings readings,
+CorrectedResult fit_readings(const ScanGeometry& geometry, const Grid& grid, Measurements readings,
                              const CorrectionOptions& corrections, const MethodOptions& method,
                              const Monitor& monitor) {
   const CorrectionRequest request = request_for(corrections, method);
@@ -21,7 +21,7 @@ CorrectedResult fit_readings(const ScanGeometry& geometry, const Grid& grid, Rea
   const FitPlan plan = plan_fit(geometry, grid, {&readings, 1}, request, method, silent);
   CorrectedRun run(geometry, grid, readings, plan, method);
   const Result result = run.run(monitor, silent);
-  CorrectedResult corrected{run.crop(result.image), result.summary, run.found_flaws(),
+  CorrectedResult corrected{run.crop(result.image), result.summary, run.found_artifacts(),
                             run.warnings()};
   if (const auto blank = run.blank_warning(result.image); blank && result.summary.succeeded()) {
     corrected.warnings.push_back(*blank);

@@ -37,7 +37,7 @@ class Coverage {
   }
 
   /// Says whether no wedge is missing.
-  [[nodiscard]] bool is_whole() const { return arc_ >= period_; }
+  [[nodiscard]] bool is_complete() const { return arc_ >= period_; }
   /// Gives how far an angle lies beyond the start of the covered arc, in degrees.
   [[nodiscard]] double along(double angle) const { return wrap(angle - arc_start_); }
 
@@ -48,7 +48,7 @@ class Coverage {
   [[nodiscard]] double density(double angle) const {
     constexpr double taper = 20;
     const double inside = std::clamp(std::min(along(angle), arc_ - along(angle)) / taper, 0.0, 1.0);
-    return is_whole() ? 1 : std::pow(std::sin(inside * std::numbers::pi / 2), 2);
+    return is_complete() ? 1 : std::pow(std::sin(inside * std::numbers::pi / 2), 2);
   }
 
  private:

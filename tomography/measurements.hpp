@@ -6,7 +6,7 @@
 namespace suptomo {
 
 /// One slice of a scan, as it was measured.
-struct Readings {
+struct Measurements {
   /// The line integrals. All are finite: a dead reading holds a guess.
   Vector sinogram;
   /// The counts above the dark field, as fractions of the mean flat field. It is empty if the data

@@ -48,7 +48,7 @@ PlaneCut plane_cut(const RowSource& source, double row, int band) {
     check_interruption();
     const Eigen::ArrayXf shares =
         (reach - (crossings - static_cast<float>(at)).abs()).max(0).min(1);
-    const Readings readings = shares.maxCoeff() > 0 ? source.read(at) : Readings{};
+    const Measurements readings = shares.maxCoeff() > 0 ? source.read(at) : Measurements{};
     if (std::ssize(readings.dead) == readings.sinogram.size()) {
       continue;
     }

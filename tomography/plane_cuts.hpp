@@ -13,7 +13,7 @@ namespace suptomo {
 /// A stack that is read one detector row at a time.
 struct RowSource {
   StackGeometry geometry;
-  std::function<Readings(int row)> read;
+  std::function<Measurements(int row)> read;
 };
 
 /// What the detector sees along a line at right angles to the axis.
@@ -21,7 +21,7 @@ struct PlaneCut {
   /// The row in which an upright detector would see it.
   double row = 0;
   ScanGeometry geometry;
-  Readings readings;
+  Measurements readings;
   /// The signal_size() of the sinogram, less what noise and rings add to it.
   double signal = 0;
 };

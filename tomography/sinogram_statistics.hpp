@@ -38,7 +38,7 @@ Vector without_spikes(const Vector& sinogram, Index rays);
 /// Gives the mean over the views of without_spikes().
 Vector mean_view(const Vector& sinogram, Index rays);
 
-/// Removes stray hits and the sharpest rings, for a look at the data that needs no image.
+/// Removes zingers and the sharpest rings, for a look at the data that needs no image.
 Vector roughly_cleaned(const Vector& sinogram, Index rays);
 
 /// Blurs a view by a Gaussian whose deviation is `width` rays. A slope stays as it is, up to the

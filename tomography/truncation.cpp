@@ -117,7 +117,7 @@ bool is_half_acquisition(const ScanGeometry& geometry, const Vector& sinogram) {
   const double near = std::min(geometry.axis(), geometry.rays - 1 - geometry.axis());
   const double far = geometry.rays - 1 - near;
   if (geometry.views() < fewest_views || near < -0.5 || far < 1.05 * near ||
-      !Coverage(geometry.angles, 360).is_whole()) {
+      !Coverage(geometry.angles, 360).is_complete()) {
     return false;
   }
   const AirAtEnds air = air_at_ends(sinogram, geometry.rays);

@@ -20,7 +20,7 @@ RowSource rows_in_memory(const StackGeometry& geometry, const Vector& stack,
             const Index rays = geometry.plane.rays;
             const auto views =
                 Eigen::ArrayXXf::Map(stack.data(), geometry.view_size(), geometry.plane.views());
-            Readings readings = from_line_integrals(
+            Measurements readings = from_line_integrals(
                 views.middleRows(row * rays, rays).transpose().cast<double>(), MostlyDead::accept);
             correct_hardening(readings, hardening);
             return readings;
@@ -86,7 +86,7 @@ CorrectedResult reconstruct_flawed_volume(const StackGeometry& geometry, const V
     summary.status = Status::stalled;
   }
   volume = survey.region.crop(volume, grid);
-  return {grid.unpack(volume), summary, fit.found_flaws(), warnings};
+  return {grid.unpack(volume), summary, fit.found_artifacts(), warnings};
 }
 
 }  // namespace suptomo

@@ -28,12 +28,12 @@ class EvaluateCommand final : public Command {
 
   ExitCode run(Console& console) override {
     ScanInput input(scan_, console);
-    if (input.settings().is_whole()) {
+    if (input.settings().is_volume()) {
       console.result(to_text(evaluate_whole(input, console)));
       return ExitCode::done;
     }
-    require(!input.is_volume(), "--slice is {}: evaluate takes one slice, or all with --joint",
-            scan_.slice);
+    require(!input.is_stack_of_slices(),
+            "--slice is {}: evaluate takes one slice, or all with --joint", scan_.slice);
     GeometrySettings settings = input.settings();
     const Vector image = read_square_image(image_, settings);
     const PixelProjector projector(input.geometry(), settings.grid(input.geometry()));

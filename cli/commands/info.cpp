@@ -69,8 +69,8 @@ class InfoCommand final : public Command {
     }
     ScanInput input(scan_, console);
     const std::optional<StackInput> stack =
-        input.settings().is_whole() ? std::make_optional<StackInput>(input, scan_, console)
-                                    : std::nullopt;
+        input.settings().is_volume() ? std::make_optional<StackInput>(input, scan_, console)
+                                     : std::nullopt;
     const StackGeometry whole = stack ? stack->used_views().geometry
                                       : StackGeometry{.plane = input.geometry(), .cone = false};
     const ScanGeometry& geometry = whole.plane;

@@ -33,7 +33,7 @@ class ProjectCommand final : public Command {
     require(!geometry_.given.bin,
             "--bin is for reading data: give fewer --rays and a larger --spacing");
     const bool is_stack =
-        settings.is_whole() || (settings.rows && open_data_file(image_).chosen().is_stack());
+        settings.is_volume() || (settings.rows && open_data_file(image_).chosen().is_stack());
     require_stack_effect(geometry_.given, settings, is_stack);
     const Vector image =
         is_stack ? read_square_volume(image_, settings) : read_square_image(image_, settings);

@@ -46,13 +46,13 @@ class ReconstructCommand final : public Command {
     Recording recording = run_.recording();
     request_.scan.share = cluster_.share();
     ScanInput input(request_.scan, console);
-    if (input.settings().is_whole()) {
+    if (input.settings().is_volume()) {
       return run_whole(input, recording, console);
     }
     const Grid grid = input.grid();
     const MethodOptions options = slice_recipe(request_, grid);
     SliceProblems problems(input, grid, request_.flags, options, recording, console);
-    if (input.is_volume()) {
+    if (input.is_stack_of_slices()) {
       return run_volume(slice_jobs(input, problems, options, recording), input.slices(), problems,
                         recording, console);
     }

@@ -17,7 +17,7 @@ Operator make_projector(nb::handle host) {
   take_angles(call, request);
   return call.run([&]() -> Operator {
     GeometrySettings settings = request.settings();
-    const bool is_stack = settings.is_whole() || settings.rows;
+    const bool is_stack = settings.is_volume() || settings.rows;
     require_stack_effect(request.given, settings, is_stack);
     settings.views = settings.views ? settings.views : settings.known_views();
     require(settings.views && settings.rays,

@@ -100,11 +100,11 @@ nb::tuple simulate_scan(nb::handle host) {
     data.insert(data.begin() + 1, made.geometry.rows);
     image.insert(image.begin(), made.grid.slices);
   }
-  const bool is_whole = made.geometry.rows > 0 && request.geometry.settings().is_whole();
+  const bool is_volume = made.geometry.rows > 0 && request.geometry.settings().is_volume();
   return nb::make_tuple(
       to_numpy(std::move(made.sinogram), data),
-      to_text(is_whole ? stack_json(made.geometry, made.grid)
-                       : geometry_json(plane, made.grid.plane)),
+      to_text(is_volume ? stack_json(made.geometry, made.grid)
+                        : geometry_json(plane, made.grid.plane)),
       to_numpy(std::move(made.phantom), image),
       made.counts.size() > 0 ? to_numpy(std::move(made.counts), data) : nb::none(), made.flat);
 }

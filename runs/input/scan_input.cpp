@@ -79,7 +79,7 @@ ScanInput::ScanInput(const ScanRequest& request, Watcher& watcher)
   choose_views();
   reader_ = std::make_unique<SliceReader>(file_.data, axis_, wanted_slices());
   // These two are found once for a whole volume, so that its slices match, and from all views.
-  if (finds_center() && !settings_.is_whole()) {
+  if (finds_center() && !settings_.is_volume()) {
     find_axis();
   }
   choose_hardening();
@@ -152,7 +152,7 @@ std::set<int> ScanInput::quarter_slices() const {
 
 std::set<int> ScanInput::wanted_slices() const {
   std::set<int> wanted = quarter_slices();
-  if (const std::optional<Shard> share = settings_.is_whole() ? Shard{} : request_.share) {
+  if (const std::optional<Shard> share = settings_.is_volume() ? Shard{} : request_.share) {
     for (std::size_t index = share->index; index < slices_.size(); index += share->count) {
       wanted.insert(slices_[index]);
     }
@@ -186,7 +186,7 @@ void ScanInput::choose_views() {
 void ScanInput::choose_axis() {
   const Dataset& data = file_.chosen();
   require(
-      data.is_stack() || !settings_.is_whole(),
+      data.is_stack() || !settings_.is_volume(),
       "{}: holds one sinogram ({}), but --cone and --joint need a stack: give (views, rows, rays)",
       request_.file, data.description());
   if (!data.is_stack()) {
@@ -230,14 +230,15 @@ void ScanInput::bin_data() {
 }
 
 void ScanInput::choose_slices() {
-  const std::string slice = request_.slice.empty() && settings_.is_whole() ? "all" : request_.slice;
+  const std::string slice =
+      request_.slice.empty() && settings_.is_volume() ? "all" : request_.slice;
   require(slice == "all" || !settings_.cone.value_or(false),
           "--slice is {}, but a cone beam's rows are not slices: leave it out, and give --slices N "
           "for the N slices about the source's plane",
           excerpt(slice));
   const auto binned = [&](int row) { return std::min(row / bin_, slice_count_ - 1); };
   volume_ = slice == "all" || slice.find(':') != std::string::npos;
-  require(volume_ || !settings_.is_whole(),
+  require(volume_ || !settings_.is_volume(),
           "--slice is {}, but --joint needs several: give I:J or all", excerpt(slice));
   if (!volume_) {
     const int row = slice.empty() ? detector_.rows / 2 : parse_flag<int>("--slice", slice);
@@ -256,7 +257,7 @@ Table ScanInput::stored_values(int slice) {
   return request_.transpose ? table.transpose() : table;
 }
 
-Readings ScanInput::from_stored_counts(Table counts, int slice) {
+Measurements ScanInput::from_stored_counts(Table counts, int slice) {
   if (!dark_) {
     const FieldFrames::Detector detector{whole_scan_.rays, slice_count_, axis_,
                                          wanted_slices(),  bin_,         detector_};
@@ -315,7 +316,7 @@ bool ScanInput::has_counts() const {
 }
 
 MostlyDead ScanInput::mostly_dead() const {
-  return settings_.is_whole() ? MostlyDead::accept : MostlyDead::refuse;
+  return settings_.is_volume() ? MostlyDead::accept : MostlyDead::refuse;
 }
 
 void ScanInput::review_row(int slice) {
@@ -341,18 +342,18 @@ std::vector<Warning> ScanInput::warnings(int slice) {
   return all;
 }
 
-Readings ScanInput::all_views(int slice) {
+Measurements ScanInput::all_views(int slice) {
   require(has_counts() || (request_.dark.empty() && !request_.dark_array),
           "--dark needs a flat field too: give --flat or --open-beam");
   require(!has_counts() || !request_.negate,
           "--negate is for line integrals, but a flat field makes these data counts: leave it out");
   Table table = stored_values(slice);
-  Readings readings;
+  Measurements readings;
   if (has_counts()) {
     readings = from_stored_counts(std::move(table), slice);
   } else {
     table *= request_.negate ? -1 : 1;
-    if (!request_.line_integrals && !settings_.is_whole()) {
+    if (!request_.line_integrals && !settings_.is_volume()) {
       review_appearance(table, slice);
     }
     readings = naming(file_.path, [&] {
@@ -368,7 +369,7 @@ Readings ScanInput::all_views(int slice) {
 
 Vector ScanInput::sinogram(int slice) {
   const std::scoped_lock lock(reading_);
-  const Readings all = all_views(slice);
+  const Measurements all = all_views(slice);
   if (!all.dead.empty()) {
     warn(slice, {"dead", fmt::format("{}: {} of {} readings are dead, not positive or not finite, "
                                      "and are interpolated",
@@ -377,12 +378,12 @@ Vector ScanInput::sinogram(int slice) {
   return thinned(all, geometry_.rays, request_.geometry.every).sinogram;
 }
 
-Readings ScanInput::readings(int slice) {
+Measurements ScanInput::readings(int slice) {
   const std::scoped_lock lock(reading_);
   return thinned(all_views(slice), geometry_.rays, request_.geometry.every);
 }
 
-Readings ScanInput::detector_row(int slice) {
+Measurements ScanInput::detector_row(int slice) {
   const std::scoped_lock lock(reading_);
   return all_views(slice);
 }

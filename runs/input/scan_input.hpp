@@ -51,7 +51,7 @@ class ScanInput {
   /// Gives a few slices that stand for all. The ends of a stack are often air.
   [[nodiscard]] std::set<int> quarter_slices() const;
   /// Says whether they were asked for as a range, even if that holds only one.
-  [[nodiscard]] bool is_volume() const { return volume_; }
+  [[nodiscard]] bool is_stack_of_slices() const { return volume_; }
   /// Gives what the request, the file and a geometry.toml beside it say together, for the binned
   /// detector.
   [[nodiscard]] const GeometrySettings& settings() const { return settings_; }
@@ -67,10 +67,10 @@ class ScanInput {
   /// Reads a slice as line integrals. Several threads may call this at once.
   [[nodiscard]] Vector sinogram(int slice);
   /// Reads a slice with its counts and its dead readings, for a fit that leaves those out.
-  [[nodiscard]] Readings readings(int slice);
+  [[nodiscard]] Measurements readings(int slice);
   /// Reads a row of a stack that is reconstructed whole, with all its views. It may be dead
   /// throughout.
-  [[nodiscard]] Readings detector_row(int slice);
+  [[nodiscard]] Measurements detector_row(int slice);
   /// Gives geometry() with all views.
   [[nodiscard]] const ScanGeometry& whole_scan() const { return whole_scan_; }
   /// Gives the rows and the rays of the detector, before binning.
@@ -87,7 +87,7 @@ class ScanInput {
  private:
   void choose_views();
   [[nodiscard]] std::set<int> wanted_slices() const;
-  Readings from_stored_counts(Table counts, int slice);
+  Measurements from_stored_counts(Table counts, int slice);
   void choose_axis();
   void bin_data();
   void choose_slices();
@@ -95,7 +95,7 @@ class ScanInput {
   void find_axis();
   void choose_hardening();
   [[nodiscard]] int middle_slice() const { return slices_[slices_.size() / 2]; }
-  Readings all_views(int slice);
+  Measurements all_views(int slice);
   void warn(int slice, const Warning& warning);
   [[nodiscard]] bool has_counts() const;
   [[nodiscard]] MostlyDead mostly_dead() const;

@@ -72,7 +72,7 @@ GeometrySettings gather_settings(const GeometryRequest& request, const DataFile&
           settings.angles ? std::get_if<std::vector<double>>(&*settings.angles) : nullptr) {
     *list = file.times.of_views(*list);
   }
-  require_stack_effect(request.given, settings, settings.is_whole());
+  require_stack_effect(request.given, settings, settings.is_volume());
   return settings;
 }
 

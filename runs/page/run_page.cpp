@@ -57,7 +57,7 @@ void show_images(HtmlPage& page, const Json& record, const RunExhibits& exhibits
   say_if_averaged(page, images, " image.npy has every pixel.");
 }
 
-/// Gives a bound on the residual's size that stray hits do not widen.
+/// Gives a bound on the residual's size that zingers do not widen.
 double usual_reach(const ShownValues& residual) {
   // A few thousand values are enough to choose it.
   const Index stride = residual.values_per_image() / 8192 * 2 + 1;

@@ -20,7 +20,9 @@ constexpr std::array<CorrectionWords, 7> correction_words = {{
     {"drift",
      "Drift: the beam changed from view to view. The views' offsets, of {:.2g} rms, were taken "
      "out."},
-    {"outliers", "Outliers: {:.0f} readings fitted no image, as stray hits do. They were left out.",
+    {"outliers",
+     "Outliers: {:.0f} measurements fitted no image, as zingers from stray photons do. They were "
+     "left out.",
      true},
     {"detectors", "Erratic detectors: {:.0f} followed no steady offset, and were left out.", true},
     {"dead", "Dead readings: {:.0f} held no usable value, and were left out.", true},
@@ -145,15 +147,16 @@ std::string outcome_in_words(const Json& record) {
         record.value("method", ""), iterations, number_in(record, "seconds"),
         number_in(record, "violation"), number_in(record, "objective"));
   }
-  const bool is_volume = record.contains("slices");
+  const bool is_stack_of_slices = record.contains("slices");
   const bool direct = iterations == 0 || record.at("method") == "fbp";
   return fmt::format(
       "{} Method {} took {}{:.2f} s. The residual's norm, Res, is {:.6g}, and the total variation, "
       "TV, is {:.6g}{}.",
       status_words(record.value("status", "")), record.value("method", ""),
-      direct ? "" : fmt::format("{}{} iterations and ", is_volume ? "up to " : "", iterations),
+      direct ? ""
+             : fmt::format("{}{} iterations and ", is_stack_of_slices ? "up to " : "", iterations),
       number_in(record, "seconds"), number_in(record, "residual"), number_in(record, "tv"),
-      is_volume ? ", over all slices" : "");
+      is_stack_of_slices ? ", over all slices" : "");
 }
 
 std::string proximity_name(const Json& record) {

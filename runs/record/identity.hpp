@@ -12,7 +12,7 @@ namespace suptomo {
 /// What it takes to fit a scan's flaws along with its image.
 struct Correcting {
   CorrectionRequest request;
-  const Readings& readings;
+  const Measurements& readings;
   /// Gives the plan that all slices of a stack share. Without it, the slice gets a plan of its own.
   std::function<FitPlan(const OnPass&)> shared_plan{};
   /// Stands for the slices from which that plan is made.

@@ -4,7 +4,7 @@
 namespace suptomo {
 namespace {
 
-TEST_CASE("the center is found despite truncation, rings, drift and stray hits", "[tomography]") {
+TEST_CASE("the center is found despite truncation, rings, drift and zingers", "[tomography]") {
   const Flaws flaws{.rings = true, .drift = true, .outliers = true};
   for (ChestScan wanted :
        {ChestScan{.center = 50.3}, ChestScan{.views = 120, .width = 11, .center = 44.8},

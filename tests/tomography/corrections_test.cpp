@@ -24,7 +24,7 @@ struct FlawedScan {
   };
 
   Outcome fit(const CorrectionRequest& request = {}, const Monitor& monitor = {}) const {
-    const Readings readings{sinogram, (-sinogram).array().exp(), dead};
+    const Measurements readings{sinogram, (-sinogram).array().exp(), dead};
     const OnPass silent = [](std::string_view /*task*/, int /*pass*/) {};
     const FitPlan plan = plan_fit(geometry, grid, {&readings, 1}, request, {}, silent);
     CorrectedRun run(geometry, grid, readings, plan, {});
@@ -35,7 +35,7 @@ struct FlawedScan {
     const Vector seen = digitize({.objects = {{.u = radius, .v = radius}}, .grid = grid}, 1);
     Outcome outcome{
         plan, image, relative_error(image.cwiseProduct(seen), truth.cwiseProduct(seen)), {}};
-    for (const FoundFlaw& flaw : run.found_flaws()) {
+    for (const FoundFlaw& flaw : run.found_artifacts()) {
       outcome.sizes[flaw.name] = flaw.size;
     }
     return outcome;
@@ -196,7 +196,7 @@ TEST_CASE("line integrals imply the counts if their noise is that of photons", "
 
 TEST_CASE("a polynomial undoes beam hardening, and the data show its strength",
           "[tomography][long]") {
-  Readings few{Vector{{-0.5F, 1, 2}}, Vector::Ones(3)};
+  Measurements few{Vector{{-0.5F, 1, 2}}, Vector::Ones(3)};
   correct_hardening(few, {0.1, 0.01});
   CHECK(relative_error(few.sinogram, Vector{{-0.5F, 1.11F, 2.48F}}) < 1e-6);
   CHECK(few.counts[1] == Approx(1 / (1.23 * 1.23)));

@@ -103,8 +103,7 @@ TEST_CASE("an object that is longer than the detector keeps its end slices", "[t
   }
 }
 
-TEST_CASE("rings, drift, stray hits and a dead row are corrected in a stack",
-          "[tomography][long]") {
+TEST_CASE("rings, drift, zingers and a dead row are corrected in a stack", "[tomography][long]") {
   const StackGeometry geometry = whole_cone(48, 36);
   const VolumeGrid grid = head_cube(40);
   const Vector clean = head_stack(geometry, 1e5);
@@ -137,7 +136,7 @@ TEST_CASE("the center and the tilt of a cone are found, and a wrong tilt is warn
   const Vector stack = head_stack(geometry, 1e5);
   StackGeometry guess = whole_cone(72, 40);
   const auto read = [&](int row) {
-    return Readings{stack.reshaped(72 * 72, 40).middleRows(Index{row} * 72, 72).reshaped()};
+    return Measurements{stack.reshaped(72 * 72, 40).middleRows(Index{row} * 72, 72).reshaped()};
   };
   const AxisEstimate found = find_tilt({guess, read});
   CHECK(found.center.value().center == Approx(38.3).margin(0.3));

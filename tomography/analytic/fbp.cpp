@@ -22,7 +22,7 @@ namespace {
 
 /// Back-projects with linear interpolation between rays. Line lengths would leave a pattern on fine
 /// pixels.
-Vector smear(const ScanGeometry& geometry, const Grid& grid, const Vector& filtered) {
+Vector back_project(const ScanGeometry& geometry, const Grid& grid, const Vector& filtered) {
   const double per_depth = geometry.fan ? 1 / geometry.fan->source_distance : 0;
   const double per_ray = 1 / geometry.spacing_at_axis();
   const double axis = geometry.axis();
@@ -65,7 +65,7 @@ Vector filtered_back_projection(const ScanGeometry& geometry, const Grid& grid,
     const Vector weighted = views.weights(static_cast<int>(view)).cwiseProduct(rays).cast<float>();
     filtered.segment(view * wider.rays, wider.rays) = views.filtered(weighted, transform);
   });
-  return smear(wider, grid, filtered);
+  return back_project(wider, grid, filtered);
 }
 
 }  // namespace suptomo

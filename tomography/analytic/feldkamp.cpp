@@ -34,7 +34,8 @@ class ConeBackProjection {
       filter_view(static_cast<int>(view), stack, (view - views.begin) * filter_.wider().rays);
     }
     const ColumnKernels kernels = column_kernels();
-    parallel_for(grid_.plane.size, [&](Index row) { smear_row(views, row, kernels, volume); });
+    parallel_for(grid_.plane.size,
+                 [&](Index row) { back_project_row(views, row, kernels, volume); });
   }
 
  private:
@@ -75,7 +76,8 @@ class ConeBackProjection {
     });
   }
 
-  void smear_row(Range views, Index row, const ColumnKernels& kernels, Vector& volume) const {
+  void back_project_row(Range views, Index row, const ColumnKernels& kernels,
+                        Vector& volume) const {
     const ScanGeometry& wider = filter_.wider();
     const ColumnSizes sizes{grid_.slices, static_cast<int>(rows_.size())};
     PaddedColumn blend(sizes.rows);

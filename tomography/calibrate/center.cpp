@@ -34,7 +34,7 @@ double refine_by_trials(const ScanGeometry& geometry, const Vector& sinogram,
   constexpr int most_moves = 4;
   constexpr int trial_rays = 160;
   constexpr double most_noise = 0.02;  // Beyond this, the misfit is too ragged to find its minimum.
-  SmallCopy copy(geometry, {sinogram}, trial_rays);
+  DownsampledScan copy(geometry, {sinogram}, trial_rays);
   if (copy.noise > most_noise) {
     return rough.center;
   }

@@ -16,7 +16,7 @@
 namespace suptomo {
 namespace {
 
-// Misfits are fractions of the signal; see SmallCopy::misfit().
+// Misfits are fractions of the signal; see DownsampledScan::misfit().
 
 /// Causes are tried if the misfit is above this. A clean scan stays below it, unless it is noisy.
 constexpr double suspicious_misfit = 0.008;
@@ -70,8 +70,8 @@ Warning misfit_warning(double misfit, double noise) {
 
 class Trials {
  public:
-  Trials(const ScanGeometry& geometry, const Readings& readings, const CorrectionRequest& request,
-         bool may_be_negative)
+  Trials(const ScanGeometry& geometry, const Measurements& readings,
+         const CorrectionRequest& request, bool may_be_negative)
       : geometry_(geometry),
         readings_(readings),
         all_angles_(request.all_angles.empty() ? geometry.angles : request.all_angles),
@@ -110,7 +110,7 @@ class Trials {
   }
 
  private:
-  static SmallCopy with_center(SmallCopy copy, double center) {
+  static DownsampledScan with_center(DownsampledScan copy, double center) {
     copy.geometry.center = copy.to_copy(center);
     return copy;
   }
@@ -140,7 +140,7 @@ class Trials {
   }
 
   /// Gives the misfit of a changed copy, with the given center or with the one that it then shows.
-  [[nodiscard]] double at_best_center(const SmallCopy& changed) const {
+  [[nodiscard]] double at_best_center(const DownsampledScan& changed) const {
     const double misfit = changed.misfit(may_be_negative_);
     const auto own = estimate_center(changed.geometry, changed.sinogram);
     if (!own || std::abs(own->center - changed.geometry.axis()) < 0.1) {
@@ -151,7 +151,7 @@ class Trials {
   }
 
   void try_sign() {
-    SmallCopy negated = copy_;
+    DownsampledScan negated = copy_;
     negated.sinogram *= -1;
     const bool is_negative = readings_.sinogram.mean() < 0 && readings_.counts.size() == 0;
     const bool are_counts = readings_.counts.size() > 0;
@@ -171,7 +171,7 @@ class Trials {
   }
 
   [[nodiscard]] double with_scaled_angles(double factor) const {
-    SmallCopy changed = copy_;
+    DownsampledScan changed = copy_;
     for (Degrees& angle : changed.geometry.angles) {
       angle.value *= factor;
     }
@@ -243,11 +243,11 @@ class Trials {
   }
 
   const ScanGeometry& geometry_;
-  const Readings& readings_;
+  const Measurements& readings_;
   const std::vector<Degrees>& all_angles_;
   int bin_;
   bool may_be_negative_;
-  SmallCopy copy_;
+  DownsampledScan copy_;
   double misfit_ = 0;
   double best_misfit_ = INFINITY;
   Diagnosis best_;
@@ -255,7 +255,7 @@ class Trials {
 
 }  // namespace
 
-Diagnosis diagnose(const ScanGeometry& geometry, const Readings& readings,
+Diagnosis diagnose(const ScanGeometry& geometry, const Measurements& readings,
                    const CorrectionRequest& request, bool may_be_negative) {
   constexpr int fewest_rays_to_judge = 24;
   constexpr int fewest_views_to_judge = 4;

@@ -16,7 +16,7 @@ struct Diagnosis {
 
 /// Looks for a wrong sign, flat field, span of angles, sense of rotation or center, by trials on a
 /// small copy. The request says in which terms the cures are worded.
-Diagnosis diagnose(const ScanGeometry& geometry, const Readings& readings,
+Diagnosis diagnose(const ScanGeometry& geometry, const Measurements& readings,
                    const CorrectionRequest& request, bool may_be_negative);
 /// Throws InputError for a fatal cause, unless the request forces a result.
 void refuse_if_fatal(const Diagnosis& diagnosis, const CorrectionRequest& request);

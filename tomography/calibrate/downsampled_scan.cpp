@@ -21,13 +21,13 @@ constexpr int passes_per_stage = 10;
 constexpr double residual_blur = 2;
 
 /// Fits an image to the copy, and gives measure(fit) as a fraction of signal_size().
-double measure_fit(const SmallCopy& copy, bool may_be_negative, bool free_flat,
+double measure_fit(const DownsampledScan& copy, bool may_be_negative, bool free_flat,
                    const std::function<double(SliceFit&)>& measure) {
   const ScanGeometry& geometry = copy.geometry;
   const bool truncated = is_truncated(geometry, copy.sinogram);
   Grid grid = whole_field(geometry, geometry.spacing_at_axis());
   grid.size += 2 * needed_margin(geometry, grid, copy.sinogram, truncated);
-  const Readings readings{copy.sinogram, copy.counts};
+  const Measurements readings{copy.sinogram, copy.counts};
   // With truncation the model does not look for the air again, and the drift's mean stays 0.
   SliceFit fit(geometry, grid, readings,
                {.drift = true, .weights = true, .truncation = true, .flat = free_flat},
@@ -51,7 +51,8 @@ std::vector<int> views_by_angle(const ScanGeometry& geometry) {
 
 }  // namespace
 
-SmallCopy::SmallCopy(const ScanGeometry& scan, const Readings& readings, int most_rays)
+DownsampledScan::DownsampledScan(const ScanGeometry& scan, const Measurements& readings,
+                                 int most_rays)
     : geometry(scan) {
   geometry.rays = std::min(scan.rays, most_rays);
   bin = static_cast<double>(scan.rays) / geometry.rays;
@@ -85,7 +86,7 @@ SmallCopy::SmallCopy(const ScanGeometry& scan, const Readings& readings, int mos
           std::max(signal_size(sinogram, geometry.rays), 1e-30);
 }
 
-Vector SmallCopy::shrunk(const Vector& values) const {
+Vector DownsampledScan::shrunk(const Vector& values) const {
   const Index rays = values.size() / geometry.views();
   Vector result(geometry.shape().size());
   for (int view = 0; view < geometry.views(); ++view) {
@@ -100,13 +101,13 @@ Vector SmallCopy::shrunk(const Vector& values) const {
   return result;
 }
 
-double SmallCopy::misfit(bool may_be_negative, bool free_flat) const {
+double DownsampledScan::misfit(bool may_be_negative, bool free_flat) const {
   return measure_fit(*this, may_be_negative, free_flat, [](SliceFit& fit) {
     return fit.algorithm.value({}) / std::sqrt(fit.flaws.weights().sum());
   });
 }
 
-double SmallCopy::smooth_misfit() const {
+double DownsampledScan::smooth_misfit() const {
   return measure_fit(*this, false, false, [&](const SliceFit& fit) {
     Eigen::MatrixXf residual = by_view(fit.algorithm.residual(), geometry.rays)(
         Eigen::indexing::all, views_by_angle(geometry));

@@ -10,10 +10,10 @@
 namespace suptomo {
 
 /// Some of a scan's views, blurred and sampled more coarsely.
-class SmallCopy {
+class DownsampledScan {
  public:
   /// Makes the copy, with at most this many rays.
-  SmallCopy(const ScanGeometry& scan, const Readings& readings, int most_rays = 64);
+  DownsampledScan(const ScanGeometry& scan, const Measurements& readings, int most_rays = 64);
 
   /// These two convert a place on the detector between the scan's rays and the copy's.
   [[nodiscard]] double to_copy(double ray) const { return (ray + 0.5) / bin - 0.5; }
@@ -31,7 +31,7 @@ class SmallCopy {
   double bin = 1;
   ScanGeometry geometry;
   Vector sinogram;
-  /// Stand in for the counts, as in Readings.
+  /// Stand in for the counts, as in Measurements.
   Vector counts;
   /// The misfit that noise alone would leave.
   double noise = 0;

@@ -26,7 +26,7 @@ class SortedViews {
  public:
   explicit SortedViews(const ScanGeometry& geometry) {
     const Coverage coverage(geometry.angles, 360);
-    whole_ = coverage.is_whole() && geometry.views() > 3;
+    whole_ = coverage.is_complete() && geometry.views() > 3;
     for (int view = 0; view < geometry.views(); ++view) {
       views_.push_back({coverage.along(geometry.angles[view].value), view});
     }
@@ -40,7 +40,7 @@ class SortedViews {
     }
   }
 
-  [[nodiscard]] bool is_whole_turn() const { return whole_; }
+  [[nodiscard]] bool is_full_turn() const { return whole_; }
   [[nodiscard]] double span() const { return views_.back().angle; }
 
   /// A row at some angle is (1 − fraction) × one view + fraction × another.
@@ -90,12 +90,12 @@ class OppositeRows {
     const double overlap = views_.span() - 180;
     const double fan = 2 * tilt(geometry.rays / 2.0);
     beyond_ = std::max(-overlap / 2, 0.0);
-    reach_ = views_.is_whole_turn() ? 360 : std::max(overlap + fan, 0.0);
+    reach_ = views_.is_full_turn() ? 360 : std::max(overlap + fan, 0.0);
     choose_pairs(most_row_pairs);
     // The narrow overlap of a half acquisition needs the rows' levels, so there the drift is read
     // from the air. Elsewhere each row's mean is left out of the comparison.
     const AirAtEnds air = air_at_ends(sinogram_, geometry.rays);
-    levels_count_ = views_.is_whole_turn() && air.first != air.last;
+    levels_count_ = views_.is_full_turn() && air.first != air.last;
     if (levels_count_) {
       const Vector drift = edge_levels(sinogram_, geometry.rays, air.last);
       by_view(sinogram_, geometry.rays).rowwise() -= drift.array().transpose();
@@ -113,7 +113,7 @@ class OppositeRows {
   }
 
   [[nodiscard]] bool exist() const { return 2 * beyond_ <= widest_gap; }
-  [[nodiscard]] bool is_whole_turn() const { return views_.is_whole_turn(); }
+  [[nodiscard]] bool is_full_turn() const { return views_.is_full_turn(); }
   /// Gives how many rays the rim of the field moves between a row and the nearest measured view.
   [[nodiscard]] double movement() const {
     double sum = 0;
@@ -138,7 +138,7 @@ class OppositeRows {
       for (int ray = 0; ray < rays; ++ray) {
         const double angle = angles_[pair] + 180 + 2 * tilt(ray - guess);
         const double last = views_.span() + beyond_ + 1e-6;
-        const bool is_measured = views_.is_whole_turn() || angle <= last;
+        const bool is_measured = views_.is_full_turn() || angle <= last;
         front_(ray, pair) = value(own, ray);
         back_(rays - 1 - ray, pair) = value(views_.at(is_measured ? angle : last), ray);
         measured_(rays - 1 - ray, pair) = is_measured ? 1 : 0;
@@ -213,7 +213,7 @@ std::optional<CenterEstimate> match_opposite_rays(const ScanGeometry& geometry,
   // An edge that has moved by more than its own width is not interpolated well.
   const double width = std::max(1.5, rows.movement());
   const Index stride = (rays - 1) / coarse_rays + 1;
-  const Index least_overlap = rows.is_whole_turn() ? std::max<Index>(6, rays / 50) : rays / 4;
+  const Index least_overlap = rows.is_full_turn() ? std::max<Index>(6, rays / 50) : rays / 4;
   const Range searched{least_overlap - 1, 2 * rays - least_overlap};
   Index best = 0;
   double least = INFINITY;

@@ -208,7 +208,7 @@ bool turns_other_way(const RowSource& source) {
     if (const auto found = estimate_center(centered, cut.readings.sinogram)) {
       centered.center = found->center;
     }
-    return SmallCopy(centered, cut.readings).misfit(false);
+    return DownsampledScan(centered, cut.readings).misfit(false);
   };
   if (cut.signal == 0) {
     return false;

@@ -181,7 +181,7 @@ StackSurvey survey_stack(const RowSource& source, const VolumeGrid& grid,
   Corrections& in_use = survey.corrections;
   const bool truncated = is_common(cuts, is_cut_off);
   if (request) {
-    const bool is_wide = stack.plane.rays >= fewest_rays_for_flaws;
+    const bool is_wide = stack.plane.rays >= fewest_rays_for_artifacts;
     const bool rings = is_common(cuts, [](const PlaneCut& cut) {
       return has_strong_rings(cut.geometry, cut.readings.sinogram);
     });

@@ -17,7 +17,7 @@ Vector drift_in_air(const Vector& sinogram, Index rays) {
   return drift;
 }
 
-Vector fine_part(const Vector& profile, const Vector& weights) {
+Vector high_pass(const Vector& profile, const Vector& weights) {
   // Offsets that vary more slowly along the detector than a Gaussian of this many rays are left to
   // the image. A round object about the axis would explain them just as well.
   constexpr double widest_ring = 8;

@@ -12,7 +12,7 @@ inline constexpr double outlier_threshold = 6;
 /// Offsets are modelled if they are this many times as large as noise would make them.
 inline constexpr double least_evidence = 2;
 /// With fewer rays than this, neither the air nor a flaw can be told from the object.
-inline constexpr int fewest_rays_for_flaws = 24;
+inline constexpr int fewest_rays_for_artifacts = 24;
 
 /// The model's own errors do not shrink with more photons. So a count c gives the weight
 /// c L / (c + L), and this gives L: the mean count, or that whose noise is as small as the error of
@@ -24,7 +24,7 @@ Vector drift_in_air(const Vector& sinogram, Index rays);
 
 /// Subtracts a blurred copy from a row's offsets. Detectors without weight are passed over, and get
 /// 0.
-Vector fine_part(const Vector& profile, const Vector& weights);
+Vector high_pass(const Vector& profile, const Vector& weights);
 
 /// Gives what a value and its mirror image about the axis have in common: the smaller one, or 0 if
 /// their signs differ. Without a mirror image, it may all be common.

@@ -9,8 +9,8 @@ namespace suptomo {
 namespace {
 
 /// The variance of a line integral is the inverse of its count. A reading's own count would favor
-/// its own noise, and a stray hit most of all, so its neighbors have a say.
-Vector weights_from(const Readings& readings, Index rays, bool by_counts) {
+/// its own noise, and a zinger most of all, so its neighbors have a say.
+Vector weights_from(const Measurements& readings, Index rays, bool by_counts) {
   Vector weights = Vector::Ones(readings.sinogram.size());
   if (by_counts) {
     weights = without_spikes(
@@ -25,7 +25,8 @@ Vector weights_from(const Readings& readings, Index rays, bool by_counts) {
 
 }  // namespace
 
-FlawModel::FlawModel(const ScanGeometry& geometry, const Readings& readings, Corrections in_use)
+ArtifactModel::ArtifactModel(const ScanGeometry& geometry, const Measurements& readings,
+                             Corrections in_use)
     : geometry_(geometry),
       sinogram_(readings.sinogram),
       in_use_(in_use),
@@ -45,13 +46,13 @@ FlawModel::FlawModel(const ScanGeometry& geometry, const Readings& readings, Cor
   apply_offsets();
 }
 
-void FlawModel::leave_out(const std::vector<Index>& rays) {
+void ArtifactModel::leave_out(const std::vector<Index>& rays) {
   weights_(left_out_) = count_weights_(left_out_);
   left_out_ = rays;
   weights_(left_out_).setZero();
 }
 
-void FlawModel::use(Corrections in_use) {
+void ArtifactModel::use(Corrections in_use) {
   in_use_ = in_use;
   if (!in_use.drift) {
     drift_.setZero();
@@ -66,7 +67,7 @@ void FlawModel::use(Corrections in_use) {
   apply_offsets();
 }
 
-void FlawModel::apply_offsets() {
+void ArtifactModel::apply_offsets() {
   corrected_.resize(sinogram_.size());
   parallel_for(geometry_.views(), [&](Index view) {
     by_view(corrected_, geometry_.rays).col(view) =
@@ -74,10 +75,10 @@ void FlawModel::apply_offsets() {
   });
 }
 
-void FlawModel::to_residual(Vector& projection) const { projection = corrected_ - projection; }
+void ArtifactModel::to_residual(Vector& projection) const { projection = corrected_ - projection; }
 
-void FlawModel::find_outliers(const Vector& residual) {
-  // A stray hit stands out twice. It does so in the residual, where a pore in the object does not,
+void ArtifactModel::find_outliers(const Vector& residual) {
+  // A zinger stands out twice. It does so in the residual, where a pore in the object does not,
   // and in the data, where the rim of an edge that is not fitted yet does not.
   const Index rays = geometry_.rays;
   const auto limit = static_cast<float>(std::pow(outlier_threshold * noise_, 2));
@@ -98,7 +99,7 @@ void FlawModel::find_outliers(const Vector& residual) {
   weights_(left_out_).setZero();
 }
 
-std::pair<Vector, Vector> FlawModel::detector_means(const Vector& residual) const {
+std::pair<Vector, Vector> ArtifactModel::detector_means(const Vector& residual) const {
   Vector sums = Vector::Zero(geometry_.rays);
   Vector totals = sums;
   for (Index view = 0; view < geometry_.views(); ++view) {
@@ -109,7 +110,7 @@ std::pair<Vector, Vector> FlawModel::detector_means(const Vector& residual) cons
   return {sums.cwiseQuotient(totals.cwiseMax(1e-30F)), totals};
 }
 
-void FlawModel::refit(Vector& residual) {
+void ArtifactModel::refit(Vector& residual) {
   auto table = by_view(residual, geometry_.rays);
   if (in_use_.outliers) {
     find_outliers(residual);
@@ -131,30 +132,30 @@ void FlawModel::refit(Vector& residual) {
     const Vector change =
         in_use_.flat
             ? means
-            : without_wall(fine_part(rings_ + means, totals), totals, geometry_.axis()) - rings_;
+            : without_wall(high_pass(rings_ + means, totals), totals, geometry_.axis()) - rings_;
     rings_ += change;
     table.colwise() -= change.array();
   }
   apply_offsets();
 }
 
-Index FlawModel::outliers() const {
+Index ArtifactModel::outliers() const {
   return (weights_.array() > 0 && weights_.array() < 0.5F * count_weights_.array()).count();
 }
 
-double FlawModel::drift_evidence() const {
+double ArtifactModel::drift_evidence() const {
   const auto totals = by_view(weights_, geometry_.rays).colwise().sum().transpose();
   return std::sqrt((drift_.array().square() * totals).mean()) / noise_;
 }
 
-double FlawModel::ring_evidence(const Vector& residual) const {
+double ArtifactModel::ring_evidence(const Vector& residual) const {
   const auto [means, totals] = detector_means(residual);
   RingEvidence evidence;
-  evidence.add_row(fine_part(rings_ + means, totals), totals, geometry_.axis());
+  evidence.add_row(high_pass(rings_ + means, totals), totals, geometry_.axis());
   return evidence.size() / noise_;
 }
 
-void FlawModel::keep_state(const Archive& archive) {
+void ArtifactModel::keep_state(const Archive& archive) {
   archive.keep("flaws.weights", weights_);
   archive.keep("flaws.drift", drift_);
   archive.keep("flaws.rings", rings_);

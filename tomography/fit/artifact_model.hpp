@@ -30,10 +30,10 @@ struct Corrections {
 };
 
 /// The offsets and the weights of one slice, which are fitted to what the image leaves unexplained.
-class FlawModel final : public Stateful {
+class ArtifactModel final : public Stateful {
  public:
   /// The geometry and the readings must outlive this.
-  FlawModel(const ScanGeometry& geometry, const Readings& readings, Corrections in_use);
+  ArtifactModel(const ScanGeometry& geometry, const Measurements& readings, Corrections in_use);
 
   /// Gives these rays the weight 0 in place of any that were left out before.
   void leave_out(const std::vector<Index>& rays);

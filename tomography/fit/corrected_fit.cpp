@@ -1,5 +1,5 @@
 // The fit of a flawed scan: min ½ Σ w (b − d − r − A K x)² + μ φ(x), over the image x and the
-// offsets d and r of FlawModel. K is the DetectorBlur, or 1. With the step η, each pass is
+// offsets d and r of ArtifactModel. K is the DetectorBlur, or 1. With the step η, each pass is
 //
 //     y = x + m (x − x_previous)                          momentum
 //     y = prox of η μ φ at y                              in every second pass, of y's mirror image
@@ -47,7 +47,7 @@ void keep_under(const std::string& prefix, Stateful& part, const Archive& archiv
 
 }  // namespace
 
-WeightedArt::WeightedArt(const Projector& projector, FlawModel& flaws,
+WeightedArt::WeightedArt(const Projector& projector, ArtifactModel& flaws,
                          const AlgorithmOptions& options)
     : projector_(projector),
       blur_(projector.geometry(), projector.grid()),
@@ -107,7 +107,7 @@ void WeightedArt::sweep(Vector& x) {
   add_scaled(x, 1, blurred_, x);
 }
 
-double WeightedArt::noise_pull() const {
+double WeightedArt::gradient_noise() const {
   return flaws_.noise() * std::sqrt(dot(squared_norms_, flaws_.count_weights()) /
                                     static_cast<double>(projector_.columns()));
 }
@@ -149,7 +149,7 @@ void PenaltySteering::keep_state(const Archive& archive) {
   keep_under("mirrored.", *mirrored_map_, archive);
 }
 
-SliceFit::SliceFit(const ScanGeometry& geometry, const Grid& grid, const Readings& readings,
+SliceFit::SliceFit(const ScanGeometry& geometry, const Grid& grid, const Measurements& readings,
                    Corrections in_use, const Recipe& options)
     : projector(geometry, grid),
       flaws(projector.geometry(), readings, in_use),
@@ -157,7 +157,7 @@ SliceFit::SliceFit(const ScanGeometry& geometry, const Grid& grid, const Reading
       criterion(recipe_criterion(projector, flaws.corrected(), grid, options)),
       steering(algorithm, *criterion, !options.own.is_given()),
       first_weight_(largest_weight(projector.typical_solution_value(flaws.corrected()),
-                                   algorithm.step(), algorithm.noise_pull())) {
+                                   algorithm.step(), algorithm.gradient_noise())) {
   algorithm.skip_measuring(blind_passes);
 }
 

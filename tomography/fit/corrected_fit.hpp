@@ -13,7 +13,7 @@ namespace suptomo {
 class WeightedArt final : public Algorithm, public Proximity {
  public:
   /// The projector and the model must outlive this. Of the options it takes the order and the box.
-  WeightedArt(const Projector& projector, FlawModel& flaws, const AlgorithmOptions& options);
+  WeightedArt(const Projector& projector, ArtifactModel& flaws, const AlgorithmOptions& options);
 
   /// Gives the image that set_start() was last given, and at first the blank one.
   [[nodiscard]] Vector start() const override { return start_; }
@@ -30,7 +30,7 @@ class WeightedArt final : public Algorithm, public Proximity {
   void set_step(double fraction) { step_ = fraction * first_step_; }
   [[nodiscard]] double step() const { return step_; }
   /// Gives the deviation of what noise adds to a pixel's gradient, in the unit of μ.
-  [[nodiscard]] double noise_pull() const;
+  [[nodiscard]] double gradient_noise() const;
   /// Gives the pixels along a side of the image.
   [[nodiscard]] int side() const { return projector_.grid().size; }
   /// Lets this many passes go by before the next one that fits the flaws and measures the
@@ -46,7 +46,7 @@ class WeightedArt final : public Algorithm, public Proximity {
   const Projector& projector_;
   DetectorBlur blur_;
   bool blurs_ = false;
-  FlawModel& flaws_;
+  ArtifactModel& flaws_;
   std::vector<int> order_;
   float lower_;
   float upper_;
@@ -96,7 +96,7 @@ using OnPass = std::function<void(std::string_view task, int pass)>;
 class SliceFit {
  public:
   /// The options give the criterion, the order of the views and the box.
-  SliceFit(const ScanGeometry& geometry, const Grid& grid, const Readings& readings,
+  SliceFit(const ScanGeometry& geometry, const Grid& grid, const Measurements& readings,
            Corrections in_use, const Recipe& options);
 
   /// Gives a μ that is far too large: it leaves little but the object's outline.
@@ -105,7 +105,7 @@ class SliceFit {
   void advance(double weight, int passes, const std::function<void(int)>& on_pass);
 
   const PixelProjector projector;
-  FlawModel flaws;
+  ArtifactModel flaws;
   WeightedArt algorithm;
   const std::unique_ptr<Criterion> criterion;
   PenaltySteering steering;

@@ -54,7 +54,8 @@ double root_mean_square(const Vector& values) {
 
 }  // namespace
 
-std::vector<FoundFlaw> listed_flaws(const FitPlan& plan, const Grid& grid, const FlawSizes& sizes) {
+std::vector<FoundFlaw> listed_artifacts(const FitPlan& plan, const Grid& grid,
+                                        const ArtifactSizes& sizes) {
   std::vector<FoundFlaw> found;
   const auto add = [&](bool applies, const char* name, double size, const char* words) {
     if (applies) {
@@ -76,8 +77,8 @@ std::vector<FoundFlaw> listed_flaws(const FitPlan& plan, const Grid& grid, const
   return found;
 }
 
-CorrectedRun::CorrectedRun(const ScanGeometry& geometry, const Grid& grid, const Readings& readings,
-                           const FitPlan& plan, const Recipe& options)
+CorrectedRun::CorrectedRun(const ScanGeometry& geometry, const Grid& grid,
+                           const Measurements& readings, const FitPlan& plan, const Recipe& options)
     : readings_(readings),
       grid_(grid),
       plan_(plan),
@@ -113,18 +114,18 @@ Vector CorrectedRun::crop(const Vector& image) const {
       .reshaped();
 }
 
-std::vector<FoundFlaw> CorrectedRun::found_flaws() const {
-  const FlawModel& flaws = fit_.flaws;
+std::vector<FoundFlaw> CorrectedRun::found_artifacts() const {
+  const ArtifactModel& flaws = fit_.flaws;
   const Vector& weights = flaws.count_weights();
   const double span =
       weights.maxCoeff() / (weights.array() > 0).select(weights, INFINITY).minCoeff();
-  return listed_flaws(plan_, grid_,
-                      {.rings = flaws.rings(),
-                       .drift = flaws.drift(),
-                       .outliers = flaws.outliers(),
-                       .detectors = std::ssize(flaws.erratic()),
-                       .dead = std::ssize(readings_.dead),
-                       .weight_span = span});
+  return listed_artifacts(plan_, grid_,
+                          {.rings = flaws.rings(),
+                           .drift = flaws.drift(),
+                           .outliers = flaws.outliers(),
+                           .detectors = std::ssize(flaws.erratic()),
+                           .dead = std::ssize(readings_.dead),
+                           .weight_span = span});
 }
 
 std::vector<Warning> CorrectedRun::warnings() const {

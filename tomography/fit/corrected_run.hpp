@@ -5,7 +5,7 @@
 namespace suptomo {
 
 /// What a fit has found. The counts are of readings or detectors that were left out.
-struct FlawSizes {
+struct ArtifactSizes {
   const Vector& rings;
   const Vector& drift;
   Index outliers = 0;
@@ -15,13 +15,14 @@ struct FlawSizes {
 };
 
 /// Words the corrections that a plan has made. `grid` is the one that was asked for.
-std::vector<FoundFlaw> listed_flaws(const FitPlan& plan, const Grid& grid, const FlawSizes& sizes);
+std::vector<FoundFlaw> listed_artifacts(const FitPlan& plan, const Grid& grid,
+                                        const ArtifactSizes& sizes);
 
 /// The last fit of a flawed slice, on all its rays and by a plan.
 class CorrectedRun {
  public:
   /// The readings must outlive this.
-  CorrectedRun(const ScanGeometry& geometry, const Grid& grid, const Readings& readings,
+  CorrectedRun(const ScanGeometry& geometry, const Grid& grid, const Measurements& readings,
                const FitPlan& plan, const Recipe& options);
 
   /// Makes the fit, once. Its iterates and its result lie on the widened grid. The monitor sees
@@ -33,14 +34,14 @@ class CorrectedRun {
   /// Cuts an iterate down to the grid that was asked for.
   [[nodiscard]] Vector crop(const Vector& image) const;
   /// Lists the corrections as they stand now.
-  [[nodiscard]] std::vector<FoundFlaw> found_flaws() const;
+  [[nodiscard]] std::vector<FoundFlaw> found_artifacts() const;
   /// Gives the plan's warnings, and those about this slice alone.
   [[nodiscard]] std::vector<Warning> warnings() const;
   /// Gives a warning if an iterate is blank, although the data are not.
   [[nodiscard]] std::optional<Warning> blank_warning(const Vector& image) const;
 
  private:
-  const Readings& readings_;
+  const Measurements& readings_;
   Grid grid_;
   FitPlan plan_;
   int max_iterations_;

@@ -23,7 +23,7 @@ constexpr double least_blur = 0.04;
 constexpr double blur_allowance = 0.15;
 
 /// Adds up Cauchy's loss, which is quadratic within the noise and hardly grows beyond it. So
-/// neither a stray hit nor the rim of a piece of metal decides.
+/// neither a zinger nor the rim of a piece of metal decides.
 double prediction_error(const SliceFit& fit, const std::vector<Index>& rays) {
   const double scale = 2 * fit.flaws.noise();
   double sum = 0;
@@ -46,7 +46,7 @@ std::optional<Warning> review_prediction(const SliceFit& fit, const std::vector<
 
 WeightSearch search_weight(SliceFit& fit, double first, const std::vector<Index>& scored,
                            const std::function<void(int)>& on_pass) {
-  WeightSearch search(first, fit.algorithm.noise_pull());
+  WeightSearch search(first, fit.algorithm.gradient_noise());
   while (search.goes_on()) {
     fit.advance(search.next(), passes_per_weight, on_pass);
     search.add(prediction_error(fit, scored));
@@ -56,7 +56,7 @@ WeightSearch search_weight(SliceFit& fit, double first, const std::vector<Index>
 
 /// Finds one slice's μ, and whether its data show the detectors' width. If `automatic`, it also
 /// judges the rings and the drift.
-FitPlan plan_slice(const ScanGeometry& geometry, const Grid& grid, const Readings& readings,
+FitPlan plan_slice(const ScanGeometry& geometry, const Grid& grid, const Measurements& readings,
                    FitPlan plan, bool automatic, const Recipe& options,
                    const std::function<void(int)>& on_pass) {
   SliceFit fit(geometry, plan.widened(grid), readings, plan.corrections, options);
@@ -89,17 +89,17 @@ FitPlan plan_slice(const ScanGeometry& geometry, const Grid& grid, const Reading
     search = plan.detector_blur ? blurred : search;
   }
   plan.weight =
-      weight_for_image(geometry, grid, search.best(), quiet_pulls * fit.algorithm.noise_pull());
+      weight_for_image(geometry, grid, search.best(), quiet_pulls * fit.algorithm.gradient_noise());
   return plan;
 }
 
 std::vector<Warning> warnings_or_refusal(const ScanGeometry& geometry,
-                                         std::span<const Readings> slices,
+                                         std::span<const Measurements> slices,
                                          const CorrectionRequest& request,
                                          const MethodOptions& options) {
-  const Readings& strongest = *std::ranges::max_element(slices, {}, [&](const Readings& slice) {
-    return signal_size(slice.sinogram, geometry.rays);
-  });
+  const Measurements& strongest = *std::ranges::max_element(
+      slices, {},
+      [&](const Measurements& slice) { return signal_size(slice.sinogram, geometry.rays); });
   const Diagnosis diagnosis = diagnose(geometry, strongest, request, options.basic.lower < 0);
   refuse_if_fatal(diagnosis, request);
   return diagnosis.warnings;
@@ -131,21 +131,22 @@ CorrectionRequest request_for(const CorrectionOptions& corrections, const Method
   return request;
 }
 
-FitPlan plan_fit(const ScanGeometry& geometry, const Grid& grid, std::span<const Readings> slices,
-                 const CorrectionRequest& request, const Recipe& options, const OnPass& on_pass) {
-  for (const Readings& slice : slices) {
+FitPlan plan_fit(const ScanGeometry& geometry, const Grid& grid,
+                 std::span<const Measurements> slices, const CorrectionRequest& request,
+                 const Recipe& options, const OnPass& on_pass) {
+  for (const Measurements& slice : slices) {
     check_data(PlainProjector(geometry, grid), slice.sinogram);
   }
-  const bool is_wide = geometry.rays >= fewest_rays_for_flaws;
+  const bool is_wide = geometry.rays >= fewest_rays_for_artifacts;
   const bool automatic = !request.chosen;
   FitPlan trial{
       request.chosen.value_or(Corrections{.drift = is_wide, .outliers = is_wide, .weights = true})};
   trial.warnings = warnings_or_refusal(geometry, slices, request, options);
-  for (const Readings& slice : slices) {
+  for (const Measurements& slice : slices) {
     trial.corrections.rings |= automatic && has_strong_rings(geometry, slice.sinogram);
     trial.corrections.truncation |= automatic && is_truncated(geometry, slice.sinogram);
   }
-  for (const Readings& slice : slices) {
+  for (const Measurements& slice : slices) {
     if (automatic || trial.corrections.truncation) {
       trial.margin = std::max(trial.margin, needed_margin(geometry, grid, slice.sinogram,
                                                           trial.corrections.truncation));

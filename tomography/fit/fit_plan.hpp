@@ -46,7 +46,8 @@ struct FitPlan {
 /// them needs it, the blur if most do, and the median of their weights. The same data always give
 /// the same plan. The slice with the most signal is diagnosed first, and a fatal cause throws
 /// InputError.
-FitPlan plan_fit(const ScanGeometry& geometry, const Grid& grid, std::span<const Readings> slices,
-                 const CorrectionRequest& request, const Recipe& options, const OnPass& on_pass);
+FitPlan plan_fit(const ScanGeometry& geometry, const Grid& grid,
+                 std::span<const Measurements> slices, const CorrectionRequest& request,
+                 const Recipe& options, const OnPass& on_pass);
 
 }  // namespace suptomo

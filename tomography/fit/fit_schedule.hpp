@@ -43,8 +43,8 @@ inline float weight_floor(double first, double passes) {
 /// Gives a μ that leaves little but the object's outline. Its proximal step has the weight of a
 /// tenth of a typical pixel. But it is far above the noise's pull, which matters for a faint
 /// object.
-inline double largest_weight(double typical_pixel, double step, double noise_pull) {
-  return std::max(0.1 * typical_pixel / step, 16 * noise_pull);
+inline double largest_weight(double typical_pixel, double step, double gradient_noise) {
+  return std::max(0.1 * typical_pixel / step, 16 * gradient_noise);
 }
 
 inline std::vector<int> pass_order(const LinearOperator& projector, ViewOrder order) {

@@ -20,8 +20,8 @@ struct HeldOutRays {
 /// Halves μ until the score has failed to improve twice.
 class WeightSearch final : public Stateful {
  public:
-  /// `noise_pull` is the deviation of what noise adds to a pixel's gradient.
-  WeightSearch(double first, double noise_pull) : first_(first), plateau_(2 * noise_pull) {}
+  /// `gradient_noise` is the deviation of what noise adds to a pixel's gradient.
+  WeightSearch(double first, double gradient_noise) : first_(first), plateau_(2 * gradient_noise) {}
 
   [[nodiscard]] bool goes_on() const;
   /// Gives the μ to try now.

@@ -88,8 +88,9 @@ StackArt::StackArt(const WeightedStack& stack, const VolumeGrid& grid, Correctio
   // A volume converges in fewer passes with twice the step of a slice.
   step_ = first_step_ =
       2 * typical_relaxation(grid.plane, plane.views()) / positive_quantile(pulls, 0.5);
-  noise_pull_ = stack.noise * std::sqrt(rows_per_voxel * pulls.cast<double>().sum() /
-                                        static_cast<double>(sampled_rows * grid.plane.pixels()));
+  gradient_noise_ =
+      stack.noise * std::sqrt(rows_per_voxel * pulls.cast<double>().sum() /
+                              static_cast<double>(sampled_rows * grid.plane.pixels()));
   proximity_ = std::sqrt(sum_chunks(stack.values.size(), [&](Range chunk) {
     return (chunk.of(stack.weights) * chunk.of(stack.values).square()).cast<double>().sum();
   }));
@@ -179,7 +180,7 @@ void StackArt::refit_drift(const Eigen::ArrayXXd& sums, const Eigen::ArrayXXd& t
   const Eigen::ArrayXd weights = totals.colwise().sum().transpose();
   const Eigen::ArrayXd change = sums.colwise().sum().transpose() / weights.max(1e-30);
   if (fits_drift()) {
-    // The mean offset stays where it began, as in FlawModel::refit().
+    // The mean offset stays where it began, as in ArtifactModel::refit().
     drift_ += (change - change.mean()).cast<float>().matrix();
   }
   // Many rows find an offset that is too small to matter. So it is judged as one row would see it.
@@ -193,7 +194,7 @@ void StackArt::refit_rings(const Eigen::ArrayXXf& sums, const Eigen::ArrayXXf& t
   Eigen::ArrayXXf offsets = rings + sums / totals.max(1e-30F);
   parallel_for(offsets.rows(), [&](Index row) {
     offsets.row(row) =
-        fine_part(offsets.row(row).transpose(), totals.row(row).transpose()).transpose();
+        high_pass(offsets.row(row).transpose(), totals.row(row).transpose()).transpose();
   });
   RingEvidence evidence;
   for (Index row = 0; row < offsets.rows(); ++row) {

@@ -13,13 +13,13 @@ struct PassMeasures {
   /// Cauchy's loss over the scored rays, and about the deviation of their errors.
   double held_out_loss = 0;
   double held_out_error = 0;
-  /// These two are those of FlawModel.
+  /// These two are those of ArtifactModel.
   double drift_evidence = 0;
   double ring_evidence = 0;
 };
 
-/// Does for a volume what WeightedArt and FlawModel do for a slice. It works on one detector column
-/// at a time, so that it needs no residual and no gains of the stack's size.
+/// Does for a volume what WeightedArt and ArtifactModel do for a slice. It works on one detector
+/// column at a time, so that it needs no residual and no gains of the stack's size.
 class StackArt final : public Algorithm, public Proximity {
  public:
   /// The stack must outlive this. Of the options it takes the order and the box.
@@ -39,7 +39,7 @@ class StackArt final : public Algorithm, public Proximity {
   void set_step(double fraction) { step_ = fraction * first_step_; }
   [[nodiscard]] double step() const { return step_; }
   /// Gives the deviation of what noise adds to a voxel's gradient, in the unit of μ.
-  [[nodiscard]] double noise_pull() const { return noise_pull_; }
+  [[nodiscard]] double gradient_noise() const { return gradient_noise_; }
   /// Says whether the next pass is to leave out the columns of HeldOutRays, and whether it is to
   /// measure.
   void prepare_pass(bool holds_out, bool measures);
@@ -72,7 +72,7 @@ class StackArt final : public Algorithm, public Proximity {
   double first_floor_ = 0;
   double first_step_ = 0;
   double step_ = 0;
-  double noise_pull_ = 0;
+  double gradient_noise_ = 0;
   bool holds_out_ = false;
   bool measures_next_ = true;
   std::int64_t fits_rings_;

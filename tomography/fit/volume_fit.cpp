@@ -36,7 +36,7 @@ VolumeFit::VolumeFit(const WeightedStack& stack, const VolumeGrid& grid, const S
     : stack_(stack),
       grid_(grid),
       survey_(survey),
-      automatic_(automatic && stack.geometry.plane.rays >= fewest_rays_for_flaws),
+      automatic_(automatic && stack.geometry.plane.rays >= fewest_rays_for_artifacts),
       max_iterations_(options.max_iterations),
       given_epsilon_(options.epsilon),
       algorithm_(stack, survey.region.widened(grid), survey.corrections, options.basic),
@@ -44,8 +44,8 @@ VolumeFit::VolumeFit(const WeightedStack& stack, const VolumeGrid& grid, const S
                                   packed_shape(algorithm_.system().grid()), options)),
       map_(criterion_->proximal_map()),
       first_weight_(largest_weight(algorithm_.system().typical_solution_value(stack.values),
-                                   algorithm_.step(), algorithm_.noise_pull() / 2)),
-      search_(first_weight_, algorithm_.noise_pull()),
+                                   algorithm_.step(), algorithm_.gradient_noise() / 2)),
+      search_(first_weight_, algorithm_.gradient_noise()),
       chosen_weight_(weight.value_or(0)),
       weight_(first_weight_),
       previous_(algorithm_.start()) {
@@ -144,7 +144,7 @@ void VolumeFit::end_trial() {
     algorithm_.use_offsets(shows_rings, drift_evidence_ > least_evidence);
   }
   weight_ = chosen_weight_ = weight_for_image(stack_.geometry.plane, grid_.plane, search_.best(),
-                                              quiet_weight * algorithm_.noise_pull());
+                                              quiet_weight * algorithm_.gradient_noise());
   begin(settling);
 }
 
@@ -187,13 +187,13 @@ FitPlan VolumeFit::plan() const {
   return plan;
 }
 
-std::vector<FoundFlaw> VolumeFit::found_flaws() const {
-  return listed_flaws(plan(), grid_.plane,
-                      {.rings = algorithm_.rings(),
-                       .drift = algorithm_.drift(),
-                       .outliers = stack_.outliers,
-                       .dead = stack_.dead,
-                       .weight_span = stack_.weight_span});
+std::vector<FoundFlaw> VolumeFit::found_artifacts() const {
+  return listed_artifacts(plan(), grid_.plane,
+                          {.rings = algorithm_.rings(),
+                           .drift = algorithm_.drift(),
+                           .outliers = stack_.outliers,
+                           .dead = stack_.dead,
+                           .weight_span = stack_.weight_span});
 }
 
 std::optional<Warning> VolumeFit::misfit_warning() const {

@@ -25,7 +25,7 @@ class VolumeFit final : public Steering {
   [[nodiscard]] int likely_passes() const;
   /// These three say what has been decided and found so far.
   [[nodiscard]] FitPlan plan() const;
-  [[nodiscard]] std::vector<FoundFlaw> found_flaws() const;
+  [[nodiscard]] std::vector<FoundFlaw> found_artifacts() const;
   [[nodiscard]] std::optional<Warning> misfit_warning() const;
 
   void perturb(Vector& x) override;

@@ -65,8 +65,8 @@ Index repair(Table& sinogram) {
   return bad;
 }
 
-Readings from_line_integrals(Table sinogram, MostlyDead mostly_dead) {
-  Readings readings;
+Measurements from_line_integrals(Table sinogram, MostlyDead mostly_dead) {
+  Measurements readings;
   if (mostly_dead == MostlyDead::accept && 2 * sinogram.isFinite().count() < sinogram.size()) {
     readings = {Vector::Zero(sinogram.size()), {}, std::vector<Index>(sinogram.size())};
     std::iota(readings.dead.begin(), readings.dead.end(), 0);
@@ -84,9 +84,9 @@ Readings from_line_integrals(Table sinogram, MostlyDead mostly_dead) {
   return readings;
 }
 
-Readings from_counts(const Table& counts, const DetectorRow& flat, const DetectorRow& dark,
-                     MostlyDead mostly_dead) {
-  Readings readings = from_line_integrals(to_line_integrals(counts, flat, dark), mostly_dead);
+Measurements from_counts(const Table& counts, const DetectorRow& flat, const DetectorRow& dark,
+                         MostlyDead mostly_dead) {
+  Measurements readings = from_line_integrals(to_line_integrals(counts, flat, dark), mostly_dead);
   const DetectorRow open = flat - dark;
   const double typical = column_means((open > 0).select(open, NAN).transpose())[0];
   const Table fractions = (counts.rowwise() - dark) / typical;
@@ -119,7 +119,7 @@ Table flats_over_time(const Table& frames, const std::vector<Index>& frame_times
   return flats;
 }
 
-Readings thinned(const Readings& readings, Index rays, int every) {
+Measurements thinned(const Measurements& readings, Index rays, int every) {
   const auto kept = [&](const Vector& values) -> Vector {
     const Index views = values.size() / rays;
     return values
@@ -127,7 +127,7 @@ Readings thinned(const Readings& readings, Index rays, int every) {
                                Eigen::seqN(0, (views + every - 1) / every, every))
         .reshaped();
   };
-  Readings result{kept(readings.sinogram), kept(readings.counts)};
+  Measurements result{kept(readings.sinogram), kept(readings.counts)};
   for (const Index at : readings.dead) {
     if (at / rays % every == 0) {
       result.dead.push_back(at / rays / every * rays + at % rays);

@@ -24,9 +24,9 @@ enum class MostlyDead { refuse, accept };
 
 /// These two make a slice's readings from a table with one row for each view. What is not finite,
 /// or not above the dark field, counts as dead, and holds what repair() gives.
-Readings from_counts(const Table& counts, const DetectorRow& flat, const DetectorRow& dark,
-                     MostlyDead mostly_dead = MostlyDead::refuse);
-Readings from_line_integrals(Table sinogram, MostlyDead mostly_dead = MostlyDead::refuse);
+Measurements from_counts(const Table& counts, const DetectorRow& flat, const DetectorRow& dark,
+                         MostlyDead mostly_dead = MostlyDead::refuse);
+Measurements from_line_integrals(Table sinogram, MostlyDead mostly_dead = MostlyDead::refuse);
 
 /// Gives a flat field for each view, from frames that were taken at several times. Each run of
 /// consecutive frames is averaged, and a view gets a blend of the runs before and after it.
@@ -34,7 +34,7 @@ Table flats_over_time(const Table& frames, const std::vector<Index>& frame_times
                       const std::vector<Index>& view_times);
 
 /// Keeps views 0, every, 2 × every, … of the readings.
-Readings thinned(const Readings& readings, Index rays, int every);
+Measurements thinned(const Measurements& readings, Index rays, int every);
 
 /// Computes the mean of the finite values in each column.
 DetectorRow column_means(const Table& table);

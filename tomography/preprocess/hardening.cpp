@@ -24,9 +24,9 @@ std::pair<double, double> hardening_curve(double b, const std::vector<double>& c
 
 }  // namespace
 
-void correct_hardening(Readings& readings, const std::vector<double>& coefficients) {
+void correct_hardening(Measurements& readings, const std::vector<double>& coefficients) {
   for (Index at = 0; !coefficients.empty() && at < readings.sinogram.size(); ++at) {
-    // A negative line integral is noise or a stray hit, and has not hardened the beam.
+    // A negative line integral is noise or a zinger, and has not hardened the beam.
     const float b = readings.sinogram[at];
     const auto [value, slope] = hardening_curve(std::max(b, 0.0F), coefficients);
     require(slope > 0 && value < 1e15,
@@ -39,7 +39,7 @@ void correct_hardening(Readings& readings, const std::vector<double>& coefficien
   }
 }
 
-double find_hardening(const ScanGeometry& geometry, const Readings& readings) {
+double find_hardening(const ScanGeometry& geometry, const Measurements& readings) {
   // Each step lengthens the longest path by this fraction.
   constexpr double growth_per_step = 0.05;
   constexpr int most_steps = 20;
@@ -51,12 +51,12 @@ double find_hardening(const ScanGeometry& geometry, const Readings& readings) {
     return 0;
   }
   const auto misfit = [&](double steps) {
-    Readings corrected{readings.sinogram};
+    Measurements corrected{readings.sinogram};
     correct_hardening(corrected, {steps * growth_per_step / longest});
     // Weights would follow the coefficient, and favor a large one.
     corrected.counts.setOnes(corrected.sinogram.size());
     // The rough part of the residual grows with the coefficient, and would favor a small one.
-    return SmallCopy(geometry, corrected).smooth_misfit();
+    return DownsampledScan(geometry, corrected).smooth_misfit();
   };
   const double uncorrected = misfit(0);
   Parabola around{uncorrected, uncorrected, misfit(1)};

@@ -11,10 +11,10 @@ namespace suptomo {
 
 /// Turns each line integral b into b + c₂ b² + c₃ b³ + …, and lowers the counts to match the noise
 /// that this amplifies. Throws InputError if the polynomial does not rise over the data's range.
-void correct_hardening(Readings& readings, const std::vector<double>& coefficients);
+void correct_hardening(Measurements& readings, const std::vector<double>& coefficients);
 
 /// Finds the c₂ with which an image fits the data best. It gives 0 if no c₂ is clearly better, as
 /// for an object that looks the same from all sides.
-double find_hardening(const ScanGeometry& geometry, const Readings& readings);
+double find_hardening(const ScanGeometry& geometry, const Measurements& readings);
 
 }  // namespace suptomo

@@ -32,8 +32,8 @@ void fill_dead_rows(WeightedStack& stack, const std::vector<int>& alive) {
   }
 }
 
-/// Turns the counts in `stack.weights` into weights, as FlawModel does for a slice. Line integrals
-/// come with 1 in place of a count.
+/// Turns the counts in `stack.weights` into weights, as ArtifactModel does for a slice. Line
+/// integrals come with 1 in place of a count.
 void weigh_by_counts(WeightedStack& stack, bool are_counts) {
   const StackGeometry& geometry = stack.geometry;
   const Vector sample = stack.sample(stack.values);
@@ -53,9 +53,9 @@ void weigh_by_counts(WeightedStack& stack, bool are_counts) {
                       (stack.weights.array() > 0).select(stack.weights, INFINITY).minCoeff();
 }
 
-/// Lists the readings of a view that are far brighter than the eight around them, as a stray hit
+/// Lists the readings of a view that are far brighter than the eight around them, as a zinger
 /// is. One of those may have been hit too. A pore or an edge would show in how they differ.
-std::vector<Index> stray_hits(const WeightedStack& stack, Index view) {
+std::vector<Index> zingers(const WeightedStack& stack, Index view) {
   const Index rows = stack.geometry.rows;
   const Index rays = stack.geometry.plane.rays;
   const auto limit = static_cast<float>(std::pow(outlier_threshold * stack.noise, 2));
@@ -184,7 +184,7 @@ WeightedStack read_stack(const RowSource& source, const std::optional<Correction
     measure_noise(stack);
     std::vector<Index> hits_by_view(bad_by_view.size());
     parallel_for(corrections->outliers ? real.plane.views() : 0, [&](Index view) {
-      const std::vector<Index> hits = stray_hits(stack, view);
+      const std::vector<Index> hits = zingers(stack, view);
       hits_by_view[view] = std::ssize(hits);
       bad_by_view[view].insert(bad_by_view[view].end(), hits.begin(), hits.end());
     });

@@ -13,7 +13,7 @@ struct WeightedStack {
   StackGeometry geometry;
   /// The line integrals. A dead reading holds a guess.
   Vector values;
-  /// The weights of FlawModel. They are empty for data that are trusted as they are.
+  /// The weights of ArtifactModel. They are empty for data that are trusted as they are.
   Vector weights{};
   /// The deviation of the noise of a ray whose weight is 1.
   double noise = 0;

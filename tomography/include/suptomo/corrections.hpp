@@ -32,7 +32,7 @@ struct Warning {
 enum class Correction {
   rings,      ///< An offset for each detector.
   drift,      ///< An offset for each view.
-  outliers,   ///< Stray hits, which are left out.
+  outliers,   ///< Zingers, which are left out.
   weights,    ///< Less trust in rays with few photons.
   truncation  ///< A wider grid, for an object that reaches beyond the detector.
 };
