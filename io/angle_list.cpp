@@ -2,6 +2,7 @@
 
 #include "core/require.hpp"
 #include "io/formats/formats.hpp"
+#include "io/open_file.hpp"
 #include "io/text.hpp"
 
 namespace suptomo {

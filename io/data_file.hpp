@@ -65,17 +65,6 @@ struct DataFile {
 /// sinogram may begin with a column of angles.
 enum class Expect { table, list, sinogram };
 
-/// Opens a file, a folder of TIFFs, or those that a pattern with * or ? matches.
-DataFile open_data_file(const Path& file, const std::string& dataset = {},
-                        Expect expect = Expect::table);
-
-/// Reads a whole stack or volume, and gives its three lengths with its values. An image is one
-/// plane.
-std::pair<std::array<int, 3>, Vector> read_volume(const Path& file);
-
-/// Says whether a file is of none of the binary formats.
-bool is_text_file(const Path& file);
-
 struct NamedArray {
   Path file;
   std::string name{};

@@ -5,6 +5,7 @@
 #include "io/formats/matlab/mat_value.hpp"
 #include "io/formats/matrix_market.hpp"
 #include "io/memory_array.hpp"
+#include "io/open_file.hpp"
 #include "io/system/memory.hpp"
 
 namespace suptomo {

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "io/open_file.hpp"
 #include "runs/page/run_page.hpp"
 #include "runs/record/volume_form.hpp"
 #include "runs/volume.hpp"

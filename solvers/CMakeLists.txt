@@ -1,16 +1,15 @@
 suptomo_layer(solvers
   SOURCES archive.cpp superiorize.cpp
           algorithms/conjugate_gradients.cpp algorithms/convex_sets.cpp
-          algorithms/linear_algorithm.cpp algorithms/normalized.cpp algorithms/projections.cpp algorithms/proximity.cpp
-          algorithms/system.cpp
-          baselines/asd_pocs.cpp baselines/data_dual.cpp baselines/exact.cpp
-          baselines/map.cpp
+          algorithms/linear_algorithm.cpp algorithms/normalized.cpp algorithms/projections.cpp
+          algorithms/proximity.cpp algorithms/system.cpp
+          baselines/asd_pocs.cpp baselines/data_dual.cpp baselines/exact.cpp baselines/map.cpp
           criteria/criterion.cpp criteria/dual_descent.cpp criteria/haar.cpp
-          criteria/linear_cost.cpp criteria/pointwise.cpp
-          criteria/scaled_steps.cpp criteria/variation.cpp
-          criteria/variation_descent.cpp criteria/volume_variation.cpp
+          criteria/linear_cost.cpp criteria/pointwise.cpp criteria/scaled_steps.cpp
+          criteria/variation.cpp criteria/variation_descent.cpp criteria/volume_variation.cpp
           inequalities/conflict.cpp inequalities/nearest.cpp inequalities/relaxation.cpp
-          inequalities/row_visits.cpp inequalities/steered_run.cpp inequalities/violation.cpp
+          inequalities/row_visits.cpp inequalities/solve.cpp inequalities/steered_run.cpp
+          inequalities/violation.cpp
           steering/automatic.cpp steering/denoising.cpp steering/descent.cpp steering/steps.cpp
           trials/variation_trial.cpp trials/voxel_trial.cpp
   KERNELS criteria/field_kernels.cpp criteria/variation_band.cpp criteria/voxel_kernels.cpp

@@ -2,6 +2,7 @@
 
 #include "cli/setting_flags.hpp"
 #include "io/formats/matrix_market.hpp"
+#include "io/open_file.hpp"
 #include "runs/input/scan_setting_list.hpp"
 #include "runs/input/stack_input.hpp"
 

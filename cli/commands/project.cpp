@@ -3,6 +3,7 @@
 #include "cli/numbers.hpp"
 #include "cli/setting_flags.hpp"
 #include "io/formats/formats.hpp"
+#include "io/open_file.hpp"
 #include "io/system/memory.hpp"
 #include "runs/input/scan_setting_list.hpp"
 #include "runs/input/square_image.hpp"

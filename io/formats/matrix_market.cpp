@@ -2,8 +2,8 @@
 
 #include "core/interruption.hpp"
 #include "core/require.hpp"
-#include "io/data_file.hpp"
 #include "io/formats/gzip.hpp"
+#include "io/open_file.hpp"
 #include "io/text.hpp"
 
 namespace suptomo {

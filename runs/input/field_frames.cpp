@@ -2,6 +2,7 @@
 
 #include "core/require.hpp"
 #include "io/dataset_views.hpp"
+#include "io/open_file.hpp"
 #include "io/text.hpp"
 
 namespace suptomo {

@@ -4,6 +4,7 @@
 #include <suptomo/methods.hpp>
 
 #include "io/dataset_views.hpp"
+#include "io/open_file.hpp"
 #include "runs/input/parse_flag.hpp"
 #include "runs/input/scan_settings.hpp"
 #include "tomography/calibrate/center.hpp"

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/require.hpp"
-#include "io/data_file.hpp"
+#include "io/open_file.hpp"
 
 namespace suptomo {
 

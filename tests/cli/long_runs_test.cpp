@@ -1,4 +1,5 @@
 #include "io/formats/formats.hpp"
+#include "io/open_file.hpp"
 #include "runs/record/history.hpp"
 #include "tests/support/program.hpp"
 

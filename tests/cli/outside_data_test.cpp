@@ -1,6 +1,6 @@
 // These need data that are not part of the project; docs/architecture.md says which.
 
-#include "io/data_file.hpp"
+#include "io/open_file.hpp"
 #include "tests/support/program.hpp"
 
 namespace suptomo {

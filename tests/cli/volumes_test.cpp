@@ -1,6 +1,7 @@
 #include <tiffio.h>
 
 #include "io/formats/formats.hpp"
+#include "io/open_file.hpp"
 #include "tests/support/cone_scans.hpp"
 #include "tests/support/program.hpp"
 

@@ -2,6 +2,7 @@
 #include <tiffio.h>
 #include <zip.h>
 
+#include "io/open_file.hpp"
 #include "tests/support/stored_arrays.hpp"
 
 namespace suptomo {

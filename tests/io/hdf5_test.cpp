@@ -1,4 +1,5 @@
 #include "io/formats/hdf5/hdf5_file.hpp"
+#include "io/open_file.hpp"
 #include "io/slice_reader.hpp"
 #include "runs/input/scan_input.hpp"
 #include "tests/support/stored_arrays.hpp"

@@ -3,8 +3,8 @@
 #include <zip.h>
 #include <zlib.h>
 
-#include "io/data_file.hpp"
 #include "io/formats/matrix_market.hpp"
+#include "io/open_file.hpp"
 #include "tests/support/mat_files.hpp"
 #include "tests/support/stored_arrays.hpp"
 

@@ -1,6 +1,6 @@
-#include "io/data_file.hpp"
 #include "io/drawing/plot.hpp"
 #include "io/formats/matrix_market.hpp"
+#include "io/open_file.hpp"
 #include "io/system/process.hpp"
 #include "tests/support/testing.hpp"
 #include "tomography/preprocess/counts.hpp"

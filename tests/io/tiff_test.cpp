@@ -2,6 +2,7 @@
 #include <tiffio.h>
 
 #include "io/formats/file_series.hpp"
+#include "io/open_file.hpp"
 #include "tests/support/stored_arrays.hpp"
 
 namespace suptomo {
