@@ -1,5 +1,5 @@
 suptomo_layer(solvers
-  SOURCES archive.cpp superiorize.cpp
+  SOURCES archive.cpp superiorize.cpp supervisor.cpp
           algorithms/conjugate_gradients.cpp algorithms/convex_sets.cpp
           algorithms/linear_algorithm.cpp algorithms/normalized.cpp algorithms/projections.cpp
           algorithms/proximity.cpp algorithms/system.cpp
