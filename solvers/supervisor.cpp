@@ -58,6 +58,10 @@ double Supervisor::measure(const Vector& x) {
   const double value = proximity_.value(x);
   require(!std::isnan(value) && (std::isfinite(value) || x.allFinite()),
           "the image overflowed by iteration {}: scale the data, or take smaller steps", next_);
+  require(steering_.is_under_way() || !divergence_.diverges(value),
+          "the run diverges, for its proximity has risen steadily to {:.3g} by iteration {}: take "
+          "smaller steps, or a smaller relaxation",
+          value, next_);
   return value;
 }
 

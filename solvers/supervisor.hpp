@@ -3,6 +3,8 @@
 #include <chrono>
 #include <suptomo/superiorize.hpp>
 
+#include "solvers/divergence.hpp"
+
 namespace suptomo {
 
 /// Does everything in a run but its mathematics: measuring, reporting, checkpoints and the stop.
@@ -29,6 +31,7 @@ class Supervisor {
   Proximity& proximity_;
   const Stopping& stopping_;
   const Monitor& monitor_;
+  DivergenceWatch divergence_{stopping_.epsilon};
   std::int64_t next_ = 0;
   std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
   double earlier_seconds_ = 0;

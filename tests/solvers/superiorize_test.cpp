@@ -150,5 +150,29 @@ TEST_CASE("entropy steers between blocks, although a block may leave its domain"
   CHECK(entropy.value(steered.image) < entropy.value(problem.run(options).image));
 }
 
+TEST_CASE("the loop notices a proximity that runs away, but not one that recovers", "[solvers]") {
+  // The iterate is one number, which is its own proximity. It follows a given course.
+  struct Course final : Algorithm, Proximity, Steering {
+    [[nodiscard]] Vector start() const override { return Vector::Ones(1); }
+    void apply(Vector& x) override { x[0] = static_cast<float>(at(++passes)); }
+    double value(const Vector& x) override { return x[0]; }
+    void perturb(Vector& /*x*/) override {}
+
+    std::function<double(int)> at;
+    int passes = 0;
+  } course;
+  const auto run = [&](std::function<double(int)> at) {
+    course.at = std::move(at);
+    course.passes = 0;
+    return superiorize(course, course, course, {1e-3, 90}).summary.status;
+  };
+  CHECK_THROWS_WITH(run([](int pass) { return std::pow(1.2, pass); }), Says("diverges"));
+  CHECK(course.passes < 30);
+  CHECK_THROWS_WITH(run([](int pass) { return pass < 5 ? 1 : NAN; }), Says("overflowed"));
+  CHECK(run([](int pass) { return 1e6 * pass * std::exp(-pass * pass / 300.0); }) ==
+        Status::compatible);
+  CHECK(run([](int pass) { return 1 + 0.1 * pass; }) == Status::iteration_limit);
+}
+
 }  // namespace
 }  // namespace suptomo

@@ -227,7 +227,8 @@ struct Stopping {
 };
 
 /// Runs the loop x^{k+1} = P(perturbed x^k), up to the first iterate whose proximity is at most ε,
-/// unless the steering decides otherwise. Throws InputError if the iterates overflow.
+/// unless the steering decides otherwise. Throws InputError if the iterates overflow, or if
+/// their proximity rises steadily to a hundred times all earlier values.
 Result superiorize(Algorithm& algorithm, Steering& steering, Proximity& proximity,
                    const Stopping& stopping, const Monitor& monitor = {});
 
