@@ -117,6 +117,12 @@ Vector LinearOperator::squared_row_norms() const {
   return norms;
 }
 
+std::vector<int> LinearOperator::unknown_lengths() const { return {static_cast<int>(columns())}; }
+
+Shape LinearOperator::detector_lines() const {
+  return scan() != nullptr ? scan()->shape() : Shape{};
+}
+
 bool LinearOperator::has_only_nonnegative_weights() const { return scan() != nullptr; }
 
 double LinearOperator::typical_solution_value(const Vector& data) const {

@@ -4,7 +4,7 @@
 #include "runs/input/scan_setting_list.hpp"
 #include "runs/volume.hpp"
 #include "runs/volume_run.hpp"
-#include "tomography/volume_options.hpp"
+#include "tomography/unknowns.hpp"
 
 namespace suptomo {
 namespace {
@@ -80,7 +80,7 @@ Recipe slice_recipe(const ReconstructionRequest& request, const Grid& grid) {
   require(!blob_step || !request.method.own.is_given(),
           "your own steering is for pixels: leave out --blobs");
   Recipe recipe = request.method.recipe(blob_step ? blob_grid(grid, *blob_step) : grid);
-  recipe.own.asked = {grid};
+  recipe.own.asked = {grid, 1};
   return recipe;
 }
 
@@ -89,7 +89,9 @@ Json record_whole_stack(ScanInput& input, const ReconstructionRequest& request,
   require(!request.flags.blob_step, "--blobs is not offered for volumes: leave it out");
   require_positive("memory", request.gigabytes.value_or(1));
   const Recipe recipe = request.method.recipe(input.settings().grid(input.geometry()));
-  require_offered_for_volumes(recipe, input.settings().cone.value_or(false));
+  require_offered_for_volumes(recipe);
+  require(input.settings().cone.value_or(false) || recipe.method != Method::fbp,
+          "fbp has no criterion that could join the slices: leave out --joint");
   const StackInput stack(input, request.scan, watcher);
   return record_volume(stack, request.flags, recipe,
                        request.gigabytes ? *request.gigabytes * 1e9 : usable_memory(), recording,

@@ -2,7 +2,7 @@
 
 #include "runs/bounds_run.hpp"
 #include "runs/recorded_run.hpp"
-#include "tomography/volume_options.hpp"
+#include "tomography/unknowns.hpp"
 
 namespace suptomo {
 namespace {
@@ -32,8 +32,8 @@ Recipe recipe_for(const LinearOperator& system, const SystemRequest& request,
           "--method fbp needs a scan's geometry: use reconstruct, or another method");
   require(!varies || std::min(shape.rows, shape.columns) > 1,
           "total variation needs an image: give --shape with at least 2 rows and 2 columns");
-  if (const PlainVolumeProjector* volume = as_volume(system)) {
-    recipe.own.asked = volume->grid();
+  if (const auto lengths = voxel_lengths(system)) {
+    recipe.own.asked = {{lengths->front()}, lengths->back()};
   }
   return recipe;
 }

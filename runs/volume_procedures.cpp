@@ -2,7 +2,7 @@
 
 #include "tomography/analytic/feldkamp.hpp"
 #include "tomography/fit/volume_fit.hpp"
-#include "tomography/volume_options.hpp"
+#include "tomography/unknowns.hpp"
 
 namespace suptomo {
 namespace {
@@ -49,7 +49,7 @@ class TrustingProcedure final : public Procedure {
     if (system_.grid() != problem.grid) {
       crop = [&problem](const Vector& x) { return problem.survey.region.crop(x, problem.grid); };
     }
-    plain_ = plain_procedure(system_, problem.stack.values, packed_shape(system_.grid()), crop,
+    plain_ = plain_procedure(system_, problem.stack.values, unknowns_as_image(system_), crop,
                              options, name, watcher);
   }
 

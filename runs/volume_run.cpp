@@ -32,6 +32,7 @@ class VolumeRun {
     std::ranges::copy(survey_.warnings, std::back_inserter(warnings));
     std::ranges::for_each(warnings, std::bind_front(&ScanInput::warn_of_scan, &scan));
     survey_.warnings = std::move(warnings);
+    options_.own.slices_above = survey_.region.above;
   }
 
   Json run(double memory, const Recording& recording) {

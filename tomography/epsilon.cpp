@@ -12,7 +12,7 @@
 #include "core/vector_math.hpp"
 #include "solvers/algorithms/system.hpp"
 #include "tomography/sinogram_statistics.hpp"
-#include "tomography/volume_options.hpp"
+#include "tomography/unknowns.hpp"
 
 namespace suptomo {
 namespace {
@@ -63,27 +63,13 @@ double noise_norm(Shape shape, const Vector& data, bool may_be_negative) {
   return norm(deviations) * correlation_factor(data, deviations, may_be_negative);
 }
 
-Shape image_shape(const LinearOperator& system) {
-  const auto* projector = dynamic_cast<const Projector*>(&system);
-  // A single row has no total variation, which leaves only the momentum.
-  return projector != nullptr ? Shape(projector->grid())
-                              : Shape{1, static_cast<int>(system.columns())};
-}
-
-/// Lays the data out in lines of neighboring detector pixels. It is empty if they are not a scan's.
-Shape detector_lines(const LinearOperator& system) {
-  if (const PlainVolumeProjector* volume = as_volume(system)) {
-    return {static_cast<int>(system.rows() / volume->geometry().rows), volume->geometry().rows};
-  }
-  return system.scan() != nullptr ? system.scan()->shape() : Shape{};
-}
-
 /// Gives the least Res that an automatic run reaches in a few passes. It stops early below
 /// `enough`.
 double residual_floor(const LinearOperator& system, const Vector& data, const AlgorithmOptions& box,
                       double enough, const std::function<void(int)>& on_pass) {
+  // A plain list of unknowns has no total variation, which leaves only the momentum.
   const std::unique_ptr<Criterion> variation =
-      make_criterion(system, data, image_shape(system), {});
+      make_criterion(system, data, unknowns_as_image(system), {});
   Art art(system, data, {.lower = box.lower, .upper = box.upper}, 1);
   Residual residual(system, data);
   double least = INFINITY;
@@ -101,7 +87,7 @@ double residual_floor(const LinearOperator& system, const Vector& data, const Al
 EpsilonChoice choose_in_box(const LinearOperator& system, const Vector& data,
                             const AlgorithmOptions& box, const std::function<void(int)>& on_pass) {
   check_data(system, data);
-  const double noise = noise_norm(detector_lines(system), data, box.lower < 0);
+  const double noise = noise_norm(system.detector_lines(), data, box.lower < 0);
   const double least = least_epsilon * norm(data);
   const double floor =
       residual_floor(system, data, box, std::max(noise, least) / floor_margin, on_pass);

@@ -10,7 +10,7 @@
 #include "solvers/steering/no_steering.hpp"
 #include "tomography/epsilon.hpp"
 #include "tomography/recipe.hpp"
-#include "tomography/volume_options.hpp"
+#include "tomography/unknowns.hpp"
 
 namespace suptomo {
 namespace {
@@ -50,9 +50,8 @@ Result run_fbp(const Task& task, Filter filter) {
 Result run_method(const Task& task, const Recipe& options) {
   switch (options.method) {
     case Method::asd_pocs:
-      if (const PlainVolumeProjector* volume = as_volume(task.system)) {
-        const VolumeVariation variation(packed_lengths(volume->grid()),
-                                        VolumeVariation::Form::subgradient);
+      if (const auto lengths = voxel_lengths(task.system)) {
+        const VolumeVariation variation(*lengths, VolumeVariation::Form::subgradient);
         return run_asd_pocs(task, options.basic, options.asd_pocs, &variation);
       }
       return run_asd_pocs(task, options.basic, options.asd_pocs);
@@ -161,9 +160,9 @@ std::unique_ptr<Criterion> make_criterion(const LinearOperator& system, const Ve
   const auto delta = [&] {
     return options.huber_delta ? *options.huber_delta : 0.01 * system.typical_solution_value(data);
   };
-  if (const PlainVolumeProjector* volume = as_volume(system)) {
+  if (const auto voxels = voxel_lengths(system)) {
     using Form = VolumeVariation::Form;
-    const std::array<int, 3> lengths = packed_lengths(volume->grid());
+    const std::array<int, 3> lengths = *voxels;
     switch (options.criterion) {
       case CriterionKind::tv:
         return std::make_unique<VolumeVariation>(
@@ -205,8 +204,8 @@ Result solve(const LinearOperator& system, const Vector& data, Shape shape,
 Result solve_recipe(const LinearOperator& system, const Vector& data, Shape shape,
                     const Recipe& options, const Monitor& monitor) {
   options.validate();
-  if (const PlainVolumeProjector* volume = as_volume(system)) {
-    require_offered_for_volumes(options, volume->geometry().cone);
+  if (voxel_lengths(system)) {
+    require_offered_for_volumes(options);
   }
   check_data(system, data);
   require(shape.rows > 0 && shape.size() == system.columns(),

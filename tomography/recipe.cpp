@@ -1,25 +1,21 @@
 #include "tomography/recipe.hpp"
 
-#include "tomography/volume_options.hpp"
+#include "core/require.hpp"
+#include "tomography/unknowns.hpp"
 
 namespace suptomo {
 namespace {
 
 /// Gives, for each pixel of the image that was asked for, its place among the unknowns.
-std::vector<int> places_among_unknowns(const LinearOperator& system, Shape shape,
-                                       const VolumeGrid& asked) {
-  const PlainVolumeProjector* volume = as_volume(system);
-  const VolumeGrid wide = volume != nullptr ? volume->grid() : VolumeGrid{{shape.rows}, 1};
-  const int slices = volume != nullptr ? asked.slices : 1;
-  const int margin = (wide.plane.size - asked.plane.size) / 2;
-  const auto above = static_cast<int>(
-      volume != nullptr ? std::lround((wide.z(0) - asked.z(0)) / asked.plane.pixel) : 0);
+std::vector<int> places_among_unknowns(std::array<int, 3> lengths, const OwnSteering& own) {
+  const int size = own.asked.plane.size;
+  const int margin = (lengths[0] - size) / 2;
   std::vector<int> places;
-  places.reserve(asked.plane.pixels() * slices);
-  for (int slice = above; slice < above + slices; ++slice) {
-    for (int row = margin; row < margin + asked.plane.size; ++row) {
-      for (int column = margin; column < margin + asked.plane.size; ++column) {
-        places.push_back((row * wide.plane.size + column) * wide.slices + slice);
+  places.reserve(own.asked.voxels());
+  for (int slice = own.slices_above; slice < own.slices_above + own.asked.slices; ++slice) {
+    for (int row = margin; row < margin + size; ++row) {
+      for (int column = margin; column < margin + size; ++column) {
+        places.push_back((row * lengths[1] + column) * lengths[2] + slice);
       }
     }
   }
@@ -81,6 +77,15 @@ class OnPlaces final : public Criterion {
 
 }  // namespace
 
+void require_offered_for_volumes(const MethodOptions& options) {
+  options.validate();
+  require(options.method != Method::exact && options.method != Method::map,
+          "the methods exact and map are not offered for volumes: choose auto, paper or asd-pocs");
+  require(options.criterion != CriterionKind::haar && options.weights.size() == 0,
+          "{} not offered for volumes: choose tv, anisotropic-tv or huber-tv",
+          options.weights.size() > 0 ? "weights for the squared norm are" : "Haar's criterion is");
+}
+
 std::unique_ptr<Criterion> recipe_criterion(const LinearOperator& system, const Vector& data,
                                             Shape shape, const Recipe& recipe) {
   const OwnSteering& own = recipe.own;
@@ -90,11 +95,11 @@ std::unique_ptr<Criterion> recipe_criterion(const LinearOperator& system, const 
   std::unique_ptr<Criterion> inner =
       own.criterion ? with_scaled_steps(*own.criterion)
                     : denoiser_criterion(own.denoiser, system.typical_solution_value(data));
-  if (own.asked.plane.size == 0 ||
-      (as_volume(system) == nullptr && shape.rows == own.asked.plane.size)) {
+  if (own.asked.plane.size == 0 || (!voxel_lengths(system) && shape.rows == own.asked.plane.size)) {
     return inner;
   }
-  std::vector<int> places = places_among_unknowns(system, shape, own.asked);
+  std::vector<int> places = places_among_unknowns(
+      voxel_lengths(system).value_or(std::array{shape.rows, shape.rows, 1}), own);
   const bool has_margin = std::ssize(places) < system.columns();
   return std::make_unique<OnPlaces>(
       std::move(inner), std::move(places),

@@ -13,6 +13,8 @@ struct OwnSteering {
   Denoiser denoiser{};
   /// The grid that was asked for. Its size is 0 where the unknowns are that image anyway.
   VolumeGrid asked{};
+  /// The slices of the unknowns that lie above that grid.
+  int slices_above = 0;
 
   [[nodiscard]] bool is_given() const { return criterion != nullptr || denoiser != nullptr; }
 };
@@ -26,6 +28,9 @@ struct Recipe : MethodOptions {
   /// a grid that is wider than the one asked for.
   OwnSteering own;
 };
+
+/// Throws InputError for options that are out of range, or that exist only in two dimensions.
+void require_offered_for_volumes(const MethodOptions& options);
 
 /// Does what make_criterion() does, with the recipe's own steering if it has one.
 std::unique_ptr<Criterion> recipe_criterion(const LinearOperator& system, const Vector& data,

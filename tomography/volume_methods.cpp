@@ -2,13 +2,14 @@
 
 #include <chrono>
 #include <suptomo/volume_methods.hpp>
+#include <suptomo/volume_projector.hpp>
 
 #include "core/require.hpp"
 #include "tomography/analytic/feldkamp.hpp"
 #include "tomography/fit/volume_fit.hpp"
 #include "tomography/preprocess/counts.hpp"
 #include "tomography/preprocess/hardening.hpp"
-#include "tomography/volume_options.hpp"
+#include "tomography/unknowns.hpp"
 
 namespace suptomo {
 namespace {
@@ -39,7 +40,9 @@ Vector project_volume(const StackGeometry& geometry, const VolumeGrid& grid, con
 Result reconstruct_volume(const StackGeometry& geometry, const VolumeGrid& grid, Vector stack,
                           const MethodOptions& options, const Monitor& monitor) {
   geometry.validate(grid);
-  require_offered_for_volumes(options, geometry.cone);
+  require_offered_for_volumes(options);
+  require(geometry.cone || options.method != Method::fbp,
+          "fbp has no criterion that could join the slices: leave out --joint");
   require(stack.allFinite(), "the stack holds NaN or Inf: replace those values");
   const RowSource source = rows_in_memory(geometry, stack);
   const StackSurvey survey = survey_stack(source, grid, std::nullopt);
@@ -58,7 +61,7 @@ Result reconstruct_volume(const StackGeometry& geometry, const VolumeGrid& grid,
              .seconds = elapsed.count()}};
   }
   const VolumeProjector system(data.geometry, survey.region.widened(grid));
-  Result result = solve(system, data.values, packed_shape(system.grid()), options, monitor);
+  Result result = solve(system, data.values, unknowns_as_image(system), options, monitor);
   result.image = grid.unpack(survey.region.crop(result.image, grid));
   return result;
 }
@@ -67,7 +70,7 @@ CorrectedResult reconstruct_flawed_volume(const StackGeometry& geometry, const V
                                           Vector stack, const CorrectionOptions& corrections,
                                           const MethodOptions& method, const Monitor& monitor) {
   geometry.validate(grid);
-  require_offered_for_volumes(method, geometry.cone);
+  require_offered_for_volumes(method);
   const CorrectionRequest request = request_for(corrections, method);
   const RowSource source = rows_in_memory(geometry, stack, corrections.hardening);
   std::vector<Warning> warnings = diagnose_stack(source, request, method.basic.lower < 0);

@@ -5,7 +5,7 @@
 
 #include "runs/input/scan_setting_list.hpp"
 #include "runs/record/identity.hpp"
-#include "tomography/volume_options.hpp"
+#include "tomography/unknowns.hpp"
 
 namespace suptomo {
 namespace {
@@ -33,10 +33,12 @@ Operator make_projector(nb::handle host) {
     settings.rows = settings.rows ? settings.rows : settings.slices;
     const StackGeometry stack = request.planned_stack(settings, call);
     const VolumeGrid grid = settings.volume(stack, settings.grid(stack.plane));
-    return {std::make_shared<VolumeProjector>(stack, grid),
+    const auto projector = std::make_shared<VolumeProjector>(stack, grid);
+    return {projector,
             {grid.slices, grid.plane.size, grid.plane.size},
             {stack.plane.views(), stack.rows, stack.plane.rays},
-            to_text(stack_json(stack, grid))};
+            to_text(stack_json(stack, grid)),
+            projector.get()};
   });
 }
 
@@ -68,10 +70,7 @@ nb::object forward(const Operator& self, nb::handle image) {
   Vector values = copy_of(image, self.image_lengths, "the image");
   {
     const nb::gil_scoped_release release;
-    values = self.system->forward(self.pack_image(std::move(values)));
-    if (const PlainVolumeProjector* volume = as_volume(*self.system)) {
-      values = volume->geometry().unpack(std::move(values));
-    }
+    values = self.unpack_data(self.system->forward(self.pack_image(std::move(values))));
   }
   return to_numpy(std::move(values), self.data_lengths);
 }
@@ -80,10 +79,7 @@ nb::object back(const Operator& self, nb::handle data) {
   Vector values = copy_of(data, self.data_lengths, "the sinogram");
   {
     const nb::gil_scoped_release release;
-    values = self.system->back(self.pack_data(std::move(values)));
-    if (const PlainVolumeProjector* volume = as_volume(*self.system)) {
-      values = volume->grid().unpack(values);
-    }
+    values = self.unpack_image(self.system->back(self.pack_data(std::move(values))));
   }
   return to_numpy(std::move(values), self.image_lengths);
 }
@@ -91,20 +87,25 @@ nb::object back(const Operator& self, nb::handle data) {
 }  // namespace
 
 Vector Operator::pack_image(Vector image) const {
-  const PlainVolumeProjector* volume = as_volume(*system);
-  return volume != nullptr && image.size() > 0 ? volume->grid().pack(image) : std::move(image);
+  return packed != nullptr && image.size() > 0 ? packed->grid().pack(image) : std::move(image);
 }
 
 Vector Operator::pack_data(Vector data) const {
-  const PlainVolumeProjector* volume = as_volume(*system);
-  return volume != nullptr && data.size() > 0 ? volume->geometry().pack(std::move(data))
+  return packed != nullptr && data.size() > 0 ? packed->geometry().pack(std::move(data))
                                               : std::move(data);
 }
 
+Vector Operator::unpack_image(Vector image) const {
+  return packed != nullptr ? packed->grid().unpack(image) : std::move(image);
+}
+
+Vector Operator::unpack_data(Vector data) const {
+  return packed != nullptr ? packed->geometry().unpack(std::move(data)) : std::move(data);
+}
+
 Shape Operator::solver_shape() const {
-  const PlainVolumeProjector* volume = as_volume(*system);
   const auto columns = static_cast<int>(image_lengths.back());
-  return volume != nullptr ? packed_shape(volume->grid())
+  return packed != nullptr ? unknowns_as_image(*system)
                            : Shape{static_cast<int>(system->columns() / columns), columns};
 }
 

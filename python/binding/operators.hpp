@@ -14,11 +14,16 @@ struct Operator {
   Lengths data_lengths;
   /// The settings of a projector, under the names of geometry.toml.
   std::string geometry{};
+  /// The same operator, if it is a volume's projector.
+  const VolumeProjector* packed = nullptr;
 
   /// A volume's projector keeps its arrays packed. These two take arrays in Python's order, and
   /// leave any other operator's as they are.
   [[nodiscard]] Vector pack_image(Vector image) const;
   [[nodiscard]] Vector pack_data(Vector data) const;
+  /// These two are the way back.
+  [[nodiscard]] Vector unpack_image(Vector image) const;
+  [[nodiscard]] Vector unpack_data(Vector data) const;
   /// Gives the image as the solvers see it.
   [[nodiscard]] Shape solver_shape() const;
 };

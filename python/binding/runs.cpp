@@ -16,7 +16,6 @@
 #include "runs/reconstruction.hpp"
 #include "runs/simulation.hpp"
 #include "runs/system_run.hpp"
-#include "tomography/volume_options.hpp"
 
 namespace suptomo {
 namespace {
@@ -131,23 +130,19 @@ nb::tuple solve_system(nb::handle host, Operator system, const Lengths& lengths)
   request.method.own = own_steering_of(host, lengths);
   request.shape = lengths.size() > 1 ? std::optional(system.solver_shape()) : std::nullopt;
 
-  const PlainVolumeProjector* volume = as_volume(*system.system);
-  const auto unpacked = [&](Vector image) {
-    return volume != nullptr ? volume->grid().unpack(image) : std::move(image);
-  };
   KeptResult kept;
   if (const KeptResult::OnIterate show = call.on_iterate()) {
     kept.on_iterate = [&, show](int number, Vector image, const Lengths& /*packed*/,
                                 std::optional<double> proximity) {
-      return show(number, unpacked(std::move(image)), lengths, proximity);
+      return show(number, system.unpack_image(std::move(image)), lengths, proximity);
     };
   }
   Json record =
       call.run([&] { return record_system(*system.system, "", request, {.kept = &kept}, call); });
-  if (volume != nullptr) {
+  if (system.packed != nullptr) {
     record.erase("tv");  // It is that of the packed volume, taken as one image.
   }
-  return nb::make_tuple(to_numpy(unpacked(std::move(kept.image)), lengths),
+  return nb::make_tuple(to_numpy(system.unpack_image(std::move(kept.image)), lengths),
                         to_text(with_shortfall(record)));
 }
 

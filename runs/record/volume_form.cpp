@@ -4,7 +4,6 @@
 
 #include "io/drawing/picture.hpp"
 #include "runs/page/run_page.hpp"
-#include "tomography/volume_options.hpp"
 
 namespace suptomo {
 
@@ -30,7 +29,7 @@ std::pair<std::string, Window> three_cuts(Shape slice, const SliceSource& read, 
 }
 
 double VolumeForm::variation(const Vector& image) const {
-  return VolumeVariation(packed_lengths(grid_)).value(image);
+  return VolumeVariation({grid_.plane.size, grid_.plane.size, grid_.slices}).value(image);
 }
 
 ImageForm::Misfit VolumeForm::misfit(const Vector& image) const {

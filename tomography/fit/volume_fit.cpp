@@ -15,7 +15,7 @@
 #include "tomography/fit/corrected_run.hpp"
 #include "tomography/fit/fit_schedule.hpp"
 #include "tomography/sinogram_statistics.hpp"
-#include "tomography/volume_options.hpp"
+#include "tomography/unknowns.hpp"
 
 namespace suptomo {
 namespace {
@@ -41,7 +41,7 @@ VolumeFit::VolumeFit(const WeightedStack& stack, const VolumeGrid& grid, const S
       given_epsilon_(options.epsilon),
       algorithm_(stack, survey.region.widened(grid), survey.corrections, options.basic),
       criterion_(recipe_criterion(algorithm_.system(), stack.values,
-                                  packed_shape(algorithm_.system().grid()), options)),
+                                  unknowns_as_image(algorithm_.system()), options)),
       map_(criterion_->proximal_map()),
       first_weight_(largest_weight(algorithm_.system().typical_solution_value(stack.values),
                                    algorithm_.step(), algorithm_.gradient_noise() / 2)),

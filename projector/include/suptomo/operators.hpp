@@ -45,6 +45,12 @@ class LinearOperator {
 
   /// Gives the geometry if the rows are the rays of a scan, and else null.
   [[nodiscard]] virtual const ScanGeometry* scan() const { return nullptr; }
+  /// Gives the lengths of the unknowns as an array, with the fastest axis last. Three lengths get
+  /// criteria in three dimensions. By default the unknowns are one list.
+  [[nodiscard]] virtual std::vector<int> unknown_lengths() const;
+  /// Lays the rows out in lines of neighboring detector pixels, along which noise can be told from
+  /// the signal. By default those are a scan's views, and anything else has none.
+  [[nodiscard]] virtual Shape detector_lines() const;
   /// Sets the rows of `data` that belong to the chosen views to those of A x. It leaves the others.
   virtual void forward_views(std::span<const int> chosen, const Vector& image, Vector& data) const;
   /// Sets image = Aᵀ data, using only the rows of the chosen views.
@@ -96,6 +102,7 @@ class Projector : public LinearOperator {
   [[nodiscard]] Index columns() const final { return grid_.pixels(); }
   [[nodiscard]] int views() const final { return geometry_.views(); }
   [[nodiscard]] const ScanGeometry* scan() const final { return &geometry_; }
+  [[nodiscard]] std::vector<int> unknown_lengths() const final { return {grid_.size, grid_.size}; }
   [[nodiscard]] const ScanGeometry& geometry() const { return geometry_; }
   [[nodiscard]] const Grid& grid() const { return grid_; }
   /// Gives the line of the ray that belongs to a row.

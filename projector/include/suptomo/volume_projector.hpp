@@ -24,6 +24,12 @@ class PlainVolumeProjector : public LinearOperator {
   [[nodiscard]] Index columns() const final { return grid_.voxels(); }
   [[nodiscard]] int views() const final { return geometry_.plane.views(); }
   void row(Index index, std::vector<Weight>& weights) const final;
+  [[nodiscard]] std::vector<int> unknown_lengths() const final {
+    return {grid_.plane.size, grid_.plane.size, grid_.slices};
+  }
+  [[nodiscard]] Shape detector_lines() const final {
+    return {static_cast<int>(rows() / geometry_.rows), geometry_.rows};
+  }
   [[nodiscard]] bool has_only_nonnegative_weights() const final { return true; }
   [[nodiscard]] double typical_solution_value(const Vector& data) const final;
   [[nodiscard]] std::vector<int> views_by_direction() const final {
