@@ -1,7 +1,7 @@
 #pragma once
 
 #include "runs/procedures.hpp"
-#include "tomography/calibrate/stack_survey.hpp"
+#include "tomography/calibrate/survey.hpp"
 #include "tomography/preprocess/weighted_stack.hpp"
 
 namespace suptomo {

@@ -11,7 +11,7 @@
 
 #include "core/vector_math.hpp"
 #include "solvers/algorithms/system.hpp"
-#include "tomography/sinogram_statistics.hpp"
+#include "tomography/sinogram/statistics.hpp"
 #include "tomography/unknowns.hpp"
 
 namespace suptomo {

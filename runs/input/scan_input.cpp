@@ -9,7 +9,7 @@
 #include "runs/input/scan_settings.hpp"
 #include "tomography/calibrate/center.hpp"
 #include "tomography/preprocess/hardening.hpp"
-#include "tomography/truncation.hpp"
+#include "tomography/sinogram/truncation.hpp"
 
 namespace suptomo {
 namespace {

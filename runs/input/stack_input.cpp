@@ -3,8 +3,8 @@
 #include "core/require.hpp"
 #include "runs/record/identity.hpp"
 #include "tomography/calibrate/stack_axis.hpp"
-#include "tomography/calibrate/stack_survey.hpp"
-#include "tomography/truncation.hpp"
+#include "tomography/calibrate/survey.hpp"
+#include "tomography/sinogram/truncation.hpp"
 
 namespace suptomo {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "runs/input/scan_input.hpp"
-#include "tomography/plane_cuts.hpp"
+#include "tomography/sinogram/plane_cuts.hpp"
 
 namespace suptomo {
 

@@ -1,5 +1,5 @@
 #include "tests/support/flawed_scans.hpp"
-#include "tomography/truncation.hpp"
+#include "tomography/sinogram/truncation.hpp"
 
 namespace suptomo {
 namespace {

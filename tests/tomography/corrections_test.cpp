@@ -2,8 +2,8 @@
 #include "tomography/fit/corrected_run.hpp"
 #include "tomography/fit/held_out.hpp"
 #include "tomography/preprocess/hardening.hpp"
-#include "tomography/sinogram_statistics.hpp"
-#include "tomography/truncation.hpp"
+#include "tomography/sinogram/statistics.hpp"
+#include "tomography/sinogram/truncation.hpp"
 
 namespace suptomo {
 namespace {

@@ -15,7 +15,7 @@
 #include "core/parallel.hpp"
 #include "core/require.hpp"
 #include "tomography/analytic/view_filter.hpp"
-#include "tomography/truncation.hpp"
+#include "tomography/sinogram/truncation.hpp"
 
 namespace suptomo {
 namespace {

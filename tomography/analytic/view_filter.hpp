@@ -3,7 +3,7 @@
 #include <suptomo/methods.hpp>
 
 #include "projector/view_spectra.hpp"
-#include "tomography/coverage.hpp"
+#include "tomography/sinogram/coverage.hpp"
 
 namespace suptomo {
 

@@ -4,9 +4,9 @@
 
 #include "core/require.hpp"
 #include "tomography/calibrate/downsampled_scan.hpp"
-#include "tomography/parabola.hpp"
-#include "tomography/sinogram_statistics.hpp"
-#include "tomography/truncation.hpp"
+#include "tomography/sinogram/parabola.hpp"
+#include "tomography/sinogram/statistics.hpp"
+#include "tomography/sinogram/truncation.hpp"
 
 namespace suptomo {
 namespace {

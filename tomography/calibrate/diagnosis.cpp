@@ -10,8 +10,8 @@
 #include "core/vector_math.hpp"
 #include "tomography/calibrate/center.hpp"
 #include "tomography/calibrate/downsampled_scan.hpp"
-#include "tomography/sinogram_statistics.hpp"
-#include "tomography/truncation.hpp"
+#include "tomography/sinogram/statistics.hpp"
+#include "tomography/sinogram/truncation.hpp"
 
 namespace suptomo {
 namespace {

@@ -5,7 +5,7 @@
 
 #include <suptomo/geometry.hpp>
 
-#include "tomography/measurements.hpp"
+#include "tomography/sinogram/measurements.hpp"
 
 namespace suptomo {
 

@@ -5,10 +5,10 @@
 
 #include "core/parallel.hpp"
 #include "tomography/calibrate/center.hpp"
-#include "tomography/coverage.hpp"
-#include "tomography/parabola.hpp"
-#include "tomography/sinogram_statistics.hpp"
-#include "tomography/truncation.hpp"
+#include "tomography/sinogram/coverage.hpp"
+#include "tomography/sinogram/parabola.hpp"
+#include "tomography/sinogram/statistics.hpp"
+#include "tomography/sinogram/truncation.hpp"
 
 namespace suptomo {
 namespace {

@@ -5,7 +5,7 @@
 #include <Eigen/QR>
 
 #include "tomography/calibrate/center.hpp"
-#include "tomography/parabola.hpp"
+#include "tomography/sinogram/parabola.hpp"
 
 namespace suptomo {
 namespace {

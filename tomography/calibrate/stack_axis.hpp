@@ -3,7 +3,7 @@
 // Where the axis of rotation falls on a detector of several rows, and which way it turns.
 
 #include "tomography/calibrate/center.hpp"
-#include "tomography/plane_cuts.hpp"
+#include "tomography/sinogram/plane_cuts.hpp"
 
 namespace suptomo {
 

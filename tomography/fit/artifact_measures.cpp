@@ -1,6 +1,6 @@
 #include "tomography/fit/artifact_measures.hpp"
 
-#include "tomography/sinogram_statistics.hpp"
+#include "tomography/sinogram/statistics.hpp"
 
 namespace suptomo {
 

@@ -3,7 +3,7 @@
 #include "core/parallel.hpp"
 #include "tomography/fit/artifact_measures.hpp"
 #include "tomography/preprocess/detectors.hpp"
-#include "tomography/sinogram_statistics.hpp"
+#include "tomography/sinogram/statistics.hpp"
 
 namespace suptomo {
 namespace {

@@ -10,7 +10,7 @@
 #include <suptomo/geometry.hpp>
 #include <suptomo/superiorize.hpp>
 
-#include "tomography/measurements.hpp"
+#include "tomography/sinogram/measurements.hpp"
 
 namespace suptomo {
 

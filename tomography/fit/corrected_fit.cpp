@@ -17,7 +17,7 @@
 #include "core/vector_math.hpp"
 #include "solvers/algorithms/system.hpp"
 #include "tomography/fit/fit_schedule.hpp"
-#include "tomography/sinogram_statistics.hpp"
+#include "tomography/sinogram/statistics.hpp"
 
 namespace suptomo {
 namespace {

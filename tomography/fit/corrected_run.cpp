@@ -4,8 +4,8 @@
 #include "solvers/steering/stall.hpp"
 #include "tomography/calibrate/diagnosis.hpp"
 #include "tomography/fit/fit_schedule.hpp"
-#include "tomography/sinogram_statistics.hpp"
-#include "tomography/truncation.hpp"
+#include "tomography/sinogram/statistics.hpp"
+#include "tomography/sinogram/truncation.hpp"
 
 namespace suptomo {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "core/random.hpp"
 #include "core/require.hpp"
-#include "tomography/parabola.hpp"
+#include "tomography/sinogram/parabola.hpp"
 
 namespace suptomo {
 namespace {

@@ -11,8 +11,8 @@
 #include "tomography/fit/artifact_measures.hpp"
 #include "tomography/fit/fit_schedule.hpp"
 #include "tomography/fit/held_out.hpp"
-#include "tomography/sinogram_statistics.hpp"
-#include "tomography/truncation.hpp"
+#include "tomography/sinogram/statistics.hpp"
+#include "tomography/sinogram/truncation.hpp"
 
 namespace suptomo {
 namespace {

@@ -14,7 +14,7 @@
 #include "tomography/fit/artifact_measures.hpp"
 #include "tomography/fit/corrected_run.hpp"
 #include "tomography/fit/fit_schedule.hpp"
-#include "tomography/sinogram_statistics.hpp"
+#include "tomography/sinogram/statistics.hpp"
 #include "tomography/unknowns.hpp"
 
 namespace suptomo {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "solvers/steering/stall.hpp"
-#include "tomography/calibrate/stack_survey.hpp"
+#include "tomography/calibrate/survey.hpp"
 #include "tomography/fit/held_out.hpp"
 #include "tomography/fit/stack_art.hpp"
 

@@ -3,7 +3,7 @@
 // From a detector's readings to line integrals.
 
 #include "core/table.hpp"
-#include "tomography/measurements.hpp"
+#include "tomography/sinogram/measurements.hpp"
 
 namespace suptomo {
 

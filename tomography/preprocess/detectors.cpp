@@ -1,6 +1,6 @@
 #include "tomography/preprocess/detectors.hpp"
 
-#include "tomography/sinogram_statistics.hpp"
+#include "tomography/sinogram/statistics.hpp"
 
 namespace suptomo {
 namespace {

@@ -2,8 +2,8 @@
 
 #include "core/require.hpp"
 #include "tomography/calibrate/downsampled_scan.hpp"
-#include "tomography/parabola.hpp"
-#include "tomography/sinogram_statistics.hpp"
+#include "tomography/sinogram/parabola.hpp"
+#include "tomography/sinogram/statistics.hpp"
 
 namespace suptomo {
 namespace {

@@ -3,7 +3,7 @@
 #include "core/require.hpp"
 #include "projector/column_passes.hpp"
 #include "tomography/fit/artifact_measures.hpp"
-#include "tomography/sinogram_statistics.hpp"
+#include "tomography/sinogram/statistics.hpp"
 
 namespace suptomo {
 namespace {

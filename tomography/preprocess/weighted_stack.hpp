@@ -4,7 +4,7 @@
 
 #include "core/parallel.hpp"
 #include "tomography/fit/artifact_model.hpp"
-#include "tomography/plane_cuts.hpp"
+#include "tomography/sinogram/plane_cuts.hpp"
 
 namespace suptomo {
 

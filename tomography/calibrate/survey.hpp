@@ -4,7 +4,7 @@
 
 #include "core/parallel.hpp"
 #include "tomography/fit/fit_plan.hpp"
-#include "tomography/plane_cuts.hpp"
+#include "tomography/sinogram/plane_cuts.hpp"
 
 namespace suptomo {
 

@@ -1,9 +1,9 @@
-#include "tomography/truncation.hpp"
+#include "tomography/sinogram/truncation.hpp"
 
 #include <cmath>
 
-#include "tomography/coverage.hpp"
-#include "tomography/sinogram_statistics.hpp"
+#include "tomography/sinogram/coverage.hpp"
+#include "tomography/sinogram/statistics.hpp"
 
 namespace suptomo {
 namespace {

@@ -1,4 +1,4 @@
-#include "tomography/sinogram_statistics.hpp"
+#include "tomography/sinogram/statistics.hpp"
 
 #include <cmath>
 #include <vector>

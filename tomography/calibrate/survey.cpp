@@ -1,12 +1,12 @@
-#include "tomography/calibrate/stack_survey.hpp"
+#include "tomography/calibrate/survey.hpp"
 
 #include "core/require.hpp"
 #include "tomography/calibrate/diagnosis.hpp"
 #include "tomography/calibrate/stack_axis.hpp"
 #include "tomography/fit/artifact_measures.hpp"
 #include "tomography/preprocess/detectors.hpp"
-#include "tomography/sinogram_statistics.hpp"
-#include "tomography/truncation.hpp"
+#include "tomography/sinogram/statistics.hpp"
+#include "tomography/sinogram/truncation.hpp"
 
 namespace suptomo {
 namespace {

@@ -1,7 +1,7 @@
-#include "tomography/plane_cuts.hpp"
+#include "tomography/sinogram/plane_cuts.hpp"
 
 #include "core/interruption.hpp"
-#include "tomography/sinogram_statistics.hpp"
+#include "tomography/sinogram/statistics.hpp"
 
 namespace suptomo {
 namespace {

@@ -6,7 +6,7 @@
 #include <functional>
 #include <suptomo/volume_geometry.hpp>
 
-#include "tomography/measurements.hpp"
+#include "tomography/sinogram/measurements.hpp"
 
 namespace suptomo {
 
