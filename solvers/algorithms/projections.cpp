@@ -26,7 +26,8 @@ AlgorithmOptions with_strings(AlgorithmOptions options, int views) {
 BlockProjections::BlockProjections(const LinearOperator& system, Vector data,
                                    const AlgorithmOptions& options)
     : LinearAlgorithm(system, std::move(data), options, system.views()),
-      gains_(reciprocals(system.squared_row_norms())) {
+      gains_(system.squared_row_norms()) {
+  gains_ = reciprocals(gains_);
   for (int block = 0; block < LinearAlgorithm::blocks(); ++block) {
     Index crossing = 0;
     for (const int view : views_of(block)) {
@@ -65,12 +66,13 @@ void BlockProjections::update(Vector& x, std::span<const int> views) {
 Art::Art(const LinearOperator& system, Vector data, const AlgorithmOptions& options,
          double damp_below)
     : LinearAlgorithm(system, std::move(data), options, system.views()) {
-  const Vector norms = system.squared_row_norms();
+  // The gains are made in place, because a volume's are large.
+  Vector& norms = gains_ = system.squared_row_norms();
   const auto nonzero = norms.array() > 0;
   const double mean =
       norms.cast<double>().sum() / std::max(1.0, static_cast<double>(nonzero.count()));
-  const Vector damped = nonzero.select(norms.cwiseMax(static_cast<float>(damp_below * mean)), 0.0F);
-  gains_ = reciprocals(damped);
+  norms = nonzero.select(norms.cwiseMax(static_cast<float>(damp_below * mean)), 0.0F);
+  gains_ = reciprocals(norms);
 }
 
 void Art::apply(Vector& x) {
