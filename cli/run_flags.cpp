@@ -40,39 +40,37 @@ Recording RunFlags::recording() const {
   return recording;
 }
 
-ExitCode report_run(const Json& record, Console& console) {
-  const std::string status = record.at("status");
-  const int iterations = record.at("iterations");
-  console.result(
-      fmt::format("{}: Res {:.6g}, TV {:.6g}{}, {} iterations, {:.2f} s\n", status,
-                  record.at("residual").get<double>(), record.at("tv").get<double>(),
-                  record.contains("lower_bound")
-                      ? fmt::format(" (at least {:.6g})", record.value("lower_bound", 0.0))
-                      : "",
-                  iterations, record.at("seconds").get<double>()));
-  if (status == to_string(Status::interrupted)) {
+ExitCode report_run(const RunRecord& record, Console& console) {
+  const std::string_view status = to_string(record.status);
+  const int iterations = record.iterations;
+  console.result(fmt::format(
+      "{}: Res {:.6g}, TV {:.6g}{}, {} iterations, {:.2f} s\n", status,
+      record.residual.value_or(NAN), record.tv.value_or(NAN),
+      record.lower_bound ? fmt::format(" (at least {:.6g})", record.lower_bound.value_or(0.0)) : "",
+      iterations, record.seconds));
+  if (record.status == Status::interrupted) {
     console.warn("interrupted: the last image is written, and --resume goes on from there");
     return ExitCode::interrupted;
   }
   if (const std::optional<Warning> shortfall = shortfall_of_run(record)) {
     console.warn(shortfall->message);
   }
-  return fell_short(record) ? ExitCode::epsilon_missed : ExitCode::done;
+  return fell_short(record.status) ? ExitCode::epsilon_missed : ExitCode::done;
 }
 
-ExitCode report_bounds(const Json& record, Console& console) {
-  const std::string status = record.at("status");
+ExitCode report_bounds(const RunRecord& record, Console& console) {
+  const std::string_view status = to_string(record.status);
   console.result(fmt::format("{}: objective {:.6g}, violation {:.3g}, {} iterations, {:.2f} s\n",
-                             status, number_in(record, "objective"), number_in(record, "violation"),
-                             record.value("iterations", 0), number_in(record, "seconds")));
-  for (const Json& warning : record.at("warnings")) {
-    console.warn(warning.value("message", ""));
+                             status, record.objective.value_or(NAN), record.violation.value_or(NAN),
+                             record.iterations, record.seconds));
+  for (const Warning& warning : record.warnings) {
+    console.warn(warning.message);
   }
-  if (status == to_string(Status::interrupted)) {
+  if (record.status == Status::interrupted) {
     console.warn("interrupted: the last iterate is written, and --resume goes on from there");
     return ExitCode::interrupted;
   }
-  return status == to_string(Status::compatible) ? ExitCode::done : ExitCode::epsilon_missed;
+  return record.status == Status::compatible ? ExitCode::done : ExitCode::epsilon_missed;
 }
 
 }  // namespace suptomo

@@ -20,8 +20,8 @@ class RunFlags {
 };
 
 /// Prints the result, and says what to do if the run fell short.
-ExitCode report_run(const Json& record, Console& console);
+ExitCode report_run(const RunRecord& record, Console& console);
 /// Does the same for a run on inequalities, or a plan.
-ExitCode report_bounds(const Json& record, Console& console);
+ExitCode report_bounds(const RunRecord& record, Console& console);
 
 }  // namespace suptomo

@@ -79,14 +79,13 @@ Job Workspace::job(const Run& run) {
                               .source = {{"seed", setup_.seed}, {"small", setup_.small}},
                               .window = narrow_window,
                               .resume = Resume::if_matching};
-    const Json record = record_run(problem(run), options, recording, watcher);
-    if (record.at("status") == to_string(Status::interrupted)) {
+    const RunRecord record = record_run(problem(run), options, recording, watcher);
+    if (record.status == Status::interrupted) {
       throw Interrupted();
     }
     watcher.note(fmt::format("{}: Res {:.4g}, TV {:.1f}, {} iterations, {:.1f} s", name,
-                             record.at("residual").get<double>(), record.at("tv").get<double>(),
-                             record.at("iterations").get<int>(),
-                             record.at("seconds").get<double>()));
+                             record.residual.value_or(NAN), record.tv.value_or(NAN),
+                             record.iterations, record.seconds));
   };
   return {name, check, perform,
           threads_for_slice(setup_.grid().pixels(), setup_.geometry(run.data).shape().size())};
@@ -129,14 +128,14 @@ Outcome Workspace::measure(const Run& run, const Path& image_file) {
       Residual(projector, read_array(data_folder(run.data) / "sinogram.npy").values)
           .value(image.values);
   const double tv = TotalVariation(scan.grid).value(image.values);
-  return {run, scan.grid, std::move(image), residual, tv, Json::object(), {}};
+  return {run, scan.grid, std::move(image), residual, tv, {}, {}};
 }
 
 const Outcome& Workspace::outcome(const Run& run) {
   if (!outcomes_.contains(run.name)) {
     const Path place = folder("runs", run.name);
     Outcome found = measure(run, place / "image.npy");
-    found.record = read_object(place / "run.json");
+    found.record = read_record(place);
     found.history = read_history(place / "history.csv");
     outcomes_.emplace(run.name, std::move(found));
   }

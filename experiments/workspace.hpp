@@ -6,6 +6,7 @@
 
 #include "runs/jobs.hpp"
 #include "runs/recorded_run.hpp"
+#include "tomography/scan_method.hpp"
 
 namespace suptomo {
 
@@ -57,7 +58,7 @@ struct Outcome {
   Array image;
   double residual = 0;
   double tv = 0;
-  Json record;
+  RunRecord record;
   History history;
 };
 

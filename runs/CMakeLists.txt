@@ -9,17 +9,17 @@ add_custom_target(suptomo_fingerprint COMMAND ${fingerprint} BYPRODUCTS ${versio
                   COMMENT "Checking the source")
 
 suptomo_layer(runs
-  SOURCES bounds_run.cpp corrections.cpp jobs.cpp procedures.cpp reconstruction.cpp recorded_run.cpp
-          simulation.cpp simulation_files.cpp slabs.cpp slice_problems.cpp system_run.cpp volume.cpp
-          volume_procedures.cpp volume_run.cpp ${version_file}
-          input/field_frames.cpp input/geometry_request.cpp input/method_request.cpp
-          input/parameters.cpp input/scan_input.cpp input/scan_setting_list.cpp
-          input/scan_settings.cpp input/stack_input.cpp
+  SOURCES bounds_run.cpp earlier_rule.cpp jobs.cpp reconstruction.cpp recorded_run.cpp scan_run.cpp
+          simulation.cpp simulation_files.cpp slabs.cpp slice_stack.cpp system_run.cpp
+          volume_memory.cpp ${version_file}
+          input/correction_flags.cpp input/field_frames.cpp input/geometry_request.cpp
+          input/method_request.cpp input/opened_scan.cpp input/parameters.cpp input/row_reader.cpp
+          input/scan_input.cpp input/scan_setting_list.cpp input/scan_settings.cpp
           page/run_page.cpp page/run_wording.cpp
           plans/matrad_plan.cpp plans/plan_case.cpp plans/plan_report.cpp plans/plan_run.cpp
           plans/plan_tables.cpp
-          record/checkpoint_file.cpp record/history.cpp record/identity.cpp record/recorder.cpp
-          record/run_folder.cpp record/volume_form.cpp
+          record/checkpoint_file.cpp record/history.cpp record/identity.cpp record/joined_record.cpp
+          record/recorder.cpp record/run_folder.cpp record/run_record.cpp record/volume_form.cpp
   USES suptomo_phantom suptomo_tomography suptomo_planning suptomo_io
        nlohmann_json::nlohmann_json
   PRECOMPILE <nlohmann/json.hpp>)

@@ -16,9 +16,7 @@ class BoundsProcedure final : public Procedure {
   BoundsProcedure(const BoundsProblem& problem, const InequalityOptions& options, Watcher& watcher)
       : problem_(problem), options_(options), watcher_(watcher) {}
 
-  void decide(Json& /*decided*/) override {}
-
-  Result run(const Monitor& monitor) override {
+  Result run(const Monitor& monitor, const OnProgress& /*on_progress*/) override {
     // The search for the nearest point shows no iterates, at which a stop could otherwise wait.
     using Clock = std::chrono::steady_clock;
     Clock::time_point last_shown = Clock::now();
@@ -37,13 +35,14 @@ class BoundsProcedure final : public Procedure {
     return {std::move(x), summary};
   }
 
-  void complete(Result& result) override {
+  Findings conclude(Result& result) override {
     result.summary.proximity =
         make_violation(problem_.inequalities, options_.proximity)->value(result.image);
     summary_ = result.summary;
     violation_ = make_violation(problem_.inequalities)->value(result.image);
     problem_.inequalities.violations(result.image).maxCoeff(&worst_row_);
     objective_ = problem_.criterion != nullptr ? problem_.criterion->value(result.image) : 0;
+    return {options_.epsilon ? "given" : "from the size of the bounds"};
   }
 
   [[nodiscard]] double epsilon() const override { return epsilon_; }
@@ -52,16 +51,16 @@ class BoundsProcedure final : public Procedure {
         problem_.criterion != nullptr && options_.steering == SteeringKind::automatic;
     return scheduled ? std::optional(options_.steered_iterations) : std::nullopt;
   }
-  [[nodiscard]] Vector to_pixels(const Vector& x) const override { return x; }
-  [[nodiscard]] std::optional<Warning> blank_warning(const Vector& /*x*/) const override {
-    return std::nullopt;
+
+  void describe(RunRecord& record) const {
+    record.violation = violation_;
+    record.least_violation = least_violation_;
+    record.objective = objective_;
+    record.warnings = warnings();
   }
 
-  std::vector<Warning> describe(Json& record) const override {
-    record.update({{"violation", violation_},
-                   {"least_violation", least_violation_},
-                   {"objective", objective_},
-                   {"epsilon_reason", options_.epsilon ? "given" : "from the size of the bounds"}});
+ private:
+  [[nodiscard]] std::vector<Warning> warnings() const {
     if (summary_.status == Status::iteration_limit) {
       return {{"unfinished", fmt::format("the run is unfinished after {} iterations: give a larger "
                                          "--max-iterations with --resume",
@@ -81,7 +80,6 @@ class BoundsProcedure final : public Procedure {
                          cause, worst_row_ + 1, violation_)}};
   }
 
- private:
   const BoundsProblem& problem_;
   const InequalityOptions& options_;
   Watcher& watcher_;
@@ -108,8 +106,8 @@ class BoundsForm final : public SliceForm {
 
 }  // namespace
 
-Json record_bounds_run(const BoundsProblem& problem, const BoundsOptions& options,
-                       const Recording& recording, Watcher& watcher) {
+RunRecord record_bounds_run(const BoundsProblem& problem, const BoundsOptions& options,
+                            const Recording& recording, Watcher& watcher) {
   const InequalityOptions& solver = options.solver;
   solver.validate();
   const Inequalities& inequalities = problem.inequalities;
@@ -123,7 +121,9 @@ Json record_bounds_run(const BoundsProblem& problem, const BoundsOptions& option
   identity["parameters"].update(problem.criterion_parameters);
   BoundsProcedure procedure(problem, solver, watcher);
   const MethodFacts method{name_of(solver.steering), "violation", solver.max_iterations};
-  return record_procedure(procedure, BoundsForm(problem), {method, identity}, recording, watcher);
+  const auto describe = [&](RunRecord& record) { procedure.describe(record); };
+  return record_procedure(procedure, BoundsForm(problem), {method, identity, {}, describe},
+                          recording, watcher);
 }
 
 }  // namespace suptomo

@@ -4,6 +4,7 @@
 
 #include "runs/input/parameters.hpp"
 #include "runs/record/recording.hpp"
+#include "runs/record/run_record.hpp"
 #include "runs/watcher.hpp"
 
 namespace suptomo {
@@ -22,7 +23,7 @@ struct BoundsProblem {
 
 /// Solves the problem, writes the folder, and returns the record. That has `violation`, the largest
 /// miss of any bound, and `objective`, the criterion's value.
-Json record_bounds_run(const BoundsProblem& problem, const BoundsOptions& options,
-                       const Recording& recording, Watcher& watcher);
+RunRecord record_bounds_run(const BoundsProblem& problem, const BoundsOptions& options,
+                            const Recording& recording, Watcher& watcher);
 
 }  // namespace suptomo

@@ -1,36 +1,24 @@
 #pragma once
 
-// A whole reconstruction, as a user asks for it.
+// What the program and the Python package ask of a scan.
 
-#include "runs/corrections.hpp"
-#include "runs/input/method_request.hpp"
-#include "runs/input/scan_input.hpp"
-#include "runs/record/recording.hpp"
+#include "runs/scan_run.hpp"
 
 namespace suptomo {
-
-struct ReconstructionRequest {
-  ScanRequest scan{};
-  MethodRequest method{};
-  CorrectionFlags flags{};
-  /// The most memory for a stack that is reconstructed whole.
-  std::optional<double> gigabytes{};
-};
 
 /// The request must outlive its settings.
 Settings settings_of(ReconstructionRequest& request);
 
-/// Gives the method for single slices on this grid.
-Recipe slice_recipe(const ReconstructionRequest& request, const Grid& grid);
+/// Reconstructs a slice or a volume, in slabs if it must, and returns the record.
+RunRecord record_whole(ScanRun& run, const Recording& recording, Watcher& watcher);
 
-/// Reconstructs a stack as one volume, as record_volume() does.
-Json record_whole_stack(ScanInput& input, const ReconstructionRequest& request,
-                        const Recording& recording, Watcher& watcher);
+/// Reconstructs any scan into memory, and returns the record.
+RunRecord reconstruct_in_memory(const ReconstructionRequest& request, KeptResult& kept,
+                                Watcher& watcher);
 
-/// Reconstructs a slice, a stack of slices or a volume into memory, and returns the record. A stack
-/// of slices stops at the first one that is interrupted, and has zeros in the rest.
-Json reconstruct_in_memory(const ReconstructionRequest& request, KeptResult& kept,
-                           Watcher& watcher);
+/// Gives Res and TV of a slice, or of a volume in the order of files, as its run's record would.
+std::pair<double, double> measure_image(const ScanInput& input, const VolumeGrid& grid,
+                                        const Vector& image);
 
 /// Line integrals as a reconstruction would read them.
 struct ScanInMemory {

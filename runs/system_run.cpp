@@ -38,8 +38,9 @@ Recipe recipe_for(const LinearOperator& system, const SystemRequest& request,
   return recipe;
 }
 
-Json record_equations(const LinearOperator& system, const std::string& system_checksum,
-                      const SystemRequest& request, const Recording& recording, Watcher& watcher) {
+RunRecord record_equations(const LinearOperator& system, const std::string& system_checksum,
+                           const SystemRequest& request, const Recording& recording,
+                           Watcher& watcher) {
   for (const auto& [name, text] : request.method.given) {
     require(is_among(parameter_names(MethodOptions{}), name),
             "--{} would have no effect: it needs --at-least, --at-most or --cost", name);
@@ -96,9 +97,9 @@ std::unique_ptr<Criterion> criterion_for(const Inequalities& inequalities,
                           unknowns_of(system, request), recipe);
 }
 
-Json record_inequalities(const LinearOperator& system, const std::string& system_checksum,
-                         const SystemRequest& request, const Recording& recording,
-                         Watcher& watcher) {
+RunRecord record_inequalities(const LinearOperator& system, const std::string& system_checksum,
+                              const SystemRequest& request, const Recording& recording,
+                              Watcher& watcher) {
   const bool is_equal = request.data.size() > 0;
   const Inequalities inequalities(system, is_equal ? request.data : request.at_least,
                                   is_equal ? request.data : request.at_most);
@@ -132,8 +133,9 @@ Settings settings_of(SystemRequest& request) {
   return settings;
 }
 
-Json record_system(const LinearOperator& system, const std::string& system_checksum,
-                   const SystemRequest& request, const Recording& recording, Watcher& watcher) {
+RunRecord record_system(const LinearOperator& system, const std::string& system_checksum,
+                        const SystemRequest& request, const Recording& recording,
+                        Watcher& watcher) {
   const bool has_bounds = request.at_least.size() + request.at_most.size() > 0;
   require(has_bounds || request.data.size() > 0,
           "there is nothing to fit: give a right-hand side, --at-least or --at-most");

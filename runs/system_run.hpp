@@ -4,6 +4,7 @@
 
 #include "runs/input/method_request.hpp"
 #include "runs/record/recording.hpp"
+#include "runs/record/run_record.hpp"
 #include "runs/watcher.hpp"
 
 namespace suptomo {
@@ -36,7 +37,7 @@ Settings settings_of(SystemRequest& request);
 
 /// Solves the system, and returns the record. `system_checksum` stands for the operator in the
 /// run's identity.
-Json record_system(const LinearOperator& system, const std::string& system_checksum,
-                   const SystemRequest& request, const Recording& recording, Watcher& watcher);
+RunRecord record_system(const LinearOperator& system, const std::string& system_checksum,
+                        const SystemRequest& request, const Recording& recording, Watcher& watcher);
 
 }  // namespace suptomo

@@ -79,7 +79,7 @@ set_tests_properties(outside PROPERTIES SKIP_REGULAR_EXPRESSION "assertions: +- 
 add_library(suptomo_fuzz_parsers OBJECT fuzz/parsers.cpp)
 target_link_libraries(suptomo_fuzz_parsers PUBLIC suptomo_runs)
 if(SUPTOMO_FUZZ)
-  add_executable(suptomo_fuzz ${PROJECT_SOURCE_DIR}/runs/checkpoint_file.cpp)
+  add_executable(suptomo_fuzz ${PROJECT_SOURCE_DIR}/runs/record/checkpoint_file.cpp)
   target_link_libraries(suptomo_fuzz PRIVATE suptomo_io suptomo_projector suptomo_core)
   target_include_directories(suptomo_fuzz PRIVATE ${PROJECT_SOURCE_DIR}/solvers/include)
   target_sources(suptomo_fuzz PRIVATE fuzz/parsers.cpp)

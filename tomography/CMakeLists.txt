@@ -1,13 +1,16 @@
 suptomo_layer(tomography
-  SOURCES corrections.cpp epsilon.cpp methods.cpp recipe.cpp volume_methods.cpp
+  SOURCES epsilon.cpp methods.cpp pipeline.cpp procedures.cpp recipe.cpp scan_method.cpp
+          scans_in_memory.cpp stack_residual.cpp
           analytic/fbp.cpp analytic/feldkamp.cpp analytic/view_filter.cpp
-          calibrate/center.cpp calibrate/diagnosis.cpp calibrate/downsampled_scan.cpp
+          calibrate/calibration.cpp calibrate/causes.cpp calibrate/center.cpp
+          calibrate/diagnosis.cpp calibrate/downsampled_scan.cpp calibrate/hardening_strength.cpp
           calibrate/opposite_rays.cpp calibrate/plain_center.cpp calibrate/stack_axis.cpp
           calibrate/survey.cpp
-          fit/artifact_measures.cpp fit/artifact_model.cpp fit/corrected_fit.cpp
-          fit/corrected_run.cpp fit/detector_blur.cpp fit/fit_plan.cpp fit/held_out.cpp
-          fit/stack_art.cpp fit/volume_fit.cpp
+          fit/artifact_model.cpp fit/detector_blur.cpp fit/earlier_layout.cpp fit/fit.cpp
+          fit/fit_plan.cpp fit/held_out.cpp fit/kernels.cpp fit/rings.cpp fit/schedule.cpp
+          fit/weighted_art.cpp
           preprocess/counts.cpp preprocess/detectors.cpp preprocess/hardening.cpp
           preprocess/weighted_stack.cpp
-          sinogram/plane_cuts.cpp sinogram/statistics.cpp sinogram/truncation.cpp
+          sinogram/plane_cuts.cpp sinogram/row_source.cpp sinogram/statistics.cpp
+          sinogram/truncation.cpp
   USES suptomo_solvers)

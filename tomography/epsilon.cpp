@@ -19,6 +19,8 @@ namespace {
 
 /// ε stays this many times above the least Res: closer, and the image is mostly noise.
 constexpr double floor_margin = 1.5;
+/// The trial fit makes at most this many passes.
+constexpr int trial_passes = 80;
 /// ε is at least this fraction of ‖b‖. Single precision cannot be asked for less.
 constexpr double least_epsilon = 1e-4;
 
@@ -66,17 +68,14 @@ double noise_norm(Shape shape, const Vector& data, bool may_be_negative) {
 /// Gives the least Res that an automatic run reaches in a few passes. It stops early below
 /// `enough`.
 double residual_floor(const LinearOperator& system, const Vector& data, const AlgorithmOptions& box,
-                      double enough, const std::function<void(int)>& on_pass) {
+                      Proximity& residual, double enough, const OnProgress& on_progress) {
   // A plain list of unknowns has no total variation, which leaves only the momentum.
   const std::unique_ptr<Criterion> variation =
       make_criterion(system, data, unknowns_as_image(system), {});
   Art art(system, data, {.lower = box.lower, .upper = box.upper}, 1);
-  Residual residual(system, data);
   double least = INFINITY;
   const auto note = [&](const Iteration& iteration) {
-    if (on_pass) {
-      on_pass(iteration.number);
-    }
+    on_progress({"choosing epsilon", iteration.number, trial_passes});
     least = std::min(least, iteration.proximity.value_or(least));
     return least > enough;
   };
@@ -85,12 +84,13 @@ double residual_floor(const LinearOperator& system, const Vector& data, const Al
 }
 
 EpsilonChoice choose_in_box(const LinearOperator& system, const Vector& data,
-                            const AlgorithmOptions& box, const std::function<void(int)>& on_pass) {
+                            const AlgorithmOptions& box, Proximity& residual,
+                            const OnProgress& on_progress) {
   check_data(system, data);
   const double noise = noise_norm(system.detector_lines(), data, box.lower < 0);
   const double least = least_epsilon * norm(data);
-  const double floor =
-      residual_floor(system, data, box, std::max(noise, least) / floor_margin, on_pass);
+  const double floor = residual_floor(system, data, box, residual,
+                                      std::max(noise, least) / floor_margin, on_progress);
   if (floor_margin * floor > std::max(noise, least)) {
     return {floor_margin * floor, noise,
             fmt::format("{} times {:.4g}, the least Res that a trial fit reached{}", floor_margin,
@@ -118,13 +118,14 @@ AlgorithmOptions applied_box(const MethodOptions& options) {
 
 EpsilonChoice choose_epsilon(const LinearOperator& system, const Vector& data,
                              const AlgorithmOptions& box) {
-  return choose_in_box(system, data, box, {});
+  Residual residual(system, data);
+  return choose_in_box(system, data, box, residual, ignore_progress);
 }
 
 EpsilonChoice choose_epsilon_for(const LinearOperator& system, const Vector& data,
-                                 const MethodOptions& options,
-                                 const std::function<void(int)>& on_pass) {
-  return choose_in_box(system, data, applied_box(options), on_pass);
+                                 const Recipe& options, const OnProgress& on_progress) {
+  return choose_in_box(system, data, applied_box(options), *recipe_proximity(system, data, options),
+                       on_progress);
 }
 
 }  // namespace suptomo

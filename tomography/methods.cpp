@@ -26,11 +26,8 @@ Result run_superiorized(const Task& task, const Recipe& options) {
                    ? make_steering(*criterion, options.steps)
                    : automatic_steering(*algorithm, *criterion, task.stopping.epsilon);
   }
-  std::unique_ptr<Proximity> proximity = std::make_unique<Residual>(task.system, task.data);
-  if (options.proximity == ProximityKind::kullback_leibler) {
-    proximity = std::make_unique<KullbackLeibler>(task.system, task.data);
-  }
-  return superiorize(*algorithm, *steering, *proximity, task.stopping, task.monitor);
+  return superiorize(*algorithm, *steering, *recipe_proximity(task.system, task.data, options),
+                     task.stopping, task.monitor);
 }
 
 Result run_fbp(const Task& task, Filter filter) {
@@ -49,12 +46,14 @@ Result run_fbp(const Task& task, Filter filter) {
 
 Result run_method(const Task& task, const Recipe& options) {
   switch (options.method) {
-    case Method::asd_pocs:
+    case Method::asd_pocs: {
+      std::unique_ptr<Criterion> variation;
       if (const auto lengths = voxel_lengths(task.system)) {
-        const VolumeVariation variation(*lengths, VolumeVariation::Form::subgradient);
-        return run_asd_pocs(task, options.basic, options.asd_pocs, &variation);
+        variation = std::make_unique<VolumeVariation>(*lengths, VolumeVariation::Form::subgradient);
       }
-      return run_asd_pocs(task, options.basic, options.asd_pocs);
+      return run_asd_pocs(task, options.basic, options.asd_pocs,
+                          *recipe_proximity(task.system, task.data, options), variation.get());
+    }
     case Method::exact:
       return run_exact(task, options.exact);
     case Method::map:
@@ -71,8 +70,9 @@ Result run_with_chosen_epsilon(const LinearOperator& system, const Vector& data,
                                const Recipe& options, const Monitor& monitor) {
   const bool is_stored =
       monitor.resume != nullptr && monitor.resume->numbers.contains(chosen_epsilon_key);
-  const double epsilon = is_stored ? monitor.resume->numbers.at(chosen_epsilon_key)
-                                   : choose_epsilon_for(system, data, options).epsilon;
+  const double epsilon = is_stored
+                             ? monitor.resume->numbers.at(chosen_epsilon_key)
+                             : choose_epsilon_for(system, data, options, ignore_progress).epsilon;
   const auto add_epsilon = [&](const Iteration& iteration) {
     Iteration shown = iteration;
     shown.checkpoint = [&] {

@@ -77,6 +77,20 @@ class OnPlaces final : public Criterion {
 
 }  // namespace
 
+std::shared_ptr<Proximity> recipe_proximity(const LinearOperator& system, const Vector& data,
+                                            const Recipe& recipe) {
+  const bool is_superiorized = recipe.method == Method::automatic || recipe.method == Method::paper;
+  if (is_superiorized && recipe.proximity == ProximityKind::kullback_leibler) {
+    return std::make_shared<KullbackLeibler>(system, data);
+  }
+  return recipe.residual ? recipe.residual : std::make_shared<Residual>(system, data);
+}
+
+bool can_correct(const MethodOptions& options) {
+  return options.method == Method::automatic && options.chosen_algorithm() == AlgorithmKind::art &&
+         options.criterion != CriterionKind::none && options.weights.size() == 0;
+}
+
 void require_offered_for_volumes(const MethodOptions& options) {
   options.validate();
   require(options.method != Method::exact && options.method != Method::map,

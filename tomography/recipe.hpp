@@ -27,14 +27,23 @@ struct Recipe : MethodOptions {
   /// If it is given, it takes the place of the options' criterion. That still steers the margin of
   /// a grid that is wider than the one asked for.
   OwnSteering own;
+  /// If it is given, it measures Res in place of a Residual, which needs two arrays of the data's
+  /// size.
+  std::shared_ptr<Proximity> residual;
 };
 
+/// Says whether the method can fit a scan's artifacts.
+bool can_correct(const MethodOptions& options);
 /// Throws InputError for options that are out of range, or that exist only in two dimensions.
 void require_offered_for_volumes(const MethodOptions& options);
 
 /// Does what make_criterion() does, with the recipe's own steering if it has one.
 std::unique_ptr<Criterion> recipe_criterion(const LinearOperator& system, const Vector& data,
                                             Shape shape, const Recipe& recipe);
+
+/// Gives the proximity function that the recipe names.
+std::shared_ptr<Proximity> recipe_proximity(const LinearOperator& system, const Vector& data,
+                                            const Recipe& recipe);
 
 /// Does what solve() does, with that criterion.
 Result solve_recipe(const LinearOperator& system, const Vector& data, Shape shape,

@@ -4,7 +4,7 @@
 #include "experiments/visibility.hpp"
 #include "runs/input/scan_setting_list.hpp"
 #include "runs/input/square_image.hpp"
-#include "runs/volume_run.hpp"
+#include "runs/reconstruction.hpp"
 
 namespace suptomo {
 namespace {
@@ -27,39 +27,26 @@ class EvaluateCommand final : public Command {
   }
 
   ExitCode run(Console& console) override {
-    ScanInput input(scan_, console);
-    if (input.settings().is_volume()) {
-      console.result(to_text(evaluate_whole(input, console)));
-      return ExitCode::done;
-    }
+    const ScanInput input(open_scan(scan_, console), console);
     require(!input.is_stack_of_slices(),
             "--slice is {}: evaluate takes one slice, or all with --joint", scan_.slice);
     GeometrySettings settings = input.settings();
-    const Vector image = read_square_image(image_, settings);
-    const PixelProjector projector(input.geometry(), settings.grid(input.geometry()));
-    Json result = {
-        {"residual", Residual(projector, input.sinogram(input.slices().front())).value(image)},
-        {"tv", TotalVariation(projector.grid()).value(image)}};
+    const auto read = [&](const std::string& file) {
+      return settings.is_volume() ? read_square_volume(file, settings)
+                                  : read_square_image(file, settings);
+    };
+    const Vector image = read(image_);
+    const auto [residual, tv] = measure_image(
+        input, {settings.grid(input.source().geometry.plane), settings.slices.value_or(1)}, image);
+    Json result = {{"residual", residual}, {"tv", tv}};
     if (!truth_.empty()) {
-      result["rmse"] = rms_difference(image, read_square_image(truth_, settings));
+      result["rmse"] = rms_difference(image, read(truth_));
     }
     console.result(to_text(result));
     return ExitCode::done;
   }
 
  private:
-  Json evaluate_whole(ScanInput& input, Console& console) const {
-    GeometrySettings settings = input.settings();
-    const Vector volume = read_square_volume(image_, settings);
-    const StackInput stack(input, scan_, console);
-    Json result = evaluate_volume(
-        stack, {settings.grid(input.geometry()), settings.slices.value_or(0)}, volume);
-    if (!truth_.empty()) {
-      result["rmse"] = rms_difference(volume, read_square_volume(truth_, settings));
-    }
-    return result;
-  }
-
   std::string image_;
   std::string truth_;
   ScanRequest scan_;

@@ -3,8 +3,8 @@
 #include "cli/setting_flags.hpp"
 #include "io/formats/matrix_market.hpp"
 #include "io/open_file.hpp"
+#include "runs/input/scan_input.hpp"
 #include "runs/input/scan_setting_list.hpp"
-#include "runs/input/stack_input.hpp"
 
 namespace suptomo {
 namespace {
@@ -68,23 +68,20 @@ class InfoCommand final : public Command {
                        fmt::format("{:.6g} to {:.6g}", values.minCoeff<Eigen::PropagateNumbers>(),
                                    values.maxCoeff<Eigen::PropagateNumbers>())});
     }
-    ScanInput input(scan_, console);
-    const std::optional<StackInput> stack =
-        input.settings().is_volume() ? std::make_optional<StackInput>(input, scan_, console)
-                                     : std::nullopt;
-    const StackGeometry whole = stack ? stack->used_views().geometry
-                                      : StackGeometry{.plane = input.geometry(), .cone = false};
+    const ScanInput input(open_scan(scan_, console), console);
+    const bool is_volume = input.settings().is_volume();
+    const StackGeometry& whole = input.source().geometry;
     const ScanGeometry& geometry = whole.plane;
-    const VolumeGrid volume = stack ? stack->grid() : VolumeGrid{input.grid()};
+    const VolumeGrid volume = input.grid();
     const Grid& grid = volume.plane;
-    const int slice = input.slices()[input.slices().size() / 2];
+    const int slice = input.opened().slices[whole.rows / 2];
     table.push_back(
         {"views", fmt::format("{}, from {:.6g} to {:.6g} degrees{}", geometry.views(),
                               geometry.angles.front().value, geometry.angles.back().value,
                               input.settings().angles ? "" : " (the default)")});
     table.push_back({"rays", fmt::format("{}, {:.6g} apart, with the axis at ray {:.6g}",
                                          geometry.rays, geometry.spacing, geometry.axis())});
-    if (stack) {
+    if (is_volume) {
       table.push_back({"rows", fmt::format("{}, {:.6g} apart, with the source's plane at row "
                                            "{:.6g} and a tilt of {:.3g} degrees",
                                            whole.rows, whole.row_pitch(), whole.source_row(),
@@ -100,10 +97,11 @@ class InfoCommand final : public Command {
                                                         geometry.fan->detector_distance)
                                           : "parallel"});
     table.push_back(
-        stack ? Row{"volume", fmt::format("{0} slices of {1} x {1} voxels of {2:.6g}",
-                                          volume.slices, grid.size, grid.pixel)}
-              : Row{"image", fmt::format("{0} x {0} pixels of {1:.6g}", grid.size, grid.pixel)});
-    const Vector sinogram = input.sinogram(slice);
+        is_volume
+            ? Row{"volume", fmt::format("{0} slices of {1} x {1} voxels of {2:.6g}", volume.slices,
+                                        grid.size, grid.pixel)}
+            : Row{"image", fmt::format("{0} x {0} pixels of {1:.6g}", grid.size, grid.pixel)});
+    const Vector sinogram = input.sinogram(whole.rows / 2);
     table.push_back({"line integrals",
                      fmt::format("{:.6g} to {:.6g}{}, with mean {:.6g}", sinogram.minCoeff(),
                                  sinogram.maxCoeff(),

@@ -48,7 +48,7 @@ class PlanCommand final : public Command {
     }
     Console::catch_signals();
     FileSet files;
-    Json record;
+    RunRecord record;
     try {
       const std::optional<PlanResult> given = measure_given_weights(planned, options);
       prepare_folder(out_);

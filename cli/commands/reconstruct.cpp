@@ -3,26 +3,27 @@
 #include "cli/setting_flags.hpp"
 #include "runs/page/run_wording.hpp"
 #include "runs/reconstruction.hpp"
-#include "runs/volume.hpp"
+#include "runs/slice_stack.hpp"
 
 namespace suptomo {
 namespace {
 
-ExitCode report_volume(const Json& record, Console& console) {
+ExitCode report_slices(const RunRecord& record, Console& console) {
   std::vector<Row> table;
-  for (const Json& entry : record.at("slices")) {
-    table.push_back({fmt::format("slice {}", entry.value("slice", 0)), entry.value("status", ""),
-                     fmt::format("Res {:.6g}", entry.value("residual", 0.0)),
-                     fmt::format("TV {:.6g}", entry.value("tv", 0.0))});
+  for (const PartRecord& entry : record.slices.value_or(std::vector<PartRecord>{})) {
+    table.push_back({fmt::format("slice {}", entry.slice.value_or(0)),
+                     std::string(to_string(entry.status)),
+                     fmt::format("Res {:.6g}", entry.residual.value_or(NAN)),
+                     fmt::format("TV {:.6g}", entry.tv.value_or(NAN))});
   }
   console.result(table);
-  for (const Json& warning : record.at("warnings")) {
-    console.warn(warning.value("message", ""));
+  for (const Warning& warning : record.warnings) {
+    console.warn(warning.message);
   }
   if (const std::optional<Warning> shortfall = shortfall_of_run(record)) {
     console.warn(shortfall->message);
   }
-  return fell_short(record) ? ExitCode::epsilon_missed : ExitCode::done;
+  return fell_short(record.status) ? ExitCode::epsilon_missed : ExitCode::done;
 }
 
 class ReconstructCommand final : public Command {
@@ -43,40 +44,22 @@ class ReconstructCommand final : public Command {
   }
 
   ExitCode run(Console& console) override {
-    Recording recording = run_.recording();
+    const Recording recording = run_.recording();
     request_.scan.share = cluster_.share();
-    ScanInput input(request_.scan, console);
-    if (input.settings().is_volume()) {
-      return run_whole(input, recording, console);
+    ScanRun run(request_, recording, console);
+    if (run.input().is_stack_of_slices()) {
+      return run_slices(run, recording, console);
     }
-    const Grid grid = input.grid();
-    const MethodOptions options = slice_recipe(request_, grid);
-    SliceProblems problems(input, grid, request_.flags, options, recording, console);
-    if (input.is_stack_of_slices()) {
-      return run_volume(slice_jobs(input, problems, options, recording), input.slices(), problems,
-                        recording, console);
-    }
-    require(!cluster_.any_given(),
-            "--shard, --gather and --slurm share out the slices of a stack: add --slice all");
-    const int slice = input.slices().front();
-    recording.source = problems.description(slice);
-    return problems.with_problem(slice, [&](const ScanProblem& problem) {
-      Console::catch_signals();
-      return report_run(record_run(problem, options, recording, console), console);
-    });
+    require(!cluster_.any_given(), "--shard, --gather and --slurm share out {}",
+            run.scan().source.joined ? "single slices, and this volume is one run: leave them out"
+                                     : "the slices of a stack: add --slice all");
+    Console::catch_signals();
+    return report_run(record_whole(run, recording, console), console);
   }
 
  private:
-  ExitCode run_whole(ScanInput& input, const Recording& recording, Console& console) const {
-    require(!cluster_.any_given(),
-            "--shard, --gather and --slurm share out single slices, and this volume is one run: "
-            "leave them out");
-    Console::catch_signals();
-    return report_run(record_whole_stack(input, request_, recording, console), console);
-  }
-
-  ExitCode run_volume(const std::vector<Job>& jobs, const std::vector<int>& slices,
-                      SliceProblems& problems, const Recording& recording, Console& console) const {
+  ExitCode run_slices(ScanRun& run, const Recording& recording, Console& console) const {
+    const std::vector<Job> jobs = slice_jobs(run, recording);
     if (!cluster_.dispatch(jobs, recording.folder, console)) {
       return ExitCode::done;
     }
@@ -85,7 +68,7 @@ class ReconstructCommand final : public Command {
           missing,
           "the volume is not whole: give the command again, without --gather, to finish it");
     }
-    return report_volume(gather_volume(slices, problems, recording), console);
+    return report_slices(gather_slices(run, recording), console);
   }
 
   ReconstructionRequest request_;

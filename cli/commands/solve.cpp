@@ -66,7 +66,7 @@ class SolveCommand final : public Command {
     const int views = request_.views_of(matrix.rows());
     const MatrixOperator system(matrix.markAsRValue(), views);
     Console::catch_signals();
-    const Json record = record_system(system, identity, request_, recording, console);
+    const RunRecord record = record_system(system, identity, request_, recording, console);
     return request_.has_inequalities() ? report_bounds(record, console)
                                        : report_run(record, console);
   }

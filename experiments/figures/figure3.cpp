@@ -57,7 +57,9 @@ void write_figure3(Page& page, Workspace& workspace) {
   five.insert(five.begin(), &twenty);
   show_numbers(page, five);
   const Outcome& one = *four.at(1);
-  const auto trials = [](const Outcome& outcome) { return outcome.record.value("trials", 1.0); };
+  const auto trials = [](const Outcome& outcome) {
+    return static_cast<double>(outcome.record.trials.value_or(1));
+  };
   page.paragraph(fmt::format(
       "TV on the coarse grid sums a quarter as many terms, and cannot be compared with the others. "
       "Against N = 1, N = 20 takes {:.2f} times the trials, and changes "

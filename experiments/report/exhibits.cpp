@@ -87,12 +87,12 @@ void show_panels(Page& page, Workspace& workspace, const std::vector<const Outco
 void show_numbers(Page& page, const std::vector<const Outcome*>& outcomes) {
   std::vector<Row> rows;
   for (const Outcome* outcome : outcomes) {
-    const Json& record = outcome->record;
-    const auto trials = record.value("trials", std::int64_t{0});
+    const RunRecord& record = outcome->record;
+    const auto trials = record.trials.value_or(0);
     rows.push_back({outcome->run.title, fmt::format("{:.4f}", outcome->residual),
-                    fmt::format("{:.1f}", outcome->tv),
-                    fmt::to_string(record.value("iterations", 0)),
-                    trials > 0 ? fmt::to_string(trials) : "", record.value("status", "")});
+                    fmt::format("{:.1f}", outcome->tv), fmt::to_string(record.iterations),
+                    trials > 0 ? fmt::to_string(trials) : "",
+                    std::string(to_string(record.status))});
   }
   page.table({"run", "Res", "TV", "iterations", "trials", "stop"}, rows);
 }

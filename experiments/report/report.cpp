@@ -95,10 +95,9 @@ std::string times_page(Workspace& workspace) {
   std::vector<Row> rows;
   double seconds = 0;
   for (const Outcome* outcome : outcomes_of(workspace, all_runs())) {
-    seconds += outcome->record.value("seconds", 0.0);
-    rows.push_back({outcome->run.title,
-                    fmt::format("{:.1f}", outcome->record.value("seconds", 0.0)),
-                    fmt::to_string(outcome->record.value("threads", 0))});
+    seconds += outcome->record.seconds;
+    rows.push_back({outcome->run.title, fmt::format("{:.1f}", outcome->record.seconds),
+                    fmt::to_string(outcome->record.threads.value_or(0))});
   }
   rows.push_back({"all runs", fmt::format("{:.1f}", seconds), ""});
   page.table({"run", "seconds", "threads"}, rows);
@@ -111,7 +110,7 @@ Json report_inputs(Workspace& workspace) {
       {"code", report_code},
       {"seeds", checksum(SeedTable::of_folder(workspace.root(), workspace.setup().small).csv())}};
   for (const Run& run : all_runs()) {
-    inputs[run.name] = checksum(to_text(workspace.outcome(run).record));
+    inputs[run.name] = checksum(to_text(record_json(workspace.outcome(run).record)));
   }
   return inputs;
 }

@@ -5,7 +5,7 @@
 
 #include "experiments/studies/studies.hpp"
 #include "runs/simulation_files.hpp"
-#include "tomography/preprocess/hardening.hpp"
+#include "tomography/calibrate/hardening_strength.hpp"
 
 namespace suptomo {
 namespace {
@@ -43,7 +43,7 @@ Json try_flaws(const std::string& list, const Setup& setup, const Monitor& monit
   const PixelProjector projector(geometry, grid);
   CorrectionOptions corrections;
   if (flaws.hardening) {
-    corrections.hardening = {find_hardening(geometry, {made.scan.sinogram})};
+    corrections.hardening = {find_hardening(geometry, made.scan.sinogram)};
   }
   const CorrectedResult corrected = reconstruct_counts(
       geometry, grid, made.counts, Vector::Constant(geometry.rays, static_cast<float>(made.flat)),

@@ -66,8 +66,8 @@ void show_readings(Page& page, const StudyResults& results, const Run& plain_run
   const Outcome& plain = results.workspaces.front()->outcome(plain_run);
   std::vector<Row> rows = {{"not interleaved: " + plain_run.title,
                             fmt::format("{:.4f}", plain.residual), fmt::format("{:.1f}", plain.tv),
-                            fixed(plain.record.at("iterations"), 0),
-                            fixed(plain.record.at("trials"), 0), ""}};
+                            fixed(plain.record.iterations, 0),
+                            fixed(static_cast<double>(plain.record.trials.value_or(0)), 0), ""}};
   for (const Json& trial : results.trials) {
     if (trial.at("subgradient") != plain_run.options.subgradient) {
       continue;

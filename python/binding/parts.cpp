@@ -211,14 +211,8 @@ nb::tuple run_parts(nb::handle host, nb::handle algorithm, nb::handle start, nb:
     return superiorize(*basic, *steering, *measure,
                        {options.epsilon.value_or(0), options.max_iterations}, {show});
   });
-  const Json record = {{"status", to_string(summary.status)},
-                       {"iterations", summary.iterations},
-                       {"trials", summary.trials},
-                       {"proximity", summary.proximity},
-                       {"epsilon", options.epsilon.value_or(0)},
-                       {"seconds", summary.seconds},
-                       {"warnings", Json::array()}};
-  return nb::make_tuple(to_numpy(std::move(image), lengths), to_text(with_shortfall(record)));
+  return nb::make_tuple(to_numpy(std::move(image), lengths),
+                        text_with_shortfall(record_of(summary)));
 }
 
 }  // namespace

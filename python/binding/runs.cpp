@@ -14,6 +14,7 @@
 #include "runs/plans/plan_run.hpp"
 #include "runs/plans/plan_tables.hpp"
 #include "runs/reconstruction.hpp"
+#include "runs/record/identity.hpp"
 #include "runs/simulation.hpp"
 #include "runs/system_run.hpp"
 
@@ -64,7 +65,7 @@ void take_scan(const Call& call, nb::handle source, ScanRequest& request) {
   take_angles(call, request.geometry);
 }
 
-nb::tuple reconstruct_scan(nb::handle host, nb::handle source) {
+nb::tuple reconstruct_request(nb::handle host, nb::handle source) {
   Call call(host);
   ReconstructionRequest request;
   call.apply(with_rays(settings_of(request), request.scan.geometry));
@@ -72,9 +73,8 @@ nb::tuple reconstruct_scan(nb::handle host, nb::handle source) {
   KeptResult kept{call.on_iterate()};
   request.method.weights = copy_of(call.array("weights"));
   request.method.own = own_steering_of(host, kept.iterate_lengths);
-  const Json record = call.run([&] { return reconstruct_in_memory(request, kept, call); });
-  return nb::make_tuple(to_numpy(std::move(kept.image), kept.lengths),
-                        to_text(with_shortfall(record)));
+  const RunRecord record = call.run([&] { return reconstruct_in_memory(request, kept, call); });
+  return nb::make_tuple(to_numpy(std::move(kept.image), kept.lengths), text_with_shortfall(record));
 }
 
 nb::tuple read_scan(nb::handle host, nb::handle source) {
@@ -137,13 +137,13 @@ nb::tuple solve_system(nb::handle host, Operator system, const Lengths& lengths)
       return show(number, system.unpack_image(std::move(image)), lengths, proximity);
     };
   }
-  Json record =
+  RunRecord record =
       call.run([&] { return record_system(*system.system, "", request, {.kept = &kept}, call); });
   if (system.packed != nullptr) {
-    record.erase("tv");  // It is that of the packed volume, taken as one image.
+    record.tv.reset();  // It is that of the packed volume, taken as one image.
   }
   return nb::make_tuple(to_numpy(system.unpack_image(std::move(kept.image)), lengths),
-                        to_text(with_shortfall(record)));
+                        text_with_shortfall(record));
 }
 
 /// The matrix is an Operator or the name of a file. The structures are pairs of a name and an array
@@ -207,7 +207,7 @@ nb::tuple plan_case(nb::handle host, nb::handle matrix, nb::handle structures,
 
 void bind_runs(nb::module_& module) {
   module.def("describe_settings", describe_settings);
-  module.def("reconstruct", reconstruct_scan);
+  module.def("reconstruct", reconstruct_request);
   module.def("read_scan", read_scan);
   module.def("simulate", simulate_scan);
   module.def("solve", solve_system);

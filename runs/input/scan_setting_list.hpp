@@ -1,6 +1,6 @@
 #pragma once
 
-#include "runs/input/scan_input.hpp"
+#include "runs/input/scan_request.hpp"
 #include "runs/settings.hpp"
 
 namespace suptomo {

@@ -32,16 +32,15 @@ void add_whole_range(Viewer& viewer, const ShownValues& values) {
 }
 
 /// Names the slice that a volume's residual and curves are of.
-std::string of_which_slice(const Json& record) {
-  const Json slices = record.value("slices", Json::array());
-  return slices.empty() ? ""
-                        : fmt::format(" of slice {}", slices[slices.size() / 2].value("slice", 0));
+std::string of_which_slice(const RunRecord& record) {
+  return record.slices ? fmt::format(" of slice {}",
+                                     record.slices->at(record.slices->size() / 2).slice.value_or(0))
+                       : "";
 }
 
-void show_images(HtmlPage& page, const Json& record, const RunExhibits& exhibits) {
+void show_images(HtmlPage& page, const RunRecord& record, const RunExhibits& exhibits) {
   const ShownValues& images = exhibits.images;
-  const auto slices =
-      record.at("geometry").value("slices", record.value("slices", Json::array()).size());
+  const auto slices = record.geometry().value("slices", record.slices ? record.slices->size() : 0);
   page.heading(slices > 0 ? "The volume" : "The image");
   page.add_values("image", images);
   Viewer viewer{
@@ -67,8 +66,8 @@ double usual_reach(const ShownValues& residual) {
   return sizes[rank] > 0 && std::isfinite(sizes[rank]) ? 2.0 * sizes[rank] : 1;
 }
 
-void show_residual(HtmlPage& page, const Json& record, const ShownValues& residual) {
-  page.heading("The residual" + (record.at("geometry").contains("slices")
+void show_residual(HtmlPage& page, const RunRecord& record, const ShownValues& residual) {
+  page.heading("The residual" + (record.geometry().contains("slices")
                                      ? " of the detector's middle row"
                                      : of_which_slice(record)));
   page.paragraph(fmt::format(
@@ -89,7 +88,7 @@ void show_residual(HtmlPage& page, const Json& record, const ShownValues& residu
   say_if_averaged(page, residual, "");
 }
 
-void show_history(HtmlPage& page, const Json& record, const History& history) {
+void show_history(HtmlPage& page, const RunRecord& record, const History& history) {
   if (history.size() < 2) {
     return;
   }
@@ -101,7 +100,7 @@ void show_history(HtmlPage& page, const Json& record, const History& history) {
     fit.series[0].points.emplace_back(sample.iteration, sample.proximity);
     variation.series[0].points.emplace_back(sample.iteration, sample.tv);
   }
-  if (const double epsilon = number_in(record, "epsilon"); epsilon > 0) {
+  if (const double epsilon = record.epsilon.value_or(NAN); epsilon > 0) {
     fit.series.push_back(
         {"ε",
          {{history.front().iteration, epsilon}, {history.back().iteration, epsilon}},
@@ -114,12 +113,13 @@ void show_history(HtmlPage& page, const Json& record, const History& history) {
 }
 
 /// A slice that stands out from its neighbors is worth a look.
-void show_slice_curves(HtmlPage& page, const Json& slices) {
+void show_slice_curves(HtmlPage& page, const std::vector<PartRecord>& slices) {
   page.heading("Slice by slice");
-  for (const auto& [key, name] : {std::pair("residual", "Res"), std::pair("tv", "TV")}) {
+  for (const auto& [field, name] :
+       {std::pair(&PartRecord::residual, "Res"), std::pair(&PartRecord::tv, "TV")}) {
     Series series{name};
-    for (const Json& entry : slices) {
-      series.points.emplace_back(number_in(entry, "slice"), number_in(entry, key));
+    for (const PartRecord& entry : slices) {
+      series.points.emplace_back(entry.slice.value_or(0), (entry.*field).value_or(NAN));
     }
     page.plot({fmt::format("{} of each slice", name), {"slice"}, {name}, {series}});
   }
@@ -154,20 +154,19 @@ ShownValues shown_volume(const std::vector<int>& slices, Shape shape,
   return shown;
 }
 
-std::string run_page(const Json& record, const RunExhibits& exhibits) {
+std::string run_page(const RunRecord& record, const RunExhibits& exhibits) {
   HtmlPage page;
   page.heading(run_title(record), 1);
-  const std::string status = record.at("status");
-  if (status == "compatible" || status == "converged") {
+  if (Summary{record.status}.succeeded()) {
     page.paragraph(outcome_in_words(record));
   } else {
     page.warning(outcome_in_words(record));
   }
-  for (const Json& warning : record.at("warnings")) {
-    page.warning(warning.value("message", "") + ".");
+  for (const Warning& warning : record.warnings) {
+    page.warning(warning.message + ".");
   }
   show_images(page, record, exhibits);
-  if (!record.contains("violation")) {
+  if (!record.violation) {
     page.heading("Corrections");
     page.list(corrections_in_words(record));
   }
@@ -175,8 +174,8 @@ std::string run_page(const Json& record, const RunExhibits& exhibits) {
     show_residual(page, record, *exhibits.residual);
   }
   show_history(page, record, exhibits.history);
-  if (record.value("slices", Json::array()).size() > 1) {
-    show_slice_curves(page, record.at("slices"));
+  if (record.slices && record.slices->size() > 1) {
+    show_slice_curves(page, *record.slices);
   }
   page.heading("Settings");
   std::vector<std::vector<HtmlCell>> rows;
@@ -186,7 +185,7 @@ std::string run_page(const Json& record, const RunExhibits& exhibits) {
   page.table({"name", "value"}, rows);
   page.paragraph(fmt::format(
       "run.json has the whole record. suptomo {} is research software, not a medical device.",
-      record.value("version", "")));
+      record.version));
   return page.bytes();
 }
 

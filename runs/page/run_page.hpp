@@ -3,8 +3,8 @@
 // report.html: a run's image, residual and curves, and in plain words what was found.
 
 #include "io/drawing/shown_values.hpp"
-#include "runs/json.hpp"
 #include "runs/record/history.hpp"
+#include "runs/record/run_record.hpp"
 
 namespace suptomo {
 
@@ -28,6 +28,6 @@ ShownValues shown_volume(const std::vector<int>& slices, Shape shape,
                          const std::function<Vector(int slice)>& read);
 
 /// Makes the page from the record of a run or of a volume.
-std::string run_page(const Json& record, const RunExhibits& exhibits);
+std::string run_page(const RunRecord& record, const RunExhibits& exhibits);
 
 }  // namespace suptomo

@@ -25,7 +25,7 @@ constexpr std::array<CorrectionWords, 7> correction_words = {{
      "left out.",
      true},
     {"detectors", "Erratic detectors: {:.0f} followed no steady offset, and were left out.", true},
-    {"dead", "Dead readings: {:.0f} held no usable value, and were left out.", true},
+    {"dead", "Dead measurements: {:.0f} held no usable value, and were left out.", true},
     {"weights",
      "Uneven noise: rays with few photons were trusted less, by weights that span a factor of "
      "{:.3g}."},
@@ -34,21 +34,20 @@ constexpr std::array<CorrectionWords, 7> correction_words = {{
      "wide, and then cropped. Values near the rim are less certain."},
 }};
 
-std::string_view status_words(std::string_view status) {
-  if (status == "compatible") {
-    return "The image fits the data as closely as ε asks.";
-  }
-  if (status == "converged") {
-    return "The method ran to its end.";
-  }
-  if (status == "interrupted") {
-    return "The run was interrupted, so the image is unfinished. The same command with --resume "
-           "goes on from here.";
-  }
-  if (status == "stalled") {
-    return "The run stalled, and its image does not fit the data. Check the geometry, --epsilon "
-           "and "
-           "--lower.";
+std::string_view status_words(Status status) {
+  switch (status) {
+    case Status::compatible:
+      return "The image fits the data as closely as ε asks.";
+    case Status::converged:
+      return "The method ran to its end.";
+    case Status::interrupted:
+      return "The run was interrupted, so the image is unfinished. The same command with --resume "
+             "goes on from here.";
+    case Status::stalled:
+      return "The run stalled, and its image does not fit the data. Check the geometry, --epsilon "
+             "and --lower.";
+    case Status::iteration_limit:
+      break;
   }
   return "The run reached its limit of iterations before its goal. Give a larger --max-iterations "
          "with --resume, or a larger --epsilon.";
@@ -72,32 +71,22 @@ std::string value_words(const Json& value) {
 
 }  // namespace
 
-double number_in(const Json& record, const char* key) {
-  const auto found = record.find(key);
-  return found != record.end() && found->is_number() ? found->get<double>() : NAN;
-}
-
-bool fell_short(const Json& record) {
-  const std::string status = record.value("status", "");
-  return status == to_string(Status::stalled) || status == to_string(Status::iteration_limit);
-}
-
-std::optional<Warning> shortfall_of_run(const Json& record) {
-  if (!fell_short(record) || record.contains("violation")) {
+std::optional<Warning> shortfall_of_run(const RunRecord& record) {
+  if (!fell_short(record.status) || record.violation) {
     return std::nullopt;
   }
-  const std::string status = record.at("status");
-  const int iterations = record.at("iterations");
-  if (record.contains("slices") && !record.contains("proximity")) {
-    return Warning{
-        status, fmt::format("{} slices did not finish: give a larger --epsilon or --max-iterations",
-                            std::ranges::count_if(record.at("slices"), fell_short))};
+  const std::string status(to_string(record.status));
+  const int iterations = record.iterations;
+  if (const auto& parts = record.slices ? record.slices : record.slabs) {
+    return Warning{status,
+                   fmt::format("{} {} did not finish: give a larger --epsilon or --max-iterations",
+                               std::ranges::count_if(*parts, fell_short, &PartRecord::status),
+                               record.slices ? "slices" : "slabs")};
   }
-  const Json& warnings = record.at("warnings");
-  if (!warnings.empty() && warnings.back().at("code") == "blank") {
+  if (!record.warnings.empty() && record.warnings.back().code == "blank") {
     return std::nullopt;
   }
-  if (number_in(record, "proximity") <= number_in(record, "epsilon")) {
+  if (record.proximity.value_or(NAN) <= record.epsilon.value_or(NAN)) {
     return Warning{
         status,
         fmt::format(
@@ -105,30 +94,37 @@ std::optional<Warning> shortfall_of_run(const Json& record) {
             "larger --max-iterations with --resume",
             iterations)};
   }
-  const std::string goal = record.contains("epsilon")
-                               ? fmt::format("epsilon {:.4g}", number_in(record, "epsilon"))
-                               : "convergence";
+  const std::string goal =
+      record.epsilon ? fmt::format("epsilon {:.4g}", record.epsilon.value_or(NAN)) : "convergence";
   const std::string_view cure =
-      status == to_string(Status::stalled)
+      record.status == Status::stalled
           ? "It has stopped falling: give a larger --epsilon, or check the geometry and --lower"
           : "Give a larger --epsilon, or a larger --max-iterations with --resume; or "
             "--lower=-inf if the solution can be negative";
   return Warning{status,
                  fmt::format("{} was not reached: the proximity is {:.4g} after {} iterations. {}",
-                             goal, number_in(record, "proximity"), iterations, cure)};
+                             goal, record.proximity.value_or(NAN), iterations, cure)};
 }
 
-Json with_shortfall(Json record) {
+std::string text_with_shortfall(RunRecord record) {
   if (const std::optional<Warning> shortfall = shortfall_of_run(record)) {
-    record["warnings"].push_back({{"code", shortfall->code}, {"message", shortfall->message}});
+    record.warnings.push_back(*shortfall);
   }
-  return record;
+  return to_text(record_json(record));
 }
 
-bool was_corrected(const Json& record) { return record.at("parameters").contains("correct"); }
+std::string corrections_line(const std::vector<FoundFlaw>& corrections) {
+  std::string line;
+  for (const FoundFlaw& each : corrections) {
+    line += (line.empty() ? "corrected for: " : "; ") + each.description;
+  }
+  return line.empty() ? "found nothing to correct" : line;
+}
 
-std::string run_title(const Json& record) {
-  const Json& input = record.at("input");
+bool was_corrected(const RunRecord& record) { return record.parameters().contains("correct"); }
+
+std::string run_title(const RunRecord& record) {
+  const Json& input = record.input;
   if (input.contains("matrix")) {
     return "Solution of " + input.value("matrix", "");
   }
@@ -136,62 +132,65 @@ std::string run_title(const Json& record) {
                                 : "Reconstruction of a simulated scan";
 }
 
-std::string outcome_in_words(const Json& record) {
-  const int iterations = record.value("iterations", 0);
-  if (record.contains("violation")) {
+std::string outcome_in_words(const RunRecord& record) {
+  const int iterations = record.iterations;
+  if (record.violation) {
     return fmt::format(
         "{} Method {} took {} iterations and {:.2f} s. The largest violation is {:.3g}, and the "
         "criterion is {:.6g}.",
-        record.at("status") == "compatible" ? "The bounds are met as closely as ε asks."
+        record.status == Status::compatible ? "The bounds are met as closely as ε asks."
                                             : "The run has not reached its goal.",
-        record.value("method", ""), iterations, number_in(record, "seconds"),
-        number_in(record, "violation"), number_in(record, "objective"));
+        record.method, iterations, record.seconds, record.violation.value_or(NAN),
+        record.objective.value_or(NAN));
   }
-  const bool is_stack_of_slices = record.contains("slices");
-  const bool direct = iterations == 0 || record.at("method") == "fbp";
+  const bool is_stack_of_slices = record.slices.has_value();
+  const bool direct = iterations == 0 || record.method == "fbp";
   return fmt::format(
       "{} Method {} took {}{:.2f} s. The residual's norm, Res, is {:.6g}, and the total variation, "
       "TV, is {:.6g}{}.",
-      status_words(record.value("status", "")), record.value("method", ""),
+      status_words(record.status), record.method,
       direct ? ""
              : fmt::format("{}{} iterations and ", is_stack_of_slices ? "up to " : "", iterations),
-      number_in(record, "seconds"), number_in(record, "residual"), number_in(record, "tv"),
+      record.seconds, record.residual.value_or(NAN), record.tv.value_or(NAN),
       is_stack_of_slices ? ", over all slices" : "");
 }
 
-std::string proximity_name(const Json& record) {
-  if (record.contains("violation")) {
+std::string proximity_name(const RunRecord& record) {
+  if (record.violation) {
     return "violation";
   }
   if (was_corrected(record)) {
     return "corrected residual";
   }
-  return record.at("parameters").value("proximity", "residual") == "residual"
+  return record.parameters().value("proximity", "residual") == "residual"
              ? "Res"
              : "Kullback–Leibler distance";
 }
 
-std::vector<std::string> corrections_in_words(const Json& record) {
-  const Json slices = record.value("slices", Json::array({record}));
+std::vector<std::string> corrections_in_words(const RunRecord& record) {
+  const std::vector<PartRecord> slices =
+      record.slices.value_or(std::vector{PartRecord{.corrections = record.corrections}});
   std::vector<std::string> sentences;
   for (const auto& [name, words, is_count] : correction_words) {
     double sum = 0;
     int found = 0;
-    for (const Json& slice : slices) {
-      const double size = number_in(slice.value("corrections", Json::object()), name);
-      sum += std::isnan(size) ? 0 : size;
-      found += std::isnan(size) ? 0 : 1;
+    for (const PartRecord& slice : slices) {
+      if (slice.corrections && slice.corrections->contains(name)) {
+        sum += slice.corrections->at(name);
+        ++found;
+      }
     }
     if (found > 0) {
       sentences.push_back(fmt::format(fmt::runtime(words), is_count ? sum : sum / found));
     }
   }
   if (sentences.empty()) {
-    sentences.emplace_back(was_corrected(record)
-                               ? "Flaws were looked for, and none was found."
-                               : "No flaws were looked for: this run trusts its data as they are.");
+    sentences.emplace_back(
+        was_corrected(record)
+            ? "Artifacts were looked for, and none was found."
+            : "No artifacts were looked for: this run trusts its data as they are.");
   }
-  if (const Json terms = record.at("input").value("hardening", Json::array()); !terms.empty()) {
+  if (const Json terms = record.input.value("hardening", Json::array()); !terms.empty()) {
     sentences.push_back(
         "Beam hardening: the line integrals were first put through a polynomial, "
         "whose coefficients from the square on are " +
@@ -200,19 +199,19 @@ std::vector<std::string> corrections_in_words(const Json& record) {
   return sentences;
 }
 
-std::vector<std::pair<std::string, std::string>> settings_in_words(const Json& record) {
+std::vector<std::pair<std::string, std::string>> settings_in_words(const RunRecord& record) {
   std::vector<std::pair<std::string, std::string>> settings;
-  for (const char* part : {"input", "geometry", "parameters"}) {
-    for (const auto& [name, value] : record.at(part).items()) {
+  for (const Json* part : {&record.input, &record.geometry(), &record.parameters()}) {
+    for (const auto& [name, value] : part->items()) {
       const bool unset = value.empty() || value == false || value_words(value).empty();
       if (!unset && name != "epsilon") {
         settings.emplace_back(name, value_words(value));
       }
     }
   }
-  if (record.contains("epsilon")) {
-    settings.emplace_back("ε", fmt::format("{:.6g} ({})", number_in(record, "epsilon"),
-                                           record.value("epsilon_reason", "given")));
+  if (record.epsilon) {
+    settings.emplace_back("ε", fmt::format("{:.6g} ({})", record.epsilon.value_or(NAN),
+                                           record.epsilon_reason.value_or("given")));
   }
   return settings;
 }

@@ -6,7 +6,6 @@
 #include "io/formats/formats.hpp"
 #include "io/formats/matrix_market.hpp"
 #include "planning/goals.hpp"
-#include "runs/corrections.hpp"
 #include "runs/page/run_wording.hpp"
 #include "runs/plans/plan_report.hpp"
 #include "runs/plans/plan_tables.hpp"
@@ -37,14 +36,14 @@ void show_plan_table(HtmlPage& page, const PlanTable& table) {
   page.table(titles, rows);
 }
 
-std::string plan_page(const Json& record, const PlanCase& planned, const PlanResult& result,
+std::string plan_page(const RunRecord& record, const PlanCase& planned, const PlanResult& result,
                       const Plot& histograms) {
   const double tolerance = result.summary.epsilon.value_or(0);
   HtmlPage page;
   page.heading("Plan for " + planned.source.value("matrix", "the C-shaped example"), 1);
   page.paragraph(fmt::format("{}.", not_for_patients));
-  for (const Json& warning : record.at("warnings")) {
-    page.warning(warning.value("message", "") + ".");
+  for (const Warning& warning : record.warnings) {
+    page.warning(warning.message + ".");
   }
   page.paragraph(fmt::format(
       "{} The objective is {:.6g}, and {} of the {} beamlets have a weight above zero. {}",
@@ -79,7 +78,8 @@ std::string plan_page(const Json& record, const PlanCase& planned, const PlanRes
   return page.bytes();
 }
 
-Json plan_record(const PlanCase& planned, const BoundsOptions& options, const PlanResult& result) {
+RunRecord plan_record(const PlanCase& planned, const BoundsOptions& options,
+                      const PlanResult& result) {
   const Summary& summary = result.summary;
   std::vector<Warning> warnings = planned.warnings;
   if (const std::optional<Warning> shortfall = shortfall_of(planned.goals, result)) {
@@ -92,26 +92,24 @@ Json plan_record(const PlanCase& planned, const BoundsOptions& options, const Pl
       conflict.push_back(name);
     }
   }
-  return {{"format", record_format},
-          {"version", version},
-          {"code", study_code},
-          {"method", name_of(options.solver.steering)},
-          {"parameters", parameters_json(options)},
-          {"input", planned.source},
-          {"geometry",
-           {{"voxels", planned.influence.rows()}, {"beamlets", planned.influence.columns()}}},
-          {"status", to_string(summary.status)},
-          {"objective", result.plan.objective},
-          {"violation", result.plan.violation},
-          {"least_violation", result.least_violation},
-          {"tolerance", summary.epsilon.value_or(0)},
-          {"conflict", conflict},
-          {"warnings", warnings_json(warnings)},
-          {"iterations", summary.iterations},
-          {"seconds", summary.seconds},
-          {"threads", threads()},
-          {"instruction_set", instruction_set()},
-          {"notice", not_for_patients}};
+  RunRecord record = record_of(summary);
+  record.identity = {
+      {"geometry",
+       {{"voxels", planned.influence.rows()}, {"beamlets", planned.influence.columns()}}},
+      {"parameters", parameters_json(options)}};
+  record.input = planned.source;
+  record.method = name_of(options.solver.steering);
+  record.code = study_code;
+  record.warnings = warnings;
+  record.objective = result.plan.objective;
+  record.violation = result.plan.violation;
+  record.least_violation = result.least_violation;
+  record.conflict = conflict;
+  // A plan speaks of violations in Gy, and of their tolerance.
+  record.tolerance = summary.epsilon.value_or(0);
+  record.proximity = record.epsilon = std::nullopt;
+  record.notice = not_for_patients;
+  return record;
 }
 
 }  // namespace
@@ -183,7 +181,7 @@ Json plan_contents(const PlanCase& planned, const BoundsOptions& options,
     return Json{{"titles", table.titles}, {"rows", table.rows}};
   };
   const double tolerance = result.summary.epsilon.value_or(0);
-  Json contents = {{"record", plan_record(planned, options, result)},
+  Json contents = {{"record", record_json(plan_record(planned, options, result))},
                    {"goals", as_json(goals_table(planned, result.plan, tolerance, file_digits))},
                    {"statistics", as_json(statistics_table(planned, result.plan, file_digits))}};
   for (const Series& series : histogram_plot(planned.structures, result.plan.dose).series) {
@@ -192,11 +190,11 @@ Json plan_contents(const PlanCase& planned, const BoundsOptions& options,
   return contents;
 }
 
-Json add_plan_files(FileSet& files, const Path& folder, const PlanCase& planned,
-                    const BoundsOptions& options, const PlanResult& result) {
+RunRecord add_plan_files(FileSet& files, const Path& folder, const PlanCase& planned,
+                         const BoundsOptions& options, const PlanResult& result) {
   const Plan& plan = result.plan;
-  Json record = plan_record(planned, options, result);
-  record["weights_checksum"] =
+  RunRecord record = plan_record(planned, options, result);
+  record.weights_checksum =
       add_npy(files, folder / "weights.npy", {plan.weights.size()}, plan.weights);
   add_npy(files, folder / "dose.npy", {plan.dose.size()}, plan.dose);
   files.add(folder / "goals.csv",
@@ -206,7 +204,7 @@ Json add_plan_files(FileSet& files, const Path& folder, const PlanCase& planned,
   files.add(folder / "dvh.csv", histogram_csv(histograms));
   files.add(folder / "dvh.png", png_bytes(histograms));
   files.add(folder / "report.html", plan_page(record, planned, result, histograms));
-  files.add(folder / "run.json", to_text(record));
+  files.add(folder / "run.json", to_text(record_json(record)));
   return record;
 }
 

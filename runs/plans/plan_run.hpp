@@ -4,6 +4,7 @@
 // report.html and run.json.
 
 #include "runs/plans/plan_case.hpp"
+#include "runs/record/run_record.hpp"
 #include "runs/settings.hpp"
 
 namespace suptomo {
@@ -31,8 +32,8 @@ PlanResult judge_weights(const PlanCase& planned, const BoundsOptions& options, 
 Json plan_contents(const PlanCase& planned, const BoundsOptions& options, const PlanResult& result);
 
 /// Stages the files of a plan, and returns its record.
-Json add_plan_files(FileSet& files, const Path& folder, const PlanCase& planned,
-                    const BoundsOptions& options, const PlanResult& result);
+RunRecord add_plan_files(FileSet& files, const Path& folder, const PlanCase& planned,
+                         const BoundsOptions& options, const PlanResult& result);
 
 /// Stages the matrix, the structures and the prescription, as the command reads them.
 void add_case_files(FileSet& files, const Path& folder, const PlanCase& planned);

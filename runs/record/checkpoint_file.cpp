@@ -5,11 +5,12 @@
 
 #include "core/require.hpp"
 #include "io/text.hpp"
+#include "runs/record/run_record.hpp"
 
 namespace suptomo {
 namespace {
 
-constexpr int checkpoint_format = 1;
+constexpr int checkpoint_format = 2;
 constexpr std::string_view damaged_checkpoint =
     "is not a whole checkpoint: remove it, and start the run again";
 static_assert(std::endian::native == std::endian::little,
@@ -36,7 +37,13 @@ std::string cbor_of(const Json& value) {
 /// Takes the arrays out of the contents, one after another.
 SavedRun from_contents(Json& contents) {
   SavedRun run{.identity = contents.at("identity"), .checkpoint = {}, .history = {}};
-  run.decided.update(contents.value("decided", Json::object()));
+  const Json decided = contents.value("decided", Json::object());
+  if (decided.contains("epsilon")) {
+    run.decided.epsilon = {.epsilon = decided.at("epsilon"), .reason = decided.value("reason", "")};
+  }
+  if (decided.contains("plan")) {
+    run.decided.plan = decided.at("plan").get<FitPlan>();
+  }
   contents.at("numbers").get_to(run.checkpoint.numbers);
   for (const auto& [name, array] : contents.at("arrays").items()) {
     const Json::binary_t& bytes = array.get_binary();
@@ -59,10 +66,17 @@ void add_checkpoint(FileSet& files, const Path& file, const SavedRun& run) {
   for (const Sample& sample : run.history) {
     history.push_back({sample.iteration, sample.seconds, sample.proximity, sample.tv});
   }
+  Json decided = Json::object();
+  if (const auto& choice = run.decided.epsilon) {
+    decided = {{"epsilon", choice->epsilon}, {"reason", choice->reason}};
+  }
+  if (run.decided.plan) {
+    decided["plan"] = *run.decided.plan;
+  }
   const Json fields = {{"identity", run.identity},
                        {"numbers", run.checkpoint.numbers},
                        {"history", history},
-                       {"decided", run.decided}};
+                       {"decided", decided}};
   // The JSON library would copy the arrays twice. So the maps that hold them are begun here.
   std::deque<std::string> heads = {cbor_head(CborType::map, fields.size() + 1)};
   for (const auto& [key, value] : fields.items()) {
@@ -81,6 +95,11 @@ void add_checkpoint(FileSet& files, const Path& file, const SavedRun& run) {
   files.add_parts(file, parts);
 }
 
+bool is_checkpoint_of_format_1(const Path& file) {
+  constexpr std::string_view start = "suptomo checkpoint 1 ";
+  return read_start(file, start.size()) == start;
+}
+
 SavedRun parse_checkpoint(std::string file) {
   const std::string_view bytes = file;
   const std::size_t end = bytes.find('\n');
@@ -88,14 +107,17 @@ SavedRun parse_checkpoint(std::string file) {
   require(end != std::string_view::npos && words.size() == 4 && words[0] == "suptomo" &&
               words[1] == "checkpoint",
           "{}", damaged_checkpoint);
-  require(parse_number(words[2]) == checkpoint_format,
+  const int format = parse_number(words[2]) == 1 ? 1 : checkpoint_format;
+  require(parse_number(words[2]) == format,
           "is in format {}: resume with the suptomo that wrote it", excerpt(words[2]));
   const std::string_view body = bytes.substr(end + 1);
   require(words[3] == checksum(body), "{}", damaged_checkpoint);
   try {
     Json contents = Json::from_cbor(body);
     std::string().swap(file);
-    return from_contents(contents);
+    SavedRun run = from_contents(contents);
+    run.format = format;
+    return run;
   } catch (const Json::exception&) {
     refuse("{}", damaged_checkpoint);
   }

@@ -2,10 +2,9 @@
 
 // checkpoint.bin: the line "suptomo checkpoint FORMAT CHECKSUM", then CBOR.
 
-#include <suptomo/superiorize.hpp>
-
 #include "runs/json.hpp"
 #include "runs/record/history.hpp"
+#include "tomography/procedure.hpp"
 
 namespace suptomo {
 
@@ -14,13 +13,16 @@ struct SavedRun {
   Json identity;
   Checkpoint checkpoint;
   History history;
-  /// What was decided before the first iteration, such as ε and the reason for it. A checkpoint may
-  /// lack this, and one that was written right after the decision holds nothing else.
-  Json decided = Json::object();
+  /// A checkpoint may lack these, and one that was written right after them holds nothing else.
+  Decisions decided{};
+  /// The format that it was read in. Format 2 has a new layout for the default method's state.
+  int format = 0;
 };
 
 /// Stages the file, without a copy of the arrays.
 void add_checkpoint(FileSet& files, const Path& file, const SavedRun& run);
+/// Says whether a file begins as a checkpoint of format 1 does.
+bool is_checkpoint_of_format_1(const Path& file);
 /// The bytes are given up early, because a volume's are many.
 SavedRun parse_checkpoint(std::string file);
 

@@ -2,6 +2,7 @@
 
 #include "core/require.hpp"
 #include "runs/input/parameters.hpp"
+#include "runs/record/run_record.hpp"
 
 namespace suptomo {
 
@@ -35,26 +36,6 @@ Json run_identity(Json geometry, const Vector& data, const Recipe& options) {
           {"parameters", recipe_json(options)}};
 }
 
-Grid blob_grid(const Grid& pixels, double step) {
-  require_within("blobs", step, pixels.pixel / 4, pixels.pixel * pixels.size);
-  return {static_cast<int>(std::ceil(pixels.size * pixels.pixel / step - 1e-9)), step};
-}
-
-Json run_identity(const ScanProblem& problem, const Recipe& options) {
-  Json identity =
-      run_identity(geometry_json(problem.geometry, problem.grid), problem.sinogram, options);
-  if (problem.blob_step) {
-    identity["geometry"]["blobs"] = *problem.blob_step;
-  }
-  if (problem.correcting) {
-    const Correcting& correcting = *problem.correcting;
-    identity["parameters"]["correct"] = request_json(correcting.request);
-    identity["counts_checksum"] = checksum(correcting.readings.counts);
-    identity["plan_checksum"] = correcting.shared_checksum;
-  }
-  return identity;
-}
-
 bool is_same_run(Json found, Json identity) {
   for (Json* each : {&found, &identity}) {
     if ((*each)["parameters"].is_object()) {
@@ -66,24 +47,25 @@ bool is_same_run(Json found, Json identity) {
 }
 
 std::optional<std::string> why_unfinished(const Path& folder, const Json& identity) {
-  Json record = read_object(folder / "run.json");
+  const std::optional<RunRecord> record = find_record(folder);
   std::error_code ignored;
   const auto has = [&](const char* file) {
     return is_regular_file(folder / file, ignored) && !is_empty(folder / file, ignored);
   };
-  if (record.empty() || !has("image.npy") || !has("history.csv")) {
+  if (!record || !has("image.npy") || !has("history.csv")) {
     return "is missing";
   }
-  if (record["status"] == to_string(Status::interrupted)) {
+  if (record->status == Status::interrupted) {
     return "was interrupted";
   }
+  Json stored = record_json(*record);
   for (const auto& [key, value] : identity.items()) {
-    if (record[key] != value) {
+    if (stored[key] != value) {
       return fmt::format("is stale: it was made {}",
                          key == "input_checksum" ? "from other data" : "with other " + key);
     }
   }
-  if (record["image_checksum"] != checksum(read_file(folder / "image.npy"))) {
+  if (record->image_checksum != checksum(read_file(folder / "image.npy"))) {
     return "has a changed image";
   }
   return std::nullopt;

@@ -1,7 +1,6 @@
 #include "runs/record/recorder.hpp"
 
 #include <chrono>
-#include <suptomo/machine.hpp>
 
 #include "core/require.hpp"
 #include "runs/input/parameters.hpp"
@@ -23,14 +22,13 @@ class Recorder {
            const Recording& recording, Watcher& watcher)
       : procedure_(procedure),
         form_(form),
+        facts_(facts),
         method_(facts.method),
-        first_warnings_(facts.warnings),
-        record_(facts.identity),
         recording_(recording),
         folder_(recording, facts.identity, form),
         watcher_(watcher) {}
 
-  Json run_in_memory(KeptResult& kept) {
+  RunRecord run_in_memory(KeptResult& kept) {
     kept.lengths = kept.iterate_lengths = form_.lengths();
     const auto show = [&](const Iteration& iteration) {
       if (watcher_.stop_requested()) {
@@ -43,25 +41,22 @@ class Recorder {
                              form_.in_file_order(procedure_.to_pixels(iteration.image)),
                              kept.lengths, iteration.proximity);
     };
-    procedure_.decide(saved_.decided);
-    Result result = procedure_.run({show});
-    procedure_.complete(result);
-    review(result);
+    decide();
+    Result result = procedure_.run({show}, on_progress_);
+    const Findings findings = procedure_.conclude(result);
     const Vector pixels = procedure_.to_pixels(result.image);
-    describe(result.summary, pixels, form_.misfit(pixels).norm);
+    RunRecord record = describe(result.summary, findings, pixels, form_.misfit(pixels).norm);
     kept.image = form_.in_file_order(pixels);
-    return record_;
+    return record;
   }
 
-  Json run() {
+  RunRecord run() {
     Checkpoint resumed = resume();
     prepare_folder(recording_.folder);
     Result result = solve_until_stopped(resumed);
     const InterruptionScope while_writing(nullptr);
-    procedure_.complete(result);
-    review(result);
-    write(result);
-    return record_;
+    const Findings findings = procedure_.conclude(result);
+    return write(result, findings);
   }
 
  private:
@@ -81,9 +76,16 @@ class Recorder {
     return found;
   }
 
+  void decide() {
+    for (const std::string& note : procedure_.decide(saved_.decided, on_progress_)) {
+      watcher_.note(note);
+    }
+  }
+
   Result solve_until_stopped(Checkpoint& resumed) {
     const StopRequest stop = [&] { return may_abandon_ && watcher_.stop_requested(); };
-    const Json decided_before = saved_.decided;
+    const auto has_decided = [&] { return saved_.decided.epsilon || saved_.decided.plan; };
+    const bool had_decided = has_decided();
     try {
       const InterruptionScope scope(&stop);
       const Monitor monitor{[&](const Iteration& iteration) {
@@ -91,13 +93,13 @@ class Recorder {
                               return observe(iteration);
                             },
                             resumed.numbers.empty() ? nullptr : &resumed};
-      procedure_.decide(saved_.decided);
-      return procedure_.run(monitor);
+      decide();
+      return procedure_.run(monitor, on_progress_);
     } catch (const Interrupted&) {
       if (kept_summary_) {
         return {saved_.checkpoint.arrays.at("image"), *kept_summary_};
       }
-      if (saved_.decided != decided_before && resumed.numbers.empty()) {
+      if (has_decided() != had_decided && resumed.numbers.empty()) {
         folder_.write_checkpoint(saved_);
       }
       throw;
@@ -156,48 +158,41 @@ class Recorder {
     }
   }
 
-  /// Records the warnings, and keeps a blank image from counting as a success.
-  void review(Result& result) {
-    std::vector<Warning> warnings = first_warnings_;
-    std::ranges::copy(procedure_.describe(record_), std::back_inserter(warnings));
-    const std::optional<Warning> blank =
-        result.summary.succeeded() ? procedure_.blank_warning(result.image) : std::nullopt;
-    if (blank) {
-      watcher_.warn(blank->message);
-      warnings.push_back(*blank);
-      result.summary.status = Status::stalled;
-    }
-    record_["warnings"] = warnings_json(warnings);
-  }
-
-  /// Adds how the run ended to the record.
-  void describe(const Summary& summary, const Vector& pixels, double residual) {
+  /// Makes the record, and tells the watcher what was found.
+  RunRecord describe(const Summary& summary, const Findings& findings, const Vector& pixels,
+                     double residual) {
+    RunRecord record = record_of(summary);
+    record.identity = facts_.identity;
+    record.input = recording_.source;
+    record.method = method_.name;
+    record.code = solver_code;
+    record.seconds = seconds();
+    record.residual = residual;
+    record.tv = form_.variation(pixels);
     // A direct method leaves its proximity to the projection that gave the residual.
-    const double proximity = std::isnan(summary.proximity) ? residual : summary.proximity;
-    record_.update({{"format", record_format},
-                    {"version", version},
-                    {"code", solver_code},
-                    {"method", method_.name},
-                    {"status", to_string(summary.status)},
-                    {"residual", residual},
-                    {"tv", form_.variation(pixels)},
-                    {"proximity", proximity},
-                    {"iterations", summary.iterations},
-                    {"trials", summary.trials},
-                    {"seconds", seconds()},
-                    {"threads", threads()},
-                    {"instruction_set", instruction_set()},
-                    {"input", recording_.source}});
-    if (summary.epsilon && method_.has_epsilon) {
-      record_["epsilon"] = *summary.epsilon;
+    record.proximity = std::isnan(summary.proximity) ? residual : summary.proximity;
+    record.epsilon = method_.has_epsilon ? summary.epsilon : std::nullopt;
+    record.epsilon_reason = findings.epsilon_reason;
+    record.warnings = joined_warnings({facts_.warnings, findings.warnings});
+    record.plan = findings.plan;
+    if (findings.plan) {
+      CorrectionSizes& sizes = record.corrections.emplace();
+      for (const FoundFlaw& each : findings.corrections) {
+        sizes[each.name] = each.size;
+      }
+      watcher_.note(recording_.name + (recording_.name.empty() ? "" : ": ") +
+                    corrections_line(findings.corrections));
     }
-    if (summary.lower_bound && summary.pixel_bound) {
-      record_.update(
-          {{"lower_bound", *summary.lower_bound}, {"pixel_bound", *summary.pixel_bound}});
+    for (const Warning& warning : findings.warnings) {
+      watcher_.warn(warning.message);
     }
+    if (facts_.describe) {
+      facts_.describe(record);
+    }
+    return record;
   }
 
-  void write(const Result& result) {
+  RunRecord write(const Result& result, const Findings& findings) {
     const Summary& summary = result.summary;
     if (summary.status == Status::interrupted) {
       watcher_.note("stopped: writing the last image and a checkpoint");
@@ -218,19 +213,20 @@ class Recorder {
       residual = misfit.norm;
       results.residual = std::move(misfit.shown);
     }
-    describe(summary, results.image, residual);
-    add_sample(summary.iterations, number_in(record_, "proximity"), result.image);
-    folder_.write_results(results, record_, can_go_on ? &saved_ : nullptr);
+    RunRecord record = describe(summary, findings, results.image, residual);
+    add_sample(summary.iterations, record.proximity.value_or(residual), result.image);
+    folder_.write_results(results, record, can_go_on ? &saved_ : nullptr);
+    return record;
   }
 
   Procedure& procedure_;
   const ImageForm& form_;
+  const RunFacts& facts_;
   const MethodFacts& method_;
-  const std::vector<Warning>& first_warnings_;
-  Json record_;
   const Recording& recording_;
   RunFolder folder_;
   Watcher& watcher_;
+  OnProgress on_progress_ = progress_to(watcher_, recording_.name);
   SavedRun saved_;
   /// The summary of a run that ends at the iterate in `saved_`.
   std::optional<Summary> kept_summary_;
@@ -250,8 +246,14 @@ MethodFacts method_facts(const MethodOptions& options) {
           Scopes(options).bounded_by_epsilon.holds};
 }
 
-Json record_procedure(Procedure& procedure, const ImageForm& form, const RunFacts& facts,
-                      const Recording& recording, Watcher& watcher) {
+OnProgress progress_to(Watcher& watcher, const std::string& name) {
+  return [&](const WorkDone& done) {
+    watcher.show(Preparation{name, done.task, done.count, done.total, done.counted});
+  };
+}
+
+RunRecord record_procedure(Procedure& procedure, const ImageForm& form, const RunFacts& facts,
+                           const Recording& recording, Watcher& watcher) {
   Recorder recorder(procedure, form, facts, recording, watcher);
   return recording.kept != nullptr ? recorder.run_in_memory(*recording.kept) : recorder.run();
 }

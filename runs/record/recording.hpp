@@ -4,9 +4,6 @@
 
 namespace suptomo {
 
-/// The version of run.json's format.
-inline constexpr int record_format = 1;
-
 /// What is done with a checkpoint that lies in the folder.
 enum class Resume {
   never,

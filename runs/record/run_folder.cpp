@@ -10,6 +10,18 @@ Path slice_folder(const Recording& recording, int slice) {
   return recording.folder / "slices" / fmt::format("{:05}", slice);
 }
 
+Path slab_folder(const Recording& recording, Index first_row) {
+  return recording.folder / "slabs" / fmt::format("{:05}", first_row);
+}
+
+Recording part_recording(Recording whole, Path folder, std::string name) {
+  whole.folder = std::move(folder);
+  whole.name = std::move(name);
+  whole.resume = whole.resume == Resume::never ? Resume::if_matching : Resume::if_same_run;
+  whole.tiff = whole.page = false;
+  return whole;
+}
+
 Json checkpoint_identity(const Path& folder) {
   try {
     Json identity = parse_checkpoint(read_file(folder / "checkpoint.bin")).identity;
@@ -37,7 +49,7 @@ std::optional<SavedRun> RunFolder::find_checkpoint(Watcher& watcher) const {
     std::string bytes = read_file(checkpoint_file());
     return naming(checkpoint_file(), [&] {
       SavedRun found = parse_checkpoint(std::move(bytes));
-      require_same_run(found.identity);
+      require_same_run(found);
       return found;
     });
   } catch (const InputError&) {
@@ -48,7 +60,13 @@ std::optional<SavedRun> RunFolder::find_checkpoint(Watcher& watcher) const {
   }
 }
 
-void RunFolder::require_same_run(Json found) const {
+void RunFolder::require_same_run(const SavedRun& saved) const {
+  Json found = saved.identity;
+  // In format 1 a volume's weights were made in another way. Its line integrals are the same.
+  if (saved.format == 1 && found["geometry"].contains("slices") &&
+      found.contains("counts_checksum")) {
+    found["counts_checksum"] = identity_.value("counts_checksum", "");
+  }
   // Only a user may choose to go on from what other code began.
   const bool same_code = found["code"] == solver_code;
   found.erase("code");
@@ -78,21 +96,22 @@ void RunFolder::write_iterate(int number, const Vector& image) const {
   files.commit();
 }
 
-void RunFolder::write_results(const RunResults& results, Json& record, SavedRun* unfinished) const {
+void RunFolder::write_results(const RunResults& results, RunRecord& record,
+                              SavedRun* unfinished) const {
   const Path& folder = recording_.folder;
   FileSet files;
   if (unfinished != nullptr) {
     add_stamped(files, *unfinished);
     unfinished->checkpoint = {};
   }
-  record["image_checksum"] = form_.add_array(files, folder / "image.npy", results.image);
+  record.image_checksum = form_.add_array(files, folder / "image.npy", results.image);
   ImageForm::Shown shown = form_.add_pictures(files, recording_, results.image);
   files.add(folder / "history.csv", history_csv(results.history, results.proximity_name));
   if (recording_.page) {
     files.add(folder / "report.html", run_page(record, {std::move(shown.values), shown.window,
                                                         results.residual, results.history}));
   }
-  files.add(folder / "run.json", to_text(record));
+  files.add(folder / "run.json", to_text(record_json(record)));
   files.commit();
   if (unfinished == nullptr) {
     std::error_code ignored;

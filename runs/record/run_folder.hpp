@@ -2,12 +2,17 @@
 
 #include "runs/record/checkpoint_file.hpp"
 #include "runs/record/image_form.hpp"
+#include "runs/record/run_record.hpp"
 #include "runs/watcher.hpp"
 
 namespace suptomo {
 
-/// Gives the folder of one slice of a volume.
+/// Gives the folder of one slice of a stack, and that of the slab which begins at a row.
 Path slice_folder(const Recording& recording, int slice);
+Path slab_folder(const Recording& recording, Index first_row);
+
+/// Gives the recording of a part, in that folder. Only the whole has a page and a TIFF.
+Recording part_recording(Recording whole, Path folder, std::string name);
 
 /// Gives the identity in the folder's checkpoint. It is empty if there is none that can be read.
 Json checkpoint_identity(const Path& folder);
@@ -36,12 +41,12 @@ class RunFolder {
   void write_iterate(int number, const Vector& image) const;
   /// Writes all results together, and adds the image's checksum to the record. The checkpoint is
   /// written with them if `unfinished` is not null, and is removed otherwise.
-  void write_results(const RunResults& results, Json& record, SavedRun* unfinished) const;
+  void write_results(const RunResults& results, RunRecord& record, SavedRun* unfinished) const;
 
  private:
   [[nodiscard]] Path checkpoint_file() const { return recording_.folder / "checkpoint.bin"; }
   void add_stamped(FileSet& files, SavedRun& run) const;
-  void require_same_run(Json found) const;
+  void require_same_run(const SavedRun& saved) const;
 
   const Recording& recording_;
   Json identity_;

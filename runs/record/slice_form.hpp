@@ -1,7 +1,9 @@
 #pragma once
 
 #include <suptomo/criteria.hpp>
+#include <suptomo/operators.hpp>
 
+#include "core/vector_math.hpp"
 #include "io/drawing/picture.hpp"
 #include "io/formats/formats.hpp"
 #include "runs/page/run_page.hpp"
@@ -33,6 +35,25 @@ class SliceForm : public ImageForm {
 
  private:
   Shape shape_;
+};
+
+/// The form of an image that is to solve A x = b. Both must outlive it.
+class EquationsForm final : public SliceForm {
+ public:
+  EquationsForm(const LinearOperator& system, Shape shape, const Vector& data)
+      : SliceForm(shape), system_(system), data_(data) {}
+
+  /// The residual is shown with one row for each view. If the views differ in length, it has one.
+  [[nodiscard]] Misfit misfit(const Vector& image) const override {
+    const int views = system_.rows() % system_.views() == 0 ? system_.views() : 1;
+    const Array residual{{views, static_cast<int>(system_.rows() / views)},
+                         data_ - system_.forward(image)};
+    return {norm(residual.values), shown_residual(residual)};
+  }
+
+ private:
+  const LinearOperator& system_;
+  const Vector& data_;
 };
 
 }  // namespace suptomo

@@ -4,6 +4,7 @@
 
 #include "io/drawing/picture.hpp"
 #include "runs/page/run_page.hpp"
+#include "tomography/stack_residual.hpp"
 
 namespace suptomo {
 
@@ -33,10 +34,10 @@ double VolumeForm::variation(const Vector& image) const {
 }
 
 ImageForm::Misfit VolumeForm::misfit(const Vector& image) const {
-  Array residual{stack_.geometry.plane.shape(), {}};
-  const double norm =
-      stack_residual(stack_, grid_, image, stack_.geometry.rows / 2, residual.values);
-  return {norm, shown_residual(residual)};
+  const VolumeProjector projector(stack_.geometry, grid_);
+  StackResidual residual(projector, stack_.values);
+  const double norm = residual.value(image);
+  return {norm, shown_residual({stack_.geometry.plane.shape(), residual.middle_row()})};
 }
 
 ImageForm::Shown VolumeForm::add_pictures(FileSet& files, const Recording& recording,

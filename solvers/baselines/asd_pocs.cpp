@@ -120,10 +120,9 @@ void AsdPocsOptions::validate() const {
 }
 
 Result run_asd_pocs(const Task& task, const AlgorithmOptions& basic, const AsdPocsOptions& options,
-                    const Criterion* criterion) {
+                    Proximity& residual, const Criterion* criterion) {
   Art art(task.system, task.data, basic);
   AdaptiveSteepestDescent descent(art, task, options, criterion);
-  Residual residual(task.system, task.data);
   return superiorize(art, descent, residual, task.stopping, task.monitor);
 }
 

@@ -16,7 +16,7 @@ struct Task {
 /// Each of these runs one method. The file of the same name describes it. ASD-POCS descends on
 /// `criterion`, if that is given, and else on the TV of the task's shape.
 Result run_asd_pocs(const Task& task, const AlgorithmOptions& basic, const AsdPocsOptions& options,
-                    const Criterion* criterion = nullptr);
+                    Proximity& residual, const Criterion* criterion);
 Result run_exact(const Task& task, const ExactOptions& options);
 Result run_map(const Task& task, const MapOptions& options);
 

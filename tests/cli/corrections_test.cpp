@@ -84,7 +84,7 @@ TEST_CASE("a wrong geometry is refused or warned of, and a blank image is no suc
   const std::string negative = scratch.file("negative.npy", npy_bytes(sinogram));
   expect_refusal("reconstruct --angles 0:360", {"--out", out, negative}, {"--negate"});
   expect_exit(3, "reconstruct --angles 0:360 --correct none --out", {out, negative});
-  CHECK(codes() == Words{"blank"});
+  CHECK(codes() == Words{"sign", "blank"});
   expect_exit(0, "reconstruct --angles 0:360 --negate --hardening 0.1 --out", {out, negative});
   CHECK(codes().empty());
   expect_refusal("reconstruct --hardening 1,x", {"--out", out, negative}, {"C2,C3"});

@@ -57,6 +57,7 @@ TEST_CASE("an impossible prescription exits with 3, and names the conflict", "[c
   const Json record = read_object(Path(tiny.out) / "run.json");
   CHECK(record.at("violation").get<double>() == Approx(2).epsilon(0.03));
   CHECK(record.at("conflict").size() == 3);
+  CHECK_THAT(record.at("notice").dump(), Says("patient"));
   CHECK(exists(Path(tiny.out) / "weights.npy"));
 }
 

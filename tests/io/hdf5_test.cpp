@@ -170,9 +170,9 @@ TEST_CASE("NXtomo's frames are told apart, and each view gets the flat field of 
   }
   Watcher silent;
   const ScanRequest request{.file = scratch / "a.nxs", .dataset = GENERATE("", "entry/plot/data")};
-  ScanInput input(request, silent);
-  CHECK(input.geometry().angles == std::vector<Degrees>{{20}, {110}});
-  CHECK(input.sinogram(1).isApprox(Vector::Constant(8, std::log(2.0F))));
+  const ScanInput input(open_scan(request, silent), silent);
+  CHECK(input.source().geometry.plane.angles == std::vector<Degrees>{{20}, {110}});
+  CHECK(input.sinogram(0).isApprox(Vector::Constant(8, std::log(2.0F))));
 }
 
 TEST_CASE("NXdata names its signal, and the axis of the angles", "[io]") {

@@ -1,3 +1,5 @@
+#include "runs/recorded_run.hpp"
+
 #include <atomic>
 #include <latch>
 #include <thread>
@@ -56,11 +58,11 @@ TEST_CASE("a stop acts in every phase of a run, and loses no chosen epsilon", "[
   }
   SECTION("within a slow iteration, which is given up") {
     first.stop_after_slow_iteration = 6;
-    const Json record = run("out", first);
-    CHECK(record.at("status") == "interrupted");
-    CHECK(record.at("iterations") == 6);
-    CHECK(record.at("residual") == problem.residual(image_in(scratch / "out")));
-    CHECK(run("out", second).at("epsilon_reason") == record.at("epsilon_reason"));
+    const RunRecord record = run("out", first);
+    CHECK(record.status == Status::interrupted);
+    CHECK(record.iterations == 6);
+    CHECK(record.residual == problem.residual(image_in(scratch / "out")));
+    CHECK(run("out", second).epsilon_reason == record.epsilon_reason);
     CHECK(second.trial_passes == 0);
   }
   Watcher silent;
@@ -103,10 +105,9 @@ TEST_CASE("small jobs run side by side, and the last one gets all threads", "[ru
 }
 
 TEST_CASE("a blank slice does not hide that others of its stack are unfinished", "[runs]") {
-  Json record = {{"status", to_string(Status::stalled)}, {"iterations", 1}};
-  record["warnings"].push_back({{"code", "blank"}});
+  RunRecord record{.status = Status::stalled, .iterations = 1, .warnings = {{"blank", ""}}};
   CHECK_FALSE(shortfall_of_run(record));
-  record["slices"].push_back({{"status", to_string(Status::stalled)}});
+  record.slices = {{PartRecord{Status::stalled}}};
   CHECK_THAT(shortfall_of_run(record).value_or(Warning{}).message, Says("1 slices did not finish"));
 }
 

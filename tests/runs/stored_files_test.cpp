@@ -1,7 +1,7 @@
 #include "io/formats/formats.hpp"
 #include "io/geometry_settings.hpp"
 #include "runs/record/history.hpp"
-#include "runs/record/identity.hpp"
+#include "runs/recorded_run.hpp"
 #include "tests/support/program.hpp"
 
 namespace suptomo {

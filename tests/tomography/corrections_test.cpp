@@ -1,6 +1,7 @@
 #include "tests/support/flawed_scans.hpp"
-#include "tomography/fit/corrected_run.hpp"
+#include "tomography/calibrate/hardening_strength.hpp"
 #include "tomography/fit/held_out.hpp"
+#include "tomography/pipeline.hpp"
 #include "tomography/preprocess/hardening.hpp"
 #include "tomography/sinogram/statistics.hpp"
 #include "tomography/sinogram/truncation.hpp"
@@ -24,18 +25,23 @@ struct FlawedScan {
   };
 
   Outcome fit(const CorrectionRequest& request = {}, const Monitor& monitor = {}) const {
-    const Measurements readings{sinogram, (-sinogram).array().exp(), dead};
-    const OnPass silent = [](std::string_view /*task*/, int /*pass*/) {};
-    const FitPlan plan = plan_fit(geometry, grid, {&readings, 1}, request, {}, silent);
-    CorrectedRun run(geometry, grid, readings, plan, {});
-    const Result result = run.run(monitor, silent);
+    const ExaminedScan scan =
+        examine(single_row(geometry, {sinogram, (-sinogram).array().exp(), dead}), {grid, 1},
+                {.corrections = request});
+    const ScanPart part = read_part(scan, {0, 1});
+    const std::unique_ptr<Procedure> procedure = choose_procedure(scan, part);
+    Decisions decisions;
+    procedure->decide(decisions, ignore_progress);
+    Result result = procedure->run(monitor, ignore_progress);
+    const Findings findings = procedure->conclude(result);
     CHECK(result.summary.status == Status::compatible);
-    const Vector image = run.crop(result.image);
+    const FitPlan plan = findings.plan.value();
+    const Vector image = procedure->to_pixels(result.image);
     const double radius = 0.45 * grid.size * grid.pixel;
     const Vector seen = digitize({.objects = {{.u = radius, .v = radius}}, .grid = grid}, 1);
     Outcome outcome{
         plan, image, relative_error(image.cwiseProduct(seen), truth.cwiseProduct(seen)), {}};
-    for (const FoundFlaw& flaw : run.found_artifacts()) {
+    for (const FoundFlaw& flaw : findings.corrections) {
       outcome.sizes[flaw.name] = flaw.size;
     }
     return outcome;
@@ -211,11 +217,11 @@ TEST_CASE("a polynomial undoes beam hardening, and the data show its strength",
     std::swap(geometry.angles[view], geometry.angles[other]);
     by_view(sinogram, geometry.rays).col(view).swap(by_view(sinogram, geometry.rays).col(other));
   }
-  CHECK(find_hardening(geometry, {sinogram}) == 0);
+  CHECK(find_hardening(geometry, sinogram) == 0);
   for (const float strength : {0.06F, 0.15F}) {
     // These data are what the polynomial b + strength × b² turns into the true line integrals.
     const Vector hardened = ((1 + 4 * strength * sinogram.array()).sqrt() - 1) / (2 * strength);
-    CHECK(find_hardening(geometry, {hardened}) == Approx(strength).margin(0.02));
+    CHECK(find_hardening(geometry, hardened) == Approx(strength).margin(0.02));
   }
 }
 

@@ -1,13 +1,14 @@
 #include "tomography/calibrate/diagnosis.hpp"
 
 #include "tests/support/flawed_scans.hpp"
+#include "tomography/calibrate/causes.hpp"
 
 namespace suptomo {
 namespace {
 
 void expect_cause(const Scan& scan, const Vector& counts, const std::string& code, bool fatal,
                   const std::string& cure) {
-  const Diagnosis found = diagnose(scan.geometry, {scan.sinogram, counts}, {}, false);
+  const Diagnosis found = find_cause(scan.geometry, {scan.sinogram, counts}, {}, false);
   REQUIRE(codes_of(found.warnings) == code);
   CHECK(found.is_fatal == fatal);
   CHECK_THAT(found.warnings.front().message, Says(cure));

@@ -80,7 +80,7 @@ CenterEstimate best_center(const ScanGeometry& geometry, const Vector& sinogram)
     robust->center = refine_by_trials(geometry, sinogram, *robust);
   }
   const std::optional<double> plain = plain_center(geometry, sinogram);
-  // Where the flaws make no difference, the data as they are give the finer result.
+  // Where the artifacts make no difference, the data as they are give the finer result.
   constexpr double same_center = 0.1;
   if (!robust && !plain) {
     refuse(

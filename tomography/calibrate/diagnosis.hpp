@@ -1,42 +1,35 @@
 #pragma once
 
-// Finding out why data do not fit, and saying what would cure it.
+// The reasons to doubt an image: those that show in the data beforehand, and those that show in the
+// result.
 
 #include <suptomo/corrections.hpp>
 
-#include "tomography/fit/fit_plan.hpp"
+#include "tomography/preprocess/weighted_stack.hpp"
+#include "tomography/sinogram/plane_cuts.hpp"
 
 namespace suptomo {
 
-struct Diagnosis {
-  std::vector<Warning> warnings;
-  /// The first warning is of a cause that leaves no useful image.
-  bool is_fatal = false;
-};
-
-/// Looks for a wrong sign, flat field, span of angles, sense of rotation or center, by trials on a
-/// small copy. The request says in which terms the cures are worded.
-Diagnosis diagnose(const ScanGeometry& geometry, const Measurements& readings,
-                   const CorrectionRequest& request, bool may_be_negative);
-/// Throws InputError for a fatal cause, unless the request forces a result.
-void refuse_if_fatal(const Diagnosis& diagnosis, const CorrectionRequest& request);
-
-/// Words the cure for a wrong center. Both places are in binned rays.
-Warning center_warning(double found, double given, int bin);
+/// Looks for a wrong sign, flat field, span of angles, sense of rotation, center or tilt.
+/// `strongest` is the first of object_cuts(). If `may_refuse`, a cause that leaves no useful image
+/// throws InputError.
+std::vector<Warning> diagnose(const RowSource& source, const PlaneCut& strongest,
+                              bool may_be_negative, bool may_refuse);
 
 /// Gives a warning if the object reaches beyond the grid, or beyond the detector with no correction
 /// for that.
-std::optional<Warning> check_truncation(const ScanGeometry& geometry, const Grid& grid,
-                                        const Vector& sinogram, bool is_left_truncated);
+std::optional<Warning> check_truncation(const RowSource& source, const Grid& grid,
+                                        bool is_corrected);
 
-/// Gives a warning if an image predicts rays that it has not seen far worse than noise explains.
-/// Both deviations are fractions of signal_size().
-std::optional<Warning> check_prediction(double error, double noise);
+/// Gives a warning if a fit predicts rays that it has not seen far worse than noise explains.
+/// `error` is a multiple of the stack's noise.
+std::optional<Warning> check_prediction(const WeightedStack& stack, double error);
 
-/// Gives a warning if the image is blank, although the data are not. Only a scan's can be judged.
+/// Gives a warning if a packed image is blank, although the stack is not.
+std::optional<Warning> check_blank(const WeightedStack& stack, const VolumeGrid& grid,
+                                   const Vector& image);
+/// Does the same for any operator. Only a scan's can be judged.
 std::optional<Warning> check_blank(const LinearOperator& system, const Vector& image,
-                                   const Vector& sinogram);
-/// Does the same from the root mean square of the image's projections.
-std::optional<Warning> check_blank(double shown, const Vector& sinogram, Index rays);
+                                   const Vector& data);
 
 }  // namespace suptomo

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "tomography/fit/corrected_fit.hpp"
+#include "tomography/fit/fit.hpp"
 #include "tomography/sinogram/statistics.hpp"
 #include "tomography/sinogram/truncation.hpp"
 
@@ -14,29 +14,31 @@ constexpr int most_copied_views = 72;
 /// The blur, in the copy's rays. A blurred sinogram is that of a blurred object, which coarse
 /// pixels can fit well.
 constexpr double copy_blur = 0.9;
-/// A trial divides μ by 4 so many times, and makes so many passes with each μ.
-constexpr int trial_stages = 4;
-constexpr int passes_per_stage = 10;
 /// The smooth part of a residual is its blur over this many rays, and as many views of a full copy.
 constexpr double residual_blur = 2;
 
-/// Fits an image to the copy, and gives measure(fit) as a fraction of signal_size().
-double measure_fit(const DownsampledScan& copy, bool may_be_negative, bool free_flat,
-                   const std::function<double(SliceFit&)>& measure) {
-  const ScanGeometry& geometry = copy.geometry;
-  const bool truncated = is_truncated(geometry, copy.sinogram);
-  Grid grid = whole_field(geometry, geometry.spacing_at_axis());
-  grid.size += 2 * needed_margin(geometry, grid, copy.sinogram, truncated);
-  const Measurements readings{copy.sinogram, copy.counts};
-  // With truncation the model does not look for the air again, and the drift's mean stays 0.
-  SliceFit fit(geometry, grid, readings,
-               {.drift = true, .weights = true, .truncation = true, .flat = free_flat},
-               MethodOptions{.basic = {.lower = may_be_negative ? -INFINITY : 0}});
-  for (int stage = 1; stage <= trial_stages; ++stage) {
-    fit.advance(std::ldexp(fit.first_weight(), -2 * stage), passes_per_stage, [](int /*pass*/) {});
+/// An image that is fitted to the copy.
+struct TrialFit {
+  TrialFit(const DownsampledScan& copy, bool may_be_negative, bool free_flat) {
+    const ScanGeometry& geometry = copy.geometry;
+    grid = whole_field(geometry, geometry.spacing_at_axis());
+    grid.size +=
+        2 * needed_margin(geometry, grid, copy.sinogram, is_truncated(geometry, copy.sinogram));
+    // With truncation the model does not look for the air again, and the drift's mean stays 0.
+    const Corrections in_use{.drift = true, .weights = true, .truncation = true, .flat = free_flat};
+    const WeightedStack stack =
+        read_stack(single_row(geometry, {copy.sinogram, copy.counts}), in_use);
+    Fit fit(stack, {grid, 1}, {in_use}, false,
+            MethodOptions{.basic = {.lower = may_be_negative ? -INFINITY : 0}});
+    image = fit.make_trial();
+    residual_size = fit.measures().proximity / std::sqrt(fit.measures().total_weight);
   }
-  return measure(fit) / signal_size(copy.sinogram, geometry.rays);
-}
+
+  Grid grid;
+  Vector image;
+  /// The weighted root mean square of the residual.
+  double residual_size = 0;
+};
 
 std::vector<int> views_by_angle(const ScanGeometry& geometry) {
   std::vector<int> views(geometry.views());
@@ -51,7 +53,7 @@ std::vector<int> views_by_angle(const ScanGeometry& geometry) {
 
 }  // namespace
 
-DownsampledScan::DownsampledScan(const ScanGeometry& scan, const Measurements& readings,
+DownsampledScan::DownsampledScan(const ScanGeometry& scan, const Measurements& measured,
                                  int most_rays)
     : geometry(scan) {
   geometry.rays = std::min(scan.rays, most_rays);
@@ -68,9 +70,9 @@ DownsampledScan::DownsampledScan(const ScanGeometry& scan, const Measurements& r
   const auto chosen_views = [&](const Vector& values) -> Vector {
     return by_view(values, scan.rays)(Eigen::indexing::all, chosen).reshaped();
   };
-  const Vector fine = chosen_views(readings.sinogram);
+  const Vector fine = chosen_views(measured.sinogram);
   Vector fine_counts = without_spikes(
-      readings.counts.size() > 0 ? chosen_views(readings.counts) : implied_counts(fine, scan.rays),
+      measured.counts.size() > 0 ? chosen_views(measured.counts) : implied_counts(fine, scan.rays),
       scan.rays);
   fine_counts = (fine_counts / std::max(fine_counts.mean(), 1e-30F)).cwiseMax(1e-4F);
   sinogram = shrunk(roughly_cleaned(fine, scan.rays));
@@ -102,24 +104,26 @@ Vector DownsampledScan::shrunk(const Vector& values) const {
 }
 
 double DownsampledScan::misfit(bool may_be_negative, bool free_flat) const {
-  return measure_fit(*this, may_be_negative, free_flat, [](SliceFit& fit) {
-    return fit.algorithm.value({}) / std::sqrt(fit.flaws.weights().sum());
-  });
+  return TrialFit(*this, may_be_negative, free_flat).residual_size /
+         signal_size(sinogram, geometry.rays);
 }
 
 double DownsampledScan::smooth_misfit() const {
-  return measure_fit(*this, false, false, [&](const SliceFit& fit) {
-    Eigen::MatrixXf residual = by_view(fit.algorithm.residual(), geometry.rays)(
-        Eigen::indexing::all, views_by_angle(geometry));
-    residual.colwise() -= Vector(residual.rowwise().mean());  // This takes out the rings.
-    for (auto view : residual.colwise()) {
-      view = blurred(view, residual_blur);
-    }
-    for (auto detector : residual.rowwise()) {
-      detector = blurred(detector, residual_blur * geometry.views() / most_copied_views);
-    }
-    return residual.norm() / std::sqrt(static_cast<double>(residual.size()));
-  });
+  const TrialFit fit(*this, false, false);
+  const Vector whole = sinogram - PixelProjector(geometry, fit.grid).forward(fit.image);
+  Eigen::MatrixXf residual =
+      by_view(whole, geometry.rays)(Eigen::indexing::all, views_by_angle(geometry));
+  // These two lines take out the drift and the rings.
+  residual.rowwise() -= Eigen::RowVectorXf(residual.colwise().mean());
+  residual.colwise() -= Vector(residual.rowwise().mean());
+  for (auto view : residual.colwise()) {
+    view = blurred(view, residual_blur);
+  }
+  for (auto detector : residual.rowwise()) {
+    detector = blurred(detector, residual_blur * geometry.views() / most_copied_views);
+  }
+  return residual.norm() / std::sqrt(static_cast<double>(residual.size())) /
+         signal_size(sinogram, geometry.rays);
 }
 
 }  // namespace suptomo

@@ -1,7 +1,7 @@
 #pragma once
 
-// Trials on a small copy of a scan. A guess at the geometry, or at a flaw, is judged by how well an
-// image can then fit the data. One trial takes milliseconds, however large the scan is.
+// Trials on a downsampled copy of a scan. A guess at the geometry, or at an artifact, is judged by
+// how well an image can then fit the data. One trial takes milliseconds, however large the scan is.
 
 #include <suptomo/geometry.hpp>
 
@@ -13,7 +13,7 @@ namespace suptomo {
 class DownsampledScan {
  public:
   /// Makes the copy, with at most this many rays.
-  DownsampledScan(const ScanGeometry& scan, const Measurements& readings, int most_rays = 64);
+  DownsampledScan(const ScanGeometry& scan, const Measurements& measured, int most_rays = 64);
 
   /// These two convert a place on the detector between the scan's rays and the copy's.
   [[nodiscard]] double to_copy(double ray) const { return (ray + 0.5) / bin - 0.5; }

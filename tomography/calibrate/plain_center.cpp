@@ -1,4 +1,4 @@
-// Finding the axis of rotation in a scan without flaws. Two facts serve. Parallel views that
+// Finding the axis of rotation in a scan without artifacts. Two facts serve. Parallel views that
 // face each other are mirror images about the center c. And the centroid of a view that shows the
 // whole object is c + u cos θ + v sin θ, where (u, v) is the object's own centroid.
 

@@ -33,7 +33,7 @@ struct Sightings {
     const StackGeometry& stack = source.geometry;
     for (const PlaneCut& cut : object_cuts(source, cuts_for_axis, band_for(stack))) {
       const auto found = stack.plane.rays >= 4 && cut.signal > 0
-                             ? estimate_center(cut.geometry, cut.readings.sinogram)
+                             ? estimate_center(cut.geometry, cut.measured.sinogram)
                              : std::nullopt;
       if (found) {
         table.conservativeResize(table.rows() + 1, 3);
@@ -107,7 +107,7 @@ std::optional<TiltEstimate> tilt_by_opposite_rays(RowSource source) {
     Eigen::Array2d sums = Eigen::Array2d::Zero();
     for (Index index = 0; const auto& [row, weight] : rows_and_weights) {
       const PlaneCut cut = plane_cut(source, row, band);
-      sums[index++ % 2] += weight * match_opposite_rays(cut.geometry, cut.readings.sinogram)
+      sums[index++ % 2] += weight * match_opposite_rays(cut.geometry, cut.measured.sinogram)
                                         .value_or(CenterEstimate{})
                                         .mismatch;
     }
@@ -205,10 +205,10 @@ bool turns_other_way(const RowSource& source) {
       [&](const PlaneCut& each) { return std::abs(each.row - stack.source_row()); });
   const auto misfit = [&] {
     ScanGeometry centered = cut.geometry;
-    if (const auto found = estimate_center(centered, cut.readings.sinogram)) {
+    if (const auto found = estimate_center(centered, cut.measured.sinogram)) {
       centered.center = found->center;
     }
-    return DownsampledScan(centered, cut.readings).misfit(false);
+    return DownsampledScan(centered, cut.measured).misfit(false);
   };
   if (cut.signal == 0) {
     return false;

@@ -1,9 +1,6 @@
 #include "tomography/calibrate/survey.hpp"
 
 #include "core/require.hpp"
-#include "tomography/calibrate/diagnosis.hpp"
-#include "tomography/calibrate/stack_axis.hpp"
-#include "tomography/fit/artifact_measures.hpp"
 #include "tomography/preprocess/detectors.hpp"
 #include "tomography/sinogram/statistics.hpp"
 #include "tomography/sinogram/truncation.hpp"
@@ -11,44 +8,16 @@
 namespace suptomo {
 namespace {
 
-constexpr int cuts_for_survey = 9;
 /// A cut sees only air if it has less than this fraction of the strongest one's signal and mean.
 constexpr double faintest_signal = 0.02;
 constexpr double faintest_mean = 0.1;
 
-/// Says whether a property holds for more than a third of the cuts.
-template <class Property>
-bool is_common(const std::vector<PlaneCut>& cuts, const Property& holds) {
-  return 3 * std::ranges::count_if(cuts, holds) > std::ssize(cuts);
-}
-
-bool is_cut_off(const PlaneCut& cut) { return is_truncated(cut.geometry, cut.readings.sinogram); }
-
-bool any_half_acquisition(const std::vector<PlaneCut>& cuts) {
-  return std::ranges::any_of(cuts, [](const PlaneCut& cut) {
-    return is_half_acquisition(cut.geometry, cut.readings.sinogram);
-  });
-}
-
-bool meets_grid(const StackGeometry& stack, const VolumeGrid& grid) {
-  const double rows_per_height =
-      stack.plane.spacing / stack.plane.spacing_at_axis() / stack.row_pitch();
-  const auto row_at_axis = [&](double slice) {
-    return stack.source_row() - grid.z(slice) * rows_per_height;
-  };
-  const bool is_level = !stack.cone || (row_at_axis(-0.5) < stack.rows - 0.5 &&
-                                        row_at_axis(grid.slices - 0.5) > -0.5);
-  return is_level && PixelProjector(stack.plane, grid.plane)
-                             .forward(Vector::Ones(grid.plane.pixels()))
-                             .maxCoeff() > 0;
-}
-
 int margin_for(const std::vector<PlaneCut>& cuts, const Grid& grid, bool truncated) {
   Vector margins(cuts.size());
   std::ranges::transform(cuts, margins.begin(), [&](const PlaneCut& cut) {
-    const bool counts = truncated || !is_cut_off(cut);
+    const bool counts = truncated || !is_truncated(cut.geometry, cut.measured.sinogram);
     return counts ? static_cast<float>(
-                        needed_margin(cut.geometry, grid, cut.readings.sinogram, truncated))
+                        needed_margin(cut.geometry, grid, cut.measured.sinogram, truncated))
                   : 0;
   });
   return static_cast<int>(truncated ? median(margins) : margins.maxCoeff());
@@ -79,8 +48,8 @@ class GridEnd {
       const PlaneCut cut =
           plane_cut(source_, detector_row(std::lerp(first, last_row_, look / (looks - 1.0))));
       if (cut.signal > faintest_signal * strongest.signal ||
-          std::abs(cut.readings.sinogram.mean()) >
-              faintest_mean * std::abs(strongest.readings.sinogram.mean())) {
+          std::abs(cut.measured.sinogram.mean()) >
+              faintest_mean * std::abs(strongest.measured.sinogram.mean())) {
         return true;
       }
     }
@@ -126,27 +95,7 @@ class GridEnd {
   double last_row_;
 };
 
-std::optional<Warning> review_tilt(const StackGeometry& stack, const TiltEstimate& found) {
-  // A smaller error moves no row's center by more than half a ray.
-  const double harmless =
-      to_degrees({stack.plane.spacing / (stack.rows * stack.row_pitch())}).value;
-  if (std::abs(found.tilt.value - stack.tilt.value) <= harmless + 3 * found.uncertainty) {
-    return std::nullopt;
-  }
-  return Warning{"tilt", fmt::format("the detector seems to be tilted by {0:.2f} degrees, not by "
-                                     "{1:.2f}: give --tilt={0:.2f}, or --tilt auto",
-                                     found.tilt.value, stack.tilt.value)};
-}
-
 }  // namespace
-
-RowSource FitRegion::cropped(RowSource source) const {
-  const auto first = static_cast<int>(rows.begin);
-  source.geometry.center_row = source.geometry.source_row() - first;
-  source.geometry.rows = static_cast<int>(rows.size());
-  source.read = [first, read = source.read](int row) { return read(first + row); };
-  return source;
-}
 
 VolumeGrid FitRegion::widened(const VolumeGrid& grid) const {
   return {{grid.plane.size + 2 * margin, grid.plane.pixel},
@@ -154,49 +103,59 @@ VolumeGrid FitRegion::widened(const VolumeGrid& grid) const {
           grid.height + (above - below) * grid.plane.pixel / 2};
 }
 
-Vector FitRegion::crop(const Vector& volume, const VolumeGrid& grid) const {
+Vector FitRegion::crop(const Vector& image, const VolumeGrid& grid) const {
   const VolumeGrid wide = widened(grid);
+  if (wide == grid) {
+    return image;
+  }
   const Index size = grid.plane.size;
   Vector result(grid.voxels());
   parallel_for(size, [&](Index row) {
     Eigen::MatrixXf::Map(&result[row * size * grid.slices], grid.slices, size) =
-        Eigen::MatrixXf::Map(volume.data(), wide.slices, wide.plane.pixels())
+        Eigen::MatrixXf::Map(image.data(), wide.slices, wide.plane.pixels())
             .block(above, (row + margin) * wide.plane.size + margin, grid.slices, size);
   });
   return result;
 }
 
-bool is_half_acquisition(const RowSource& source) {
-  return any_half_acquisition(object_cuts(source, cuts_for_survey));
+void require_rays_through(const RowSource& source, const VolumeGrid& grid,
+                          const PixelProjector& projector) {
+  const StackGeometry& stack = source.geometry;
+  const double rows_per_height =
+      stack.plane.spacing / stack.plane.spacing_at_axis() / stack.row_pitch();
+  const auto row_at_axis = [&](double slice) {
+    return stack.source_row() - grid.z(slice) * rows_per_height;
+  };
+  const bool is_level = !stack.cone || (row_at_axis(-0.5) < stack.rows - 0.5 &&
+                                        row_at_axis(grid.slices - 0.5) > -0.5);
+  require(is_level && projector.forward(Vector::Ones(projector.columns())).maxCoeff() > 0,
+          "no ray meets the grid: check --center,{} --spacing and --pixel",
+          stack.cone ? " --center-row," : "");
 }
 
-StackSurvey survey_stack(const RowSource& source, const VolumeGrid& grid,
-                         const std::optional<CorrectionRequest>& request) {
+bool shows_half_acquisition(const std::vector<PlaneCut>& cuts) {
+  return std::ranges::any_of(cuts, [](const PlaneCut& cut) {
+    return is_half_acquisition(cut.geometry, cut.measured.sinogram);
+  });
+}
+
+Survey survey_scan(const RowSource& source, const std::vector<PlaneCut>& cuts,
+                   const VolumeGrid& grid, const std::optional<CorrectionRequest>& request) {
   const StackGeometry& stack = source.geometry;
-  require(meets_grid(stack, grid),
-          "no ray meets the volume: check --center, --center-row, --spacing and --pixel");
-  const std::vector<PlaneCut> cuts = object_cuts(source, cuts_for_survey);
-  StackSurvey survey{.region = {{0, stack.rows}}, .half_acquisition = any_half_acquisition(cuts)};
+  Survey survey{.region = {{0, stack.rows}},
+                .half_acquisition = shows_half_acquisition(cuts),
+                .strongest_row = std::lround(cuts.front().row)};
   FitRegion& region = survey.region;
-  Corrections& in_use = survey.corrections;
-  const bool truncated = is_common(cuts, is_cut_off);
   if (request) {
     const bool is_wide = stack.plane.rays >= fewest_rays_for_artifacts;
-    const bool rings = is_common(cuts, [](const PlaneCut& cut) {
-      return has_strong_rings(cut.geometry, cut.readings.sinogram);
-    });
-    in_use = request->chosen.value_or(Corrections{.rings = rings,
-                                                  .drift = is_wide,
-                                                  .outliers = is_wide,
-                                                  .weights = true,
-                                                  .truncation = truncated});
-    region.margin =
-        !request->chosen || in_use.truncation ? margin_for(cuts, grid.plane, in_use.truncation) : 0;
-    if (const auto warning =
-            check_truncation(cuts.front().geometry, region.widened(grid).plane,
-                             cuts.front().readings.sinogram, truncated && !in_use.truncation)) {
-      survey.warnings.push_back(*warning);
-    }
+    survey.corrections =
+        request->chosen.value_or(Corrections{.rings = is_common(source, cuts, has_strong_rings),
+                                             .drift = is_wide,
+                                             .outliers = is_wide,
+                                             .weights = true,
+                                             .truncation = is_common(source, cuts, is_truncated)});
+    const bool truncated = survey.corrections.truncation;
+    region.margin = !request->chosen || truncated ? margin_for(cuts, grid.plane, truncated) : 0;
   }
   if (!stack.cone) {
     return survey;
@@ -210,48 +169,6 @@ StackSurvey survey_stack(const RowSource& source, const VolumeGrid& grid,
     region.below = bottom.added_slices();
   }
   return survey;
-}
-
-std::vector<Warning> diagnose_stack(const RowSource& source, const CorrectionRequest& request,
-                                    bool may_be_negative) {
-  const StackGeometry& stack = source.geometry;
-  PlaneCut cut = object_cuts(source, cuts_for_survey).front();
-  // In a cone, only the source's plane is a fan. Any other cut shows no more than the sign.
-  bool is_plane = !stack.cone;
-  if (stack.cone && stack.source_row() >= 0 && stack.source_row() <= stack.rows - 1) {
-    constexpr double least_plane_signal = 0.1;
-    PlaneCut own = plane_cut(source, stack.source_row(), std::clamp(stack.rows / 32, 1, 5));
-    is_plane = own.signal >= least_plane_signal * cut.signal;
-    cut = is_plane ? std::move(own) : std::move(cut);
-  }
-  Diagnosis diagnosis = diagnose(cut.geometry, cut.readings, request, may_be_negative);
-  const auto has = [&](std::string_view code) {
-    return std::ranges::count(diagnosis.warnings, code, &Warning::code) > 0;
-  };
-  if (!is_plane && !has("sign")) {
-    diagnosis = {};
-  }
-  // Even that plane is a poor fan where it runs along a plate. The fit's own held-out rays judge a
-  // misfit.
-  std::erase_if(diagnosis.warnings,
-                [&](const Warning& each) { return stack.cone && each.code == "misfit"; });
-  refuse_if_fatal(diagnosis, request);
-  if (has("sign") || has("angles") || has("rotation")) {
-    return diagnosis.warnings;
-  }
-  const AxisEstimate axis = find_tilt(source);
-  if (axis.center && (has("center") || std::abs(axis.center->center - stack.plane.axis()) >
-                                           0.7 + 3 * axis.center->uncertainty)) {
-    std::erase_if(diagnosis.warnings, [](const Warning& each) { return each.code == "center"; });
-    if (std::abs(axis.center->center - stack.plane.axis()) > 0.5) {
-      diagnosis.warnings.push_back(
-          center_warning(axis.center->center, stack.plane.axis(), request.bin));
-    }
-  }
-  if (const auto warning = axis.tilt ? review_tilt(stack, *axis.tilt) : std::nullopt) {
-    diagnosis.warnings.push_back(*warning);
-  }
-  return diagnosis.warnings;
 }
 
 }  // namespace suptomo

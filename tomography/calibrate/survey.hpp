@@ -1,9 +1,10 @@
 #pragma once
 
-// What a few cuts of a stack say about how it must be reconstructed.
+// What a few cuts of a scan say about how it must be reconstructed.
 
-#include "core/parallel.hpp"
-#include "tomography/fit/fit_plan.hpp"
+#include <suptomo/operators.hpp>
+
+#include "tomography/preprocess/corrections.hpp"
 #include "tomography/sinogram/plane_cuts.hpp"
 
 namespace suptomo {
@@ -17,31 +18,30 @@ struct FitRegion {
   int below = 0;
   int margin = 0;
 
-  [[nodiscard]] RowSource cropped(RowSource source) const;
   [[nodiscard]] VolumeGrid widened(const VolumeGrid& grid) const;
-  /// Cuts a packed volume on the widened grid down to `grid`.
-  [[nodiscard]] Vector crop(const Vector& volume, const VolumeGrid& grid) const;
+  /// Cuts a packed image on the widened grid down to `grid`.
+  [[nodiscard]] Vector crop(const Vector& image, const VolumeGrid& grid) const;
 };
 
-struct StackSurvey {
+struct Survey {
   FitRegion region;
   bool half_acquisition = false;
   /// The corrections to begin with.
   Corrections corrections{};
-  std::vector<Warning> warnings{};
+  /// The row that sees the most of the object.
+  Index strongest_row = 0;
 };
 
-/// Says whether any cut shows a half acquisition.
-bool is_half_acquisition(const RowSource& source);
+/// Throws InputError unless some ray meets the grid. `projector` is that of the source's plane.
+void require_rays_through(const RowSource& source, const VolumeGrid& grid,
+                          const PixelProjector& projector);
 
-/// Surveys a stack for a volume on this grid. Without a request for corrections, the grid only
-/// grows along the axis.
-StackSurvey survey_stack(const RowSource& source, const VolumeGrid& grid,
-                         const std::optional<CorrectionRequest>& request);
+/// Says whether any of the cuts shows a half acquisition.
+bool shows_half_acquisition(const std::vector<PlaneCut>& cuts);
 
-/// Gives what diagnose() finds near the source's plane, and compares the axis with the given one.
-/// Throws InputError for a fatal cause, unless the request forces a result.
-std::vector<Warning> diagnose_stack(const RowSource& source, const CorrectionRequest& request,
-                                    bool may_be_negative);
+/// Surveys a scan, of which `cuts` are the object_cuts(), for an image on this grid. Without a
+/// request for corrections, the grid only grows along the axis.
+Survey survey_scan(const RowSource& source, const std::vector<PlaneCut>& cuts,
+                   const VolumeGrid& grid, const std::optional<CorrectionRequest>& request);
 
 }  // namespace suptomo

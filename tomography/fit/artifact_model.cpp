@@ -1,165 +1,284 @@
 #include "tomography/fit/artifact_model.hpp"
 
-#include "core/parallel.hpp"
-#include "tomography/fit/artifact_measures.hpp"
-#include "tomography/preprocess/detectors.hpp"
+#include "core/require.hpp"
+#include "tomography/fit/options.hpp"
+#include "tomography/fit/rings.hpp"
 #include "tomography/sinogram/statistics.hpp"
+#include "tomography/sinogram/truncation.hpp"
 
 namespace suptomo {
 namespace {
 
-/// The variance of a line integral is the inverse of its count. A reading's own count would favor
-/// its own noise, and a zinger most of all, so its neighbors have a say.
-Vector weights_from(const Measurements& readings, Index rays, bool by_counts) {
-  Vector weights = Vector::Ones(readings.sinogram.size());
-  if (by_counts) {
-    weights = without_spikes(
-        readings.counts.size() > 0 ? readings.counts : implied_counts(readings.sinogram, rays),
-        rays);
-    const float level = weight_level(readings.sinogram, weights, rays);
-    weights = weights.array() * level / (weights.array() + level);
+/// Gives each view's offset as the air shows it: the median over the sampled rows that see air.
+Vector drift_in_air(const WeightedStack& stack) {
+  const ScanGeometry& plane = stack.geometry.plane;
+  const Vector sample = stack.sample(stack.values);
+  Eigen::MatrixXf drifts(plane.views(), 0);
+  for (Index first = 0; first < sample.size(); first += plane.shape().size()) {
+    const Vector sinogram = sample.segment(first, plane.shape().size());
+    if (!is_truncated(plane, sinogram)) {
+      Vector drift = edge_levels(sinogram, plane.rays, false)
+                         .cwiseMin(edge_levels(sinogram, plane.rays, true));
+      drift.array() += air_level(mean_view(sinogram, plane.rays)) - drift.mean();
+      drifts.conservativeResize(Eigen::NoChange, drifts.cols() + 1);
+      drifts.rightCols(1) = drift;
+    }
   }
-  weights(readings.dead).setZero();
-  return weights;
+  return Vector::NullaryExpr(plane.views(),
+                             [&](Index view) { return median(drifts.row(view).transpose()); });
+}
+
+void keep_flag(const Archive& archive, const std::string& name, bool& flag) {
+  std::int64_t number = flag ? 1 : 0;
+  archive.keep(name, number);
+  flag = number != 0;
 }
 
 }  // namespace
 
-ArtifactModel::ArtifactModel(const ScanGeometry& geometry, const Measurements& readings,
-                             Corrections in_use)
-    : geometry_(geometry),
-      sinogram_(readings.sinogram),
+/// Sums of the weights w and of the residual e, from which each view's own mean is taken out if the
+/// drift is fitted.
+struct ArtifactModel::Sums {
+  explicit Sums(const StackGeometry& geometry)
+      : view_weights(Eigen::ArrayXd::Zero(geometry.plane.views())),
+        pixel_weights(Eigen::ArrayXXf::Zero(geometry.rows, geometry.plane.rays)) {}
+
+  /// For each view: Σ w, the mean that was taken out, Σ w e², the loss and the rays that it is of.
+  Eigen::ArrayXd view_weights;
+  Eigen::ArrayXd view_means = view_weights;
+  Eigen::ArrayXd squares = view_weights;
+  Eigen::ArrayXd losses = view_weights;
+  Eigen::ArrayXd scored = view_weights;
+  /// For each detector pixel: Σ w, and Σ w e.
+  Eigen::ArrayXXf pixel_weights;
+  Eigen::ArrayXXf pixel_sums = pixel_weights;
+};
+
+ArtifactModel::ArtifactModel(const WeightedStack& stack, Corrections in_use)
+    : stack_(stack),
       in_use_(in_use),
-      count_weights_(weights_from(readings, geometry.rays, in_use.weights)),
-      noise_(noise_deviation(sinogram_, count_weights_, geometry.rays)),
-      weights_(count_weights_),
-      drift_(Vector::Zero(geometry.views())),
-      rings_(Vector::Zero(geometry.rays)) {
-  if (in_use.outliers) {
-    erratic_ = erratic_detectors(geometry, sinogram_);
-    by_view(count_weights_, geometry.rays)(erratic_, Eigen::indexing::all).setZero();
-    weights_ = count_weights_;
-  }
-  if (in_use.drift && !in_use.truncation) {  // One side of the detector, at least, sees air.
-    drift_ = drift_in_air(sinogram_, geometry.rays);
-  }
-  apply_offsets();
+      roles_(held_out_roles(stack.geometry.plane.shape())),
+      drift_(in_use.drift && !in_use.truncation ? drift_in_air(stack)
+                                                : Vector::Zero(stack.geometry.plane.views())),
+      rings_(Vector::Zero(stack.geometry.view_size())),
+      zingers_(stack.geometry.plane.views()) {
+  measures_.proximity = std::sqrt(sum_chunks(stack.values.size(), [&](Range chunk) {
+    return (chunk.of(stack.weights) * chunk.of(stack.values).square()).cast<double>().sum();
+  }));
 }
 
-void ArtifactModel::leave_out(const std::vector<Index>& rays) {
-  weights_(left_out_) = count_weights_(left_out_);
-  left_out_ = rays;
-  weights_(left_out_).setZero();
+void ArtifactModel::use_offsets(bool rings, bool drift) {
+  in_use_.rings = rings;
+  in_use_.drift = drift;
+  rings_ *= rings ? 1.0F : 0.0F;
+  drift_ *= drift ? 1.0F : 0.0F;
 }
 
-void ArtifactModel::use(Corrections in_use) {
-  in_use_ = in_use;
-  if (!in_use.drift) {
-    drift_.setZero();
+void ArtifactModel::weigh(Index view, Range pixels, float floor,
+                          Eigen::Ref<Eigen::ArrayXf> weights) const {
+  const auto by_count = in_stack(view, pixels).of(stack_.weights);
+  weights = by_count.max((by_count * 1e30F).min(floor));
+  const std::vector<Zinger>& zingers = zingers_[view];
+  for (auto each = std::ranges::lower_bound(zingers, pixels.begin, {}, &Zinger::pixel);
+       each != zingers.end() && each->pixel < pixels.end; ++each) {
+    weights[each->pixel - pixels.begin] *= each->trust;
   }
-  if (!in_use.rings) {
-    rings_.setZero();
-  }
-  if (!in_use.outliers) {
-    weights_ = count_weights_;
-    weights_(left_out_).setZero();
-  }
-  apply_offsets();
-}
-
-void ArtifactModel::apply_offsets() {
-  corrected_.resize(sinogram_.size());
-  parallel_for(geometry_.views(), [&](Index view) {
-    by_view(corrected_, geometry_.rays).col(view) =
-        by_view(sinogram_, geometry_.rays).col(view) - rings_.array() - drift_[view];
-  });
-}
-
-void ArtifactModel::to_residual(Vector& projection) const { projection = corrected_ - projection; }
-
-void ArtifactModel::find_outliers(const Vector& residual) {
-  // A zinger stands out twice. It does so in the residual, where a pore in the object does not,
-  // and in the data, where the rim of an edge that is not fitted yet does not.
-  const Index rays = geometry_.rays;
-  const auto limit = static_cast<float>(std::pow(outlier_threshold * noise_, 2));
-  parallel_for(rays >= 5 ? geometry_.views() : 0, [&](Index view) {
-    for (Index ray = 0; ray < rays; ++ray) {
-      const Index at = view * rays + ray;
-      const Index first = view * rays + std::clamp<Index>(ray - 2, 0, rays - 5);
-      const auto below_neighbors = [&](const Vector& values) {
-        const float* five = &values[first];
-        return median_of_five(five[0], five[1], five[2], five[3], five[4]) - values[at];
-      };
-      const float excess =
-          std::max(std::min(below_neighbors(residual), 2 * below_neighbors(corrected_)), 0.0F);
-      weights_[at] =
-          count_weights_[at] / std::max(count_weights_[at] * excess * excess / limit, 1.0F);
+  if (holds_out_) {
+    const Index rows = stack_.geometry.rows;
+    const RayRole* role = &roles_[in_stack(view, pixels).begin / rows];
+    for (Index first = 0; first < pixels.size(); first += rows) {
+      if (*role++ != RayRole::fitted) {
+        weights.segment(first, rows).setZero();
+      }
     }
-  });
-  weights_(left_out_).setZero();
+  }
 }
 
-std::pair<Vector, Vector> ArtifactModel::detector_means(const Vector& residual) const {
-  Vector sums = Vector::Zero(geometry_.rays);
-  Vector totals = sums;
-  for (Index view = 0; view < geometry_.views(); ++view) {
-    const auto weights = by_view(weights_, geometry_.rays).col(view);
-    sums.array() += weights * by_view(residual, geometry_.rays).col(view);
-    totals.array() += weights;
+/// A zinger stands out twice. It does so in the residual, where a pore in the object does not, and
+/// in the data, where the rim of an edge that is not fitted yet does not.
+void ArtifactModel::find_zingers(Index view, const float* residual, float* scratch) {
+  constexpr Index window = 5;
+  const Index rows = stack_.geometry.rows;
+  const Index rays = stack_.geometry.plane.rays;
+  zingers_[view].clear();
+  if (rays < window) {
+    return;
   }
-  return {sums.cwiseQuotient(totals.cwiseMax(1e-30F)), totals};
+  float* medians = scratch;
+  for (Index at = 2 * rows; at < (rays - 2) * rows; ++at) {
+    medians[at] = median_of_five(residual[at - 2 * rows], residual[at - rows], residual[at],
+                                 residual[at + rows], residual[at + 2 * rows]);
+  }
+  for (const Index ray : {Index{0}, Index{1}, rays - 2, rays - 1}) {
+    std::copy_n(medians + std::clamp<Index>(ray, 2, rays - 3) * rows, rows, medians + ray * rows);
+  }
+  const Range all{0, rows * rays};
+  const auto data = corrected(view, all);
+  const auto below_neighbors = [&](Index at, Index stride, Index place, Index length) {
+    const Index mid = at + (std::clamp<Index>(place, 2, length - 3) - place) * stride;
+    return median_of_five(data[mid - 2 * stride], data[mid - stride], data[mid], data[mid + stride],
+                          data[mid + 2 * stride]) -
+           data[at];
+  };
+  const auto limit =
+      static_cast<float>(std::pow(artifact_options.zinger_threshold * stack_.noise, 2));
+  const float* weights = &stack_.weights[in_stack(view, all).begin];
+  for (Index at = 0; at < all.end; ++at) {
+    float excess = medians[at] - residual[at];
+    if (weights[at] * excess * std::abs(excess) <= limit) {
+      continue;
+    }
+    excess = std::min(excess, 2 * below_neighbors(at, rows, at / rows, rays));
+    if (rows >= window) {
+      excess = std::min(excess, 2 * below_neighbors(at, 1, at % rows, rows));
+    }
+    if (const float score = weights[at] * excess * std::abs(excess); score > limit) {
+      zingers_[view].push_back({at, limit / score});
+    }
+  }
 }
 
-void ArtifactModel::refit(Vector& residual) {
-  auto table = by_view(residual, geometry_.rays);
-  if (in_use_.outliers) {
-    find_outliers(residual);
+/// Turns a view's projection into its residual, sets its weights, and makes the view's sums.
+void ArtifactModel::measure_view(Index view, bool refits, Eigen::Ref<Eigen::ArrayXf> projection,
+                                 Eigen::Ref<Eigen::ArrayXf> weights, Sums& sums) {
+  const Range all{0, stack_.geometry.view_size()};
+  auto& residual = projection;
+  residual = corrected(view, all) - projection;
+  if (refits && in_use_.outliers) {
+    find_zingers(view, residual.data(), weights.data());
   }
-  if (in_use_.drift) {
-    Vector change(geometry_.views());
-    parallel_for(change.size(), [&](Index view) {
-      const auto weights = by_view(weights_, geometry_.rays).col(view);
-      change[view] = (weights * table.col(view)).sum() / std::max(weights.sum(), 1e-30F);
+  weigh(view, all, 0, weights);
+  sums.view_weights[view] = weights.sum();
+  if (refits && in_use_.drift) {
+    const float mean = (weights * residual).sum() / std::max(weights.sum(), 1e-30F);
+    residual -= mean;
+    sums.view_means[view] = mean;
+  }
+  sums.squares[view] = (weights * residual.square()).sum();
+
+  const Index rows = stack_.geometry.rows;
+  const auto per_variance = static_cast<float>(std::pow(2 * stack_.noise, -2));
+  for (Index ray = 0; holds_out_ && ray < stack_.geometry.plane.rays; ++ray) {
+    if (roles_[view * stack_.geometry.plane.rays + ray] == RayRole::scored) {
+      const Range column{ray * rows, (ray + 1) * rows};
+      const auto by_count = in_stack(view, column).of(stack_.weights);
+      sums.losses[view] +=
+          (1 + per_variance * by_count * residual.segment(column.begin, rows).square()).log().sum();
+      sums.scored[view] += static_cast<double>(rows);
+    }
+  }
+}
+
+void ArtifactModel::measure(const Project& project, bool refits) {
+  const Index size = stack_.geometry.view_size();
+  Sums sums(stack_.geometry);
+  for (Index first = 0, count = 0; first < stack_.geometry.plane.views(); first += count) {
+    count = project(first, residual_);
+    weights_.resize(residual_.size());
+    auto residuals = by_view(residual_, size);
+    auto weights = by_view(weights_, size);
+    parallel_for(count, [&](Index at) {
+      measure_view(first + at, refits, residuals.col(at), weights.col(at), sums);
     });
-    // A faint haze over the whole image would fit as well as an offset that all views share. So the
-    // mean offset stays at the level of the air, or at 0 if no air is seen.
-    change.array() -= change.mean();
-    drift_ += change;
-    table.rowwise() -= change.array().transpose();
+    for_chunks(size, [&](Range chunk) {
+      auto totals = Eigen::ArrayXf::Map(&sums.pixel_weights(chunk.begin), chunk.size());
+      auto weighted = Eigen::ArrayXf::Map(&sums.pixel_sums(chunk.begin), chunk.size());
+      for (Index at = 0; at < count; ++at) {
+        const auto own = weights.col(at).segment(chunk.begin, chunk.size());
+        totals += own;
+        weighted += own * residuals.col(at).segment(chunk.begin, chunk.size());
+      }
+    });
   }
-  if (in_use_.rings || in_use_.flat) {
-    const auto [means, totals] = detector_means(residual);
-    const Vector change =
-        in_use_.flat
-            ? means
-            : without_wall(high_pass(rings_ + means, totals), totals, geometry_.axis()) - rings_;
-    rings_ += change;
-    table.colwise() -= change.array();
+  conclude(sums, refits);
+}
+
+void ArtifactModel::conclude(const Sums& sums, bool refits) {
+  const StackGeometry& geometry = stack_.geometry;
+  // A faint haze over the whole image would fit as well as an offset that all views share. So the
+  // mean offset stays at the level of the air, or at 0 if no air is seen.
+  const double shared = sums.view_means.mean();
+  drift_ += (sums.view_means - shared).cast<float>().matrix();
+
+  // This is how the residual of each detector pixel differs from the one that was summed.
+  Eigen::ArrayXXf shift =
+      Eigen::ArrayXXf::Constant(geometry.rows, geometry.plane.rays, static_cast<float>(shared));
+  if (refits && (in_use_.rings || in_use_.flat || holds_out_)) {
+    const Eigen::ArrayXXf& totals = sums.pixel_weights;
+    auto rings = by_view(rings_, geometry.rows);
+    Eigen::ArrayXXf offsets = rings + shift + sums.pixel_sums / totals.max(1e-30F);
+    offsets = in_use_.flat ? offsets : high_pass(offsets, totals);
+    if (holds_out_) {
+      measures_.ring_evidence = asymmetry(offsets, totals, geometry.plane.axis()) / stack_.noise;
+    }
+    if (in_use_.rings || in_use_.flat) {
+      offsets = in_use_.flat ? offsets : without_walls(offsets, totals, geometry.plane.axis());
+      shift -= offsets - rings;
+      rings = offsets;
+    }
   }
-  apply_offsets();
+
+  const double squares =
+      sums.squares.sum() +
+      (shift * (2 * sums.pixel_sums + shift * sums.pixel_weights)).cast<double>().sum();
+  measures_.proximity = std::sqrt(std::abs(squares));
+  measures_.total_weight = sums.view_weights.sum();
+  measures_.held_out_loss = sums.losses.sum();
+  measures_.held_out_error =
+      2 * std::sqrt(std::expm1(sums.losses.sum() / std::max(sums.scored.sum(), 1.0)));
+  // Many rows find an offset that is too small to matter. So it is judged as one row would see it.
+  measures_.drift_evidence =
+      std::sqrt((drift_.array().cast<double>().square() * sums.view_weights).mean() /
+                geometry.rows) /
+      stack_.noise;
 }
 
-Index ArtifactModel::outliers() const {
-  return (weights_.array() > 0 && weights_.array() < 0.5F * count_weights_.array()).count();
+Index ArtifactModel::zingers() const {
+  Index count = 0;
+  for (const std::vector<Zinger>& of_view : zingers_) {
+    count += std::ranges::count_if(of_view, [](const Zinger& each) { return each.trust < 0.5F; });
+  }
+  return count;
 }
 
-double ArtifactModel::drift_evidence() const {
-  const auto totals = by_view(weights_, geometry_.rays).colwise().sum().transpose();
-  return std::sqrt((drift_.array().square() * totals).mean()) / noise_;
-}
-
-double ArtifactModel::ring_evidence(const Vector& residual) const {
-  const auto [means, totals] = detector_means(residual);
-  RingEvidence evidence;
-  evidence.add_row(high_pass(rings_ + means, totals), totals, geometry_.axis());
-  return evidence.size() / noise_;
+/// Stores each zinger as its view, ray, row and trust. Single precision holds all four exactly.
+void ArtifactModel::keep_zingers(const Archive& archive) {
+  const StackGeometry& geometry = stack_.geometry;
+  std::vector<float> listed;
+  for (std::size_t view = 0; view < zingers_.size(); ++view) {
+    for (const Zinger& each : std::exchange(zingers_[view], {})) {
+      const auto [ray, row] = std::div(each.pixel, Index{geometry.rows});
+      listed.insert(listed.end(), {static_cast<float>(view), static_cast<float>(ray),
+                                   static_cast<float>(row), each.trust});
+    }
+  }
+  std::int64_t count = std::ssize(listed) / 4;
+  archive.keep("artifacts.zinger_count", count);
+  require(count >= 0 && count <= geometry.size(), "the checkpoint's zingers are damaged");
+  listed.resize(4 * count);
+  Vector table = Vector::Map(listed.data(), std::ssize(listed));
+  archive.keep("artifacts.zingers", table);
+  const Eigen::Array3i lengths(geometry.plane.views(), geometry.plane.rays, geometry.rows);
+  for (Index at = 0; at < table.size(); at += 4) {
+    const Eigen::Array3f place = table.segment<3>(at);
+    require((place >= 0 && place < lengths.cast<float>()).all(),
+            "the checkpoint's zingers are damaged");
+    const Eigen::Array3<Index> whole = place.cast<Index>();
+    zingers_[whole[0]].push_back({whole[1] * geometry.rows + whole[2], table[at + 3]});
+  }
 }
 
 void ArtifactModel::keep_state(const Archive& archive) {
-  archive.keep("flaws.weights", weights_);
-  archive.keep("flaws.drift", drift_);
-  archive.keep("flaws.rings", rings_);
-  apply_offsets();
+  keep_flag(archive, "artifacts.fits_drift", in_use_.drift);
+  keep_flag(archive, "artifacts.fits_rings", in_use_.rings);
+  archive.keep("artifacts.drift", drift_);
+  archive.keep("artifacts.rings", rings_);
+  keep_zingers(archive);
+  archive.keep("artifacts.drift_evidence", measures_.drift_evidence);
+  archive.keep("artifacts.ring_evidence", measures_.ring_evidence);
+  archive.keep("fit.proximity", measures_.proximity);
+  archive.keep("fit.held_out_loss", measures_.held_out_loss);
+  archive.keep("fit.held_out_error", measures_.held_out_error);
 }
 
 }  // namespace suptomo

@@ -2,86 +2,97 @@
 
 // What a real scan holds besides the object. Its line integrals are modelled as
 //
-//     b = A x + d(view) + r(detector) + noise,
+//     b = A x + d(view) + r(detector pixel) + noise,
 //
-// where d is the drift of the beam and r makes the rings. Each ray has a weight w, which is low for
-// a ray with few photons, nearly 0 for an outlier, and 0 for a dead reading.
+// where d is the drift of the beam and r makes the rings. Each ray has a weight w from its count,
+// which falls to nearly 0 for a zinger. The model needs no array of the stack's size.
 
-#include <suptomo/geometry.hpp>
 #include <suptomo/superiorize.hpp>
 
-#include "tomography/sinogram/measurements.hpp"
+#include "tomography/fit/held_out.hpp"
+#include "tomography/preprocess/weighted_stack.hpp"
 
 namespace suptomo {
 
-/// Which parts of the model are in use.
-struct Corrections {
-  bool rings = false;
-  bool drift = false;
-  bool outliers = false;
-  bool weights = false;
-  /// The object reaches beyond the detector, so the outermost rays are not air.
-  bool truncation = false;
-  /// The detectors' offsets may be of any width. They then swallow whatever is round about the
-  /// axis, so this only serves to test the flat field.
-  bool flat = false;
-
-  bool operator==(const Corrections&) const = default;
+/// What a look at the residual b − d − r − A x has shown.
+struct ResidualMeasures {
+  /// The weighted residual √(Σ w (b − d − r − A x)²), and Σ w.
+  double proximity = 0;
+  double total_weight = 0;
+  /// Cauchy's loss over the scored rays, which is quadratic within the noise and hardly grows
+  /// beyond it. So neither a zinger nor the rim of a piece of metal decides.
+  double held_out_loss = 0;
+  /// About the deviation of the scored rays' errors, over that of the noise.
+  double held_out_error = 0;
+  /// How many times larger the offsets are than noise alone would make them. The rings are judged
+  /// while rays are held out, even if they are not in use.
+  double drift_evidence = 0;
+  double ring_evidence = 0;
 };
 
-/// The offsets and the weights of one slice, which are fitted to what the image leaves unexplained.
+/// The offsets and the zingers, which are fitted to what the image leaves unexplained.
 class ArtifactModel final : public Stateful {
  public:
-  /// The geometry and the readings must outlive this.
-  ArtifactModel(const ScanGeometry& geometry, const Measurements& readings, Corrections in_use);
+  /// Sets `projection` to A x in some views from `first` on, and gives how many those are.
+  using Project = std::function<Index(Index first, Vector& projection)>;
 
-  /// Gives these rays the weight 0 in place of any that were left out before.
-  void leave_out(const std::vector<Index>& rays);
-  /// Goes on with other parts in use. A part that is dropped is reset.
-  void use(Corrections in_use);
-  /// Sets residual = b − d − r − projection, in place.
-  void to_residual(Vector& projection) const;
-  /// Fits the outliers, d and r anew, one after another, and updates the residual to match.
-  void refit(Vector& residual);
+  /// The stack must outlive this.
+  ArtifactModel(const WeightedStack& stack, Corrections in_use);
 
-  /// Gives b − d − r.
-  [[nodiscard]] const Vector& corrected() const { return corrected_; }
-  [[nodiscard]] const Vector& weights() const { return weights_; }
-  /// Gives the weights that the counts alone would give.
-  [[nodiscard]] const Vector& count_weights() const { return count_weights_; }
-  /// Gives the deviation of the noise of a ray whose weight is 1.
-  [[nodiscard]] double noise() const { return noise_; }
+  /// Says whether the rays of held_out_roles() are left out of the fit.
+  void hold_out(bool holds_out) { holds_out_ = holds_out; }
+  /// Goes on with or without these offsets. Those that are dropped are reset.
+  void use_offsets(bool rings, bool drift);
+  /// Looks at the residual. If `refits`, the zingers, d and r are fitted anew, one after another.
+  void measure(const Project& project, bool refits);
+
+  /// Gives b − d − r of some pixels of a packed view, as an Eigen expression.
+  [[nodiscard]] auto corrected(Index view, Range pixels) const {
+    return in_stack(view, pixels).of(stack_.values) - pixels.of(rings_) - drift_[view];
+  }
+  /// Sets w of some whole columns of a packed view. Any count's weight but 0 is lifted to `floor`.
+  void weigh(Index view, Range pixels, float floor, Eigen::Ref<Eigen::ArrayXf> weights) const;
+
+  [[nodiscard]] const ResidualMeasures& measures() const { return measures_; }
+  [[nodiscard]] const Corrections& in_use() const { return in_use_; }
   [[nodiscard]] const Vector& drift() const { return drift_; }
+  /// Gives one offset for each pixel of a packed view.
   [[nodiscard]] const Vector& rings() const { return rings_; }
-  /// Lists the detectors that are left out as a whole, along with the outliers.
-  [[nodiscard]] const std::vector<Index>& erratic() const { return erratic_; }
-  /// Counts the rays that have lost most of their weight as outliers.
-  [[nodiscard]] Index outliers() const;
-
-  /// These two say how many times larger the offsets are than noise alone would make them.
-  /// The rings are judged even if they are not in use.
-  [[nodiscard]] double drift_evidence() const;
-  [[nodiscard]] double ring_evidence(const Vector& residual) const;
+  /// Counts the zingers that have lost most of their weight.
+  [[nodiscard]] Index zingers() const;
 
   void keep_state(const Archive& archive) override;
 
  private:
-  void find_outliers(const Vector& residual);
-  /// Gives each detector's weighted mean of the residual, and the sum of its weights.
-  [[nodiscard]] std::pair<Vector, Vector> detector_means(const Vector& residual) const;
-  void apply_offsets();
+  struct Zinger {
+    Index pixel = 0;
+    /// The fraction of its weight that it keeps.
+    float trust = 1;
+  };
+  struct Sums;
 
-  const ScanGeometry& geometry_;
-  const Vector& sinogram_;
+  [[nodiscard]] Range in_stack(Index view, Range pixels) const {
+    const Index first = view * stack_.geometry.view_size();
+    return {first + pixels.begin, first + pixels.end};
+  }
+  void find_zingers(Index view, const float* residual, float* scratch);
+  void measure_view(Index view, bool refits, Eigen::Ref<Eigen::ArrayXf> projection,
+                    Eigen::Ref<Eigen::ArrayXf> weights, Sums& sums);
+  void conclude(const Sums& sums, bool refits);
+  void keep_zingers(const Archive& archive);
+
+  const WeightedStack& stack_;
   Corrections in_use_;
-  Vector count_weights_;
-  std::vector<Index> erratic_;
-  std::vector<Index> left_out_;
-  double noise_;
-  Vector weights_;
+  std::vector<RayRole> roles_;
+  bool holds_out_ = false;
   Vector drift_;
   Vector rings_;
-  Vector corrected_;
+  /// Those of each view, in the order of their pixels.
+  std::vector<std::vector<Zinger>> zingers_;
+  ResidualMeasures measures_;
+  /// These two hold some views at a time.
+  Vector residual_;
+  Vector weights_;
 };
 
 }  // namespace suptomo

@@ -2,38 +2,27 @@
 
 #include "core/random.hpp"
 #include "core/require.hpp"
+#include "tomography/fit/options.hpp"
 #include "tomography/sinogram/parabola.hpp"
 
 namespace suptomo {
-namespace {
 
-/// Rays are left out in runs, and only the middle of a run is scored. A single ray would be
-/// predicted by the noise that it shares with its neighbors.
-constexpr int run_length = 7;
-constexpr int unscored_ends = 2;
-/// One run begins every so many rays, which leaves out 12% of them.
-constexpr int run_period = 58;
-/// A score counts as better if it is lower by this fraction.
-constexpr double least_gain = 0.002;
-/// The noise can be overrated, so it raises μ by at most this factor.
-constexpr double most_lift = 3;
-
-}  // namespace
-
-HeldOutRays::HeldOutRays(Shape sinogram) {
+std::vector<RayRole> held_out_roles(Shape sinogram) {
+  const WeightOptions& options = weight_options;
+  std::vector<RayRole> roles(sinogram.size(), RayRole::fitted);
   for (Index view = 0; view < sinogram.rows; ++view) {
     const auto phase =
-        static_cast<int>(run_period * Random(1, Random::Purpose::held_out, view).uniform());
+        static_cast<int>(options.run_period * Random(1, Random::Purpose::held_out, view).uniform());
     for (int ray = 0; ray < sinogram.columns; ++ray) {
-      const int place = (ray + phase) % run_period;
-      if (place < run_length) {
-        all.push_back(view * sinogram.columns + ray);
-      }
-      if (place >= unscored_ends && place < run_length - unscored_ends) {
-        scored.push_back(view * sinogram.columns + ray);
+      const int place = (ray + phase) % options.run_period;
+      if (place < options.held_out_run) {
+        const bool is_inner =
+            std::min(place, options.held_out_run - 1 - place) >= options.unscored_ends;
+        roles[view * sinogram.columns + ray] = is_inner ? RayRole::scored : RayRole::held_out;
       }
     }
   }
+  return roles;
 }
 
 bool WeightSearch::goes_on() const {
@@ -42,7 +31,7 @@ bool WeightSearch::goes_on() const {
 
 void WeightSearch::add(double score) {
   scores_.at(tried_) = score;
-  best_ = score < (1 - least_gain) * scores_.at(best_) ? tried_ : best_;
+  best_ = score < (1 - weight_options.least_gain) * scores_.at(best_) ? tried_ : best_;
   ++tried_;
 }
 
@@ -70,7 +59,7 @@ double weight_for_image(const ScanGeometry& geometry, const Grid& grid, double p
   const double factor =
       std::clamp(std::pow(static_cast<double>(grid.size) / geometry.views(), 1 / 6.0), 1.0, 2.0);
   const double weight = factor * predicting;
-  return std::clamp(quiet, weight, most_lift * weight);
+  return std::clamp(quiet, weight, weight_options.most_lift * weight);
 }
 
 }  // namespace suptomo

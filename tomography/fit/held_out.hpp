@@ -9,13 +9,11 @@
 
 namespace suptomo {
 
-/// The indices of the rays that are left out, and of those among them that are scored.
-struct HeldOutRays {
-  explicit HeldOutRays(Shape sinogram);
+/// What a ray serves for while μ is chosen. A scored one is held out too.
+enum class RayRole : std::uint8_t { fitted, held_out, scored };
 
-  std::vector<Index> all;
-  std::vector<Index> scored;
-};
+/// Gives each ray's role. In a stack, a whole column of the detector shares it.
+std::vector<RayRole> held_out_roles(Shape sinogram);
 
 /// Halves μ until the score has failed to improve twice.
 class WeightSearch final : public Stateful {
@@ -28,6 +26,7 @@ class WeightSearch final : public Stateful {
   [[nodiscard]] double next() const { return std::ldexp(first_, -static_cast<int>(tried_)); }
   /// Takes that μ's score. Lower is better.
   void add(double score);
+  [[nodiscard]] int tried() const { return static_cast<int>(tried_); }
   [[nodiscard]] double best() const;
   [[nodiscard]] double best_score() const { return scores_.at(best_); }
   void keep_state(const Archive& archive) override;

@@ -119,23 +119,6 @@ Table flats_over_time(const Table& frames, const std::vector<Index>& frame_times
   return flats;
 }
 
-Measurements thinned(const Measurements& readings, Index rays, int every) {
-  const auto kept = [&](const Vector& values) -> Vector {
-    const Index views = values.size() / rays;
-    return values
-        .reshaped(rays, views)(Eigen::indexing::all,
-                               Eigen::seqN(0, (views + every - 1) / every, every))
-        .reshaped();
-  };
-  Measurements result{kept(readings.sinogram), kept(readings.counts)};
-  for (const Index at : readings.dead) {
-    if (at / rays % every == 0) {
-      result.dead.push_back(at / rays / every * rays + at % rays);
-    }
-  }
-  return result;
-}
-
 DetectorRow column_means(const Table& table) {
   return table.isFinite().select(table, 0.0).colwise().sum() /
          table.isFinite().cast<double>().colwise().sum();

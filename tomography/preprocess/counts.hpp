@@ -33,9 +33,6 @@ Measurements from_line_integrals(Table sinogram, MostlyDead mostly_dead = Mostly
 Table flats_over_time(const Table& frames, const std::vector<Index>& frame_times,
                       const std::vector<Index>& view_times);
 
-/// Keeps views 0, every, 2 × every, … of the readings.
-Measurements thinned(const Measurements& readings, Index rays, int every);
-
 /// Computes the mean of the finite values in each column.
 DetectorRow column_means(const Table& table);
 

@@ -1,8 +1,7 @@
 #include "tomography/preprocess/weighted_stack.hpp"
 
 #include "core/require.hpp"
-#include "projector/column_passes.hpp"
-#include "tomography/fit/artifact_measures.hpp"
+#include "tomography/preprocess/detectors.hpp"
 #include "tomography/sinogram/statistics.hpp"
 
 namespace suptomo {
@@ -32,94 +31,75 @@ void fill_dead_rows(WeightedStack& stack, const std::vector<int>& alive) {
   }
 }
 
-/// Turns the counts in `stack.weights` into weights, as ArtifactModel does for a slice. Line
-/// integrals come with 1 in place of a count.
+/// The model's own errors do not shrink with more photons. So a count c gives the weight
+/// c L / (c + L), and this gives L: the mean count, or that whose noise is as small as the error of
+/// square pixels.
+float weight_level(const Vector& sinogram, const Vector& counts, Index rays) {
+  const double pixel_error = 0.25 * quantile(sinogram.cwiseAbs(), 0.9) / static_cast<double>(rays);
+  const double noise = noise_deviation(sinogram, counts, rays);
+  return static_cast<float>(
+      std::max(std::min<double>(counts.mean(), std::pow(noise / pixel_error, 2)), 1e-20));
+}
+
+/// Turns the counts in `stack.weights` into weights. Line integrals come with 1 in place of a
+/// count, and their noise implies one. A measurement's own count would favor its own noise, and a
+/// zinger most of all, so its neighbors along the row have a say.
 void weigh_by_counts(WeightedStack& stack, bool are_counts) {
   const StackGeometry& geometry = stack.geometry;
+  const Index rays = geometry.plane.rays;
   const Vector sample = stack.sample(stack.values);
-  const NoiseGrowth growth(sample, geometry.plane.rays);
-  const Vector sampled_counts = without_spikes(
-      are_counts ? stack.sample(stack.weights) : growth.counts(sample), geometry.plane.rays);
-  const float level = weight_level(sample, sampled_counts, geometry.plane.rays);
+  const NoiseGrowth growth(sample, rays);
+  const float level = weight_level(
+      sample,
+      without_spikes(are_counts ? stack.sample(stack.weights) : growth.counts(sample), rays), rays);
   parallel_for(geometry.plane.views(), [&](Index view) {
     const Range all{view * geometry.view_size(), (view + 1) * geometry.view_size()};
-    auto weights = all.of(stack.weights);
-    const Vector counts = without_spikes(
-        are_counts ? Vector(weights) : growth.counts(stack.values.segment(all.begin, all.size())),
-        geometry.rows);
-    weights = (weights > 0).select(counts.array() * level / (counts.array() + level), 0.0F);
+    const Vector own = are_counts ? Vector(all.of(stack.weights))
+                                  : growth.counts(stack.values.segment(all.begin, all.size()));
+    const Vector smooth = without_spikes(by_row(own, geometry.rows).transpose().reshaped(), rays);
+    const auto counts = by_view(smooth, rays).transpose();
+    auto weights = Eigen::ArrayXXf::Map(&stack.weights[all.begin], geometry.rows, rays);
+    weights = (weights > 0).select(counts * level / (counts + level), 0.0F);
   });
   stack.weight_span = stack.weights.maxCoeff() /
                       (stack.weights.array() > 0).select(stack.weights, INFINITY).minCoeff();
 }
 
-/// Lists the readings of a view that are far brighter than the eight around them, as a zinger
-/// is. One of those may have been hit too. A pore or an edge would show in how they differ.
-std::vector<Index> zingers(const WeightedStack& stack, Index view) {
-  const Index rows = stack.geometry.rows;
-  const Index rays = stack.geometry.plane.rays;
-  const auto limit = static_cast<float>(std::pow(outlier_threshold * stack.noise, 2));
-  const auto image = Eigen::ArrayXXf::Map(&stack.values[view * rows * rays], rows, rays);
-  std::vector<Index> hits;
-  for (Index ray = 0; rows >= 3 && rays >= 3 && ray < rays; ++ray) {
-    for (Index row = 0; row < rows; ++row) {
-      const Index at = (view * rays + ray) * rows + row;
-      const auto stands_out = [&](float excess) {
-        return excess > 0 && stack.weights[at] * excess * excess > limit;
-      };
-      const auto around = image.block<3, 3>(std::clamp<Index>(row - 1, 0, rows - 3),
-                                            std::clamp<Index>(ray - 1, 0, rays - 3));
-      if (!stands_out(std::max(around(0, 0), around(2, 2)) - image(row, ray)) &&
-          !stands_out(around(0, 2) - image(row, ray))) {
-        continue;
-      }
-      Eigen::Array<float, 9, 1> sorted = around.reshaped();
-      std::sort(sorted.begin(), sorted.end());
-      const float excess = sorted[2] - image(row, ray);
-      if (stands_out(excess) && excess > sorted[8] - sorted[2]) {
-        hits.push_back(at);
-      }
-    }
-  }
-  return hits;
-}
-
-/// Gives the weight 0 to each reading of the upright detector that is interpolated from a bad one,
-/// or that lies beyond the real detector's edge.
-void leave_out(WeightedStack& stack, const StackGeometry& real,
-               const std::vector<std::vector<Index>>& bad_by_view) {
-  const Eigen::Array2d last(real.plane.rays - 1, real.rows - 1);
-  std::vector<Index> beyond;
-  for (Index at = 0; real.tilt.value != 0 && at < real.view_size(); ++at) {
-    const Index ray = at / real.rows;
-    const Eigen::Array2d place = real.place(
-        stack.geometry.position(static_cast<double>(ray), static_cast<double>(at % real.rows)));
-    if ((place < -0.5 || place > last + 0.5).any()) {
-      beyond.push_back(at);
-    }
-  }
-  parallel_for(real.plane.views(), [&](Index view) {
-    auto weights =
-        Eigen::ArrayXXf::Map(&stack.weights[view * real.view_size()], real.rows, real.plane.rays);
-    weights.reshaped()(beyond).setZero();
-    for (const Index at : bad_by_view[view]) {
-      const Index ray = at / real.rows % real.plane.rays;
-      const Eigen::Array2d place =
-          stack.geometry
-              .place(real.position(static_cast<double>(ray), static_cast<double>(at % real.rows)))
-              .array()
-              .max(0)
-              .min(last);
-      const Eigen::Array2i low = (place + 1e-3).floor().cast<int>();
-      const Eigen::Array2i size = (place - 1e-3).ceil().cast<int>() - low + 1;
-      weights.block(low.y(), low.x(), size.y(), size.x()).setZero();
-    }
+void leave_out_erratic_detectors(WeightedStack& stack) {
+  const StackGeometry& geometry = stack.geometry;
+  std::vector<std::vector<Index>> erratic(geometry.rows);
+  parallel_for(geometry.rows, [&](Index row) {
+    erratic[row] =
+        erratic_detectors(geometry.plane, by_row(stack.values, geometry.rows).row(row).transpose());
   });
+  for (Index row = 0; row < geometry.rows; ++row) {
+    for (const Index ray : erratic[row]) {
+      by_view(stack.weights, geometry.view_size()).row(ray * geometry.rows + row).setZero();
+      ++stack.erratic;
+    }
+  }
 }
 
-void measure_noise(WeightedStack& stack) {
-  stack.noise = noise_deviation(stack.sample(stack.values), stack.sample(stack.weights),
-                                stack.geometry.plane.rays);
+/// Gives the weights of the upright detector. A value that is interpolated from one without weight,
+/// or that lies beyond the real detector's edge, gets none.
+Vector upright_weights(Vector weights, const StackGeometry& real) {
+  if (real.tilt.value == 0) {
+    return weights;
+  }
+  weights = (weights.array() > 0).select(weights, NAN);
+  weights = retilt(std::move(weights), real, {});
+  weights = weights.array().isNaN().select(0.0F, weights);
+  const StackGeometry upright = real.upright();
+  const Eigen::Array2d last(real.plane.rays - 1, real.rows - 1);
+  for (int ray = 0; ray < real.plane.rays; ++ray) {
+    for (int row = 0; row < real.rows; ++row) {
+      const Eigen::Array2d place = real.place(upright.position(ray, row));
+      if ((place < -0.5 || place > last + 0.5).any()) {
+        by_view(weights, real.view_size()).row(Index{ray} * real.rows + row).setZero();
+      }
+    }
+  }
+  return weights;
 }
 
 }  // namespace
@@ -136,7 +116,7 @@ Vector WeightedStack::sample(const Vector& stack) const {
 }
 
 WeightedStack read_stack(const RowSource& source, const std::optional<Corrections>& corrections,
-                         const std::function<void(int)>& on_row) {
+                         const OnProgress& on_progress) {
   const StackGeometry& real = source.geometry;
   real.validate();
   WeightedStack stack{real.upright(), Vector(real.size()), Vector(corrections ? real.size() : 0)};
@@ -147,11 +127,10 @@ WeightedStack read_stack(const RowSource& source, const std::optional<Correction
   };
   bool are_counts = false;
   std::vector<int> alive;
-  std::vector<std::vector<Index>> bad_by_view(real.plane.views());
   for (int row = 0; row < real.rows; ++row) {
     check_interruption();
-    if (on_row) {
-      on_row(row);
+    if (source.joined) {
+      on_progress({"reading", row, real.rows, "row"});
     }
     const auto [sinogram, counts, dead] = source.read(row);
     store(sinogram, row, stack.values);
@@ -165,14 +144,11 @@ WeightedStack read_stack(const RowSource& source, const std::optional<Correction
       Vector weights = uses_counts ? counts : Vector::Ones(sinogram.size());
       weights(dead).setZero();
       store(weights, row, stack.weights);
-      for (const Index line : real.tilt.value != 0 ? dead : std::vector<Index>{}) {
-        bad_by_view[line / real.plane.rays].push_back(line * real.rows + row);
-      }
     }
   }
   require(2 * stack.dead <= real.size(),
-          "{} of the stack's {} readings are dead, not positive or not finite: check the flat and "
-          "dark fields",
+          "{} of the stack's {} measurements are dead, not positive or not finite: check the flat "
+          "and dark fields",
           stack.dead, real.size());
   stack.values = real.pack(std::move(stack.values));
   fill_dead_rows(stack, alive);
@@ -181,36 +157,44 @@ WeightedStack read_stack(const RowSource& source, const std::optional<Correction
     if (corrections->weights) {
       weigh_by_counts(stack, are_counts);
     }
-    measure_noise(stack);
-    std::vector<Index> hits_by_view(bad_by_view.size());
-    parallel_for(corrections->outliers ? real.plane.views() : 0, [&](Index view) {
-      const std::vector<Index> hits = zingers(stack, view);
-      hits_by_view[view] = std::ssize(hits);
-      bad_by_view[view].insert(bad_by_view[view].end(), hits.begin(), hits.end());
-    });
-    stack.outliers = std::accumulate(hits_by_view.begin(), hits_by_view.end(), Index{0});
+    if (corrections->outliers) {
+      leave_out_erratic_detectors(stack);
+    }
+    stack.weights = upright_weights(std::move(stack.weights), real);
   }
   stack.values = retilt(std::move(stack.values), real, {});
   if (corrections) {
-    stack.weights = retilt(std::move(stack.weights), real, {});
-    leave_out(stack, real, bad_by_view);
-    measure_noise(stack);
+    stack.noise =
+        noise_deviation(stack.sample(stack.values), stack.sample(stack.weights), real.plane.rays);
   }
   return stack;
 }
 
-double stack_residual(const WeightedStack& stack, const VolumeGrid& grid, const Vector& volume,
-                      int row, Vector& sinogram) {
-  const VolumeProjector system(stack.geometry, grid);
-  Eigen::ArrayXd squares(stack.geometry.plane.shape().size());
-  sinogram.resize(squares.size());
-  project_columns(system, system.all_views(), volume, [&](ColumnRays& rays) {
-    const Index line = rays.first / stack.geometry.rows;
-    rays.values = rays.of(stack.values) - rays.values;
-    squares[line] = rays.values.cast<double>().square().sum();
-    sinogram[line] = rays.values[row];
-  });
-  return std::sqrt(squares.sum());
+WeightedStack read_slab(const RowSource& source, Range rows,
+                        const std::optional<Corrections>& corrections,
+                        const OnProgress& on_progress) {
+  const StackGeometry& real = source.geometry;
+  double reach = 0;
+  for (const Index row : {rows.begin, rows.end - 1}) {
+    for (const int ray : {0, real.plane.rays - 1}) {
+      const auto upright_row = static_cast<double>(row);
+      const double real_row = real.place(real.upright().position(ray, upright_row)).y();
+      reach = std::max(reach, std::abs(real_row - upright_row));
+    }
+  }
+  const auto further = static_cast<Index>(real.tilt.value != 0 ? std::ceil(reach) : 0);
+  const Range wider{std::max<Index>(rows.begin - further, 0),
+                    std::min<Index>(rows.end + further, real.rows)};
+  WeightedStack stack = read_stack(source.cropped(wider), corrections, on_progress);
+  if (wider != rows) {
+    for (Vector* values : {&stack.values, &stack.weights}) {
+      *values = Vector(by_row(*values, wider.size())
+                           .middleRows(rows.begin - wider.begin, rows.size())
+                           .reshaped());
+    }
+    stack.geometry = source.cropped(rows).geometry.upright();
+  }
+  return stack;
 }
 
 }  // namespace suptomo

@@ -5,14 +5,14 @@
 
 namespace suptomo {
 
-/// One slice of a scan, as it was measured.
+/// What one row of the detector measured in all views.
 struct Measurements {
-  /// The line integrals. All are finite: a dead reading holds a guess.
+  /// The line integrals. All are finite: a dead measurement holds a guess.
   Vector sinogram;
   /// The counts above the dark field, as fractions of the mean flat field. It is empty if the data
   /// came as line integrals.
   Vector counts{};
-  /// The indices of the readings that say nothing.
+  /// The indices of the measurements that say nothing.
   std::vector<Index> dead{};
 };
 

@@ -1,0 +1,191 @@
+#include "runs/input/opened_scan.hpp"
+
+#include <numeric>
+
+#include "io/dataset_views.hpp"
+#include "io/open_file.hpp"
+#include "runs/input/parse_flag.hpp"
+#include "runs/input/scan_settings.hpp"
+
+namespace suptomo {
+namespace {
+
+DataFile open_with_fields(const ScanRequest& request) {
+  const bool has_flat = !request.flat.empty() || request.flat_array;
+  const bool has_dark = !request.dark.empty() || request.dark_array;
+  require(!has_flat || request.open_beam.empty(), "--open-beam excludes --flat: give one of them");
+  require(!request.line_integrals || !(has_flat || has_dark || !request.open_beam.empty()),
+          "--line-integrals excludes --flat, --dark and --open-beam: leave those out");
+  require(!request.array || request.dataset.empty(),
+          "--dataset would have no effect: it is for a file");
+  DataFile file = request.array ? DataFile{.path = request.file,
+                                           .format = std::string(memory_format),
+                                           .data = request.array}
+                                : open_data_file(request.file, request.dataset, Expect::sinogram);
+  if (request.flat_array) {
+    file.flat = request.flat_array;
+    file.times.flats.clear();
+  }
+  file.dark = request.dark_array ? request.dark_array : file.dark;
+  return file;
+}
+
+void choose_slice_axis(OpenedScan& scan, Watcher& watcher) {
+  const Dataset& data = scan.file.chosen();
+  require(
+      data.is_stack() || !scan.settings.is_volume(),
+      "{}: holds one sinogram ({}), but --cone and --joint need a stack: give (views, rows, rays)",
+      scan.request.file, data.description());
+  if (!data.is_stack()) {
+    return;
+  }
+  const std::vector<Index>& lengths = data.shape();
+  const std::optional<int> views = scan.settings.known_views();
+  // Without a hint, a stack holds projections, unless it has far more of them than views.
+  const bool is_cone = scan.settings.cone.value_or(false);
+  const bool of_sinograms = views && lengths[0] != lengths[1]
+                                ? *views == lengths[1]
+                                : !is_cone && lengths[1] >= 4 * lengths[0];
+  scan.slice_axis =
+      scan.request.slice_axis.value_or(scan.file.slice_axis.value_or(of_sinograms ? 0 : 1));
+  require_within("slice-axis", scan.slice_axis, 0, 1);
+  scan.slice_count = static_cast<int>(lengths[scan.slice_axis]);
+  if (!scan.request.slice_axis && !scan.file.slice_axis && (!is_cone || of_sinograms)) {
+    watcher.note(fmt::format(
+        "reading {} as {} slices of {} views; --slice-axis {} reads it the other way",
+        scan.request.file, scan.slice_count, lengths[1 - scan.slice_axis], 1 - scan.slice_axis));
+  }
+}
+
+void bin_data(OpenedScan& scan) {
+  const std::vector<Index> lengths = scan.file.chosen().shape();
+  const std::size_t ray_axis = !scan.request.transpose ? lengths.size() - 1
+                               : lengths.size() == 3   ? 1 - scan.slice_axis
+                                                       : 0;
+  scan.detector = {scan.slice_count, static_cast<int>(lengths[ray_axis])};
+  scan.terms.bin = scan.settings.bin.value_or(1);
+  scan.settings = scan.settings.binned(scan.detector);
+  if (scan.terms.bin == 1) {
+    return;
+  }
+  std::vector<Index> factors(lengths.size(), 1);
+  factors[ray_axis] = scan.terms.bin;
+  if (scan.slice_count > 1) {
+    factors[scan.slice_axis] = scan.terms.bin;
+    scan.slice_count /= scan.terms.bin;
+  }
+  scan.file.data = bin_values(scan.file.data, factors);
+}
+
+void choose_slices(OpenedScan& scan) {
+  const std::string slice =
+      scan.request.slice.empty() && scan.settings.is_volume() ? "all" : scan.request.slice;
+  require(slice == "all" || !scan.settings.cone.value_or(false),
+          "--slice is {}, but a cone beam's rows are not slices: leave it out, and give --slices N "
+          "for the N slices about the source's plane",
+          excerpt(slice));
+  const auto binned = [&](int row) { return std::min(row / scan.terms.bin, scan.slice_count - 1); };
+  scan.slices_are_range = slice == "all" || slice.find(':') != std::string::npos;
+  require(scan.slices_are_range || !scan.settings.is_volume(),
+          "--slice is {}, but --joint needs several: give I:J or all", excerpt(slice));
+  if (!scan.slices_are_range) {
+    const int row = slice.empty() ? scan.detector.rows / 2 : parse_flag<int>("--slice", slice);
+    require_within("slice", row, 0, scan.detector.rows - 1);
+    scan.slices = {binned(row)};
+    return;
+  }
+  const auto [first, end] =
+      parse_index_range("--slice", slice == "all" ? ":" : slice, scan.detector.rows);
+  scan.slices.resize(binned(end - 1) + 1 - binned(first));
+  std::iota(scan.slices.begin(), scan.slices.end(), binned(first));
+}
+
+void choose_views(OpenedScan& scan) {
+  scan.terms.all_angles = scan.geometry.plane.angles;
+  if (scan.request.use_views.empty()) {
+    return;
+  }
+  const auto [first, end] =
+      parse_index_range("--use-views", scan.request.use_views, scan.geometry.plane.views());
+  std::vector<Index> views(end - first);
+  std::iota(views.begin(), views.end(), first);
+  const int last_axis = static_cast<int>(scan.file.data->shape().size()) - 1;
+  if (last_axis > 0) {
+    scan.file.data = select_frames(scan.file.data,
+                                   scan.request.transpose       ? last_axis
+                                   : scan.file.data->is_stack() ? 1 - scan.slice_axis
+                                                                : 0,
+                                   views);
+  }
+  const auto all = scan.terms.all_angles.begin();
+  scan.geometry.plane.angles = {all + first, all + end};
+  if (std::vector<Index>& times = scan.file.times.views; std::ssize(times) >= end) {
+    times = {times.begin() + first, times.begin() + end};
+  }
+}
+
+void settle_plane(OpenedScan& scan, Watcher& watcher) {
+  const std::vector<Index> lengths = scan.file.chosen().shape();
+  const Index rows =
+      lengths.size() == 1 ? 1 : lengths[lengths.size() == 3 ? 1 - scan.slice_axis : 0];
+  const Shape stored{static_cast<int>(rows), static_cast<int>(lengths.back())};
+  scan.geometry.plane =
+      scan.settings.scan(scan.request.transpose ? Shape{stored.columns, stored.rows} : stored);
+  if (!scan.settings.angles) {
+    watcher.note(fmt::format("no angles are given, so the {} views are taken to span 0:180 degrees",
+                             scan.geometry.plane.views()));
+  }
+}
+
+void settle_rows(OpenedScan& scan) {
+  scan.geometry.cone = false;
+  if (scan.settings.is_volume()) {
+    scan.geometry =
+        scan.settings.stack(scan.geometry.plane, std::max(scan.detector.rows / scan.terms.bin, 1));
+    scan.geometry.center_row = scan.geometry.source_row() - scan.slices.front();
+  }
+  scan.geometry.rows = static_cast<int>(scan.slices.size());
+}
+
+}  // namespace
+
+std::pair<int, int> parse_index_range(const std::string& flag, const std::string& text, int count) {
+  const std::vector<std::string_view> ends = split(text, ':');
+  const int first = ends.front().empty() ? 0 : parse_flag<int>(flag, ends.front());
+  const int end = ends.back().empty() ? count : parse_flag<int>(flag, ends.back());
+  require(ends.size() == 2 && first < end && end <= count,
+          "{} is {}: give FIRST:END, without END itself, within 0:{}", flag, excerpt(text), count);
+  return {first, end};
+}
+
+OpenedScan open_scan(const ScanRequest& request, Watcher& watcher) {
+  OpenedScan scan{request, open_with_fields(request)};
+  const DataFile& file = scan.file;
+  const auto warn = [&](const Warning& warning) {
+    scan.warnings.push_back(warning);
+    watcher.warn(warning.message);
+  };
+  std::ignore = file.chosen();
+  for (const std::string& note : file.notes) {
+    watcher.note(fmt::format("{}: {}", request.file, note));
+  }
+  for (const std::string& warning : file.warnings) {
+    warn({"file", fmt::format("{}: {}", request.file, warning)});
+  }
+  scan.settings = gather_settings(request.geometry, file, watcher);
+  if (!file.center_row_doubt.empty() && !request.geometry.given.center_row) {
+    warn({"center-row", fmt::format("{}: {}", request.file, file.center_row_doubt)});
+  }
+  choose_slice_axis(scan, watcher);
+  bin_data(scan);
+  choose_slices(scan);
+  settle_plane(scan, watcher);
+  if (const std::optional<Warning> warning = review_angles(scan.geometry.plane, scan.settings)) {
+    warn(*warning);
+  }
+  choose_views(scan);
+  settle_rows(scan);
+  return scan;
+}
+
+}  // namespace suptomo

@@ -1,0 +1,36 @@
+#pragma once
+
+// Finding what the user has left to the data: the sense of rotation, the axis, and the hardening.
+
+#include <suptomo/corrections.hpp>
+
+#include "tomography/sinogram/row_source.hpp"
+
+namespace suptomo {
+
+struct CalibrationRequest {
+  bool finds_sense = false;
+  bool finds_center = false;
+  bool finds_tilt = false;
+  bool finds_hardening = false;
+  /// The coefficients of correct_hardening(), if they are given.
+  std::vector<double> hardening{};
+  /// Release 1.1 corrected a volume's hardening before it looked for the axis. Its checkpoints hold
+  /// what it found in that order.
+  bool hardening_first = false;
+};
+
+struct CalibratedScan {
+  /// It has the geometry that was found, and corrects the hardening as it reads.
+  RowSource source;
+  std::vector<double> hardening{};
+  /// What was found, in words, and what is doubtful about it.
+  std::vector<std::string> notes{};
+  std::vector<Warning> warnings{};
+};
+
+/// Finds each thing once for the whole scan, so that its slices match. Give it all the views.
+/// Throws InputError if the data do not show a center or a tilt that is asked for.
+CalibratedScan calibrate(RowSource source, const CalibrationRequest& request);
+
+}  // namespace suptomo

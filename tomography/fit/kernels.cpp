@@ -1,0 +1,121 @@
+#include "tomography/fit/kernels.hpp"
+
+#include "core/vector_math.hpp"
+#include "projector/column_passes.hpp"
+#include "solvers/algorithms/system.hpp"
+#include "tomography/fit/detector_blur.hpp"
+#include "tomography/sinogram/statistics.hpp"
+
+namespace suptomo {
+namespace {
+
+/// Corrects one ray after another. A sinogram is small, so its data and gains are kept as arrays.
+class SliceKernels final : public FitKernels {
+ public:
+  SliceKernels(const ScanGeometry& geometry, const Grid& grid)
+      : projector_(geometry, grid), blur_(geometry, grid) {}
+
+  [[nodiscard]] const LinearOperator& system() const override { return projector_; }
+  [[nodiscard]] Vector squared_plane_norms() const override { return squared_norms_; }
+  [[nodiscard]] double blur_variance() const override { return blur_.variance(); }
+  void use_blur(bool blurs) override { blurs_ = blurs; }
+
+  void sweep(const ArtifactModel& artifacts, std::span<const int> views, float step, float floor,
+             Vector& x) override {
+    const Range rays{0, projector_.geometry().rays};
+    parallel_for(projector_.views(), [&](Index view) {
+      by_view(data_, rays.end).col(view) = artifacts.corrected(view, rays);
+      auto gains = by_view(gains_, rays.end).col(view);
+      artifacts.weigh(view, rays, floor, gains);
+      gains = step * gains / (1 + step * gains * by_view(squared_norms_, rays.end).col(view));
+    });
+    const Sweep art{views, data_, gains_, 1, true};
+    if (!blurs_) {
+      projector_.sweep(art, x);
+      return;
+    }
+    copy(as_detected(x), change_);
+    projector_.sweep(art, change_);
+    add_scaled(change_, -1, blurred_, change_);
+    blur_.apply(change_, blurred_);
+    add_scaled(x, 1, blurred_, x);
+  }
+
+  Index project(const Vector& x, Index /*first_view*/, Vector& projection) override {
+    suptomo::project(projector_, as_detected(x), projection);
+    return projector_.views();
+  }
+
+ private:
+  const Vector& as_detected(const Vector& x) {
+    if (!blurs_) {
+      return x;
+    }
+    blur_.apply(x, blurred_);
+    return blurred_;
+  }
+
+  PixelProjector projector_;
+  DetectorBlur blur_;
+  bool blurs_ = false;
+  Vector squared_norms_ = projector_.squared_row_norms();
+  Vector data_ = Vector(projector_.rows());
+  Vector gains_ = Vector(projector_.rows());
+  Vector blurred_;
+  Vector change_;
+};
+
+/// Corrects the rays of one detector column at once. A bound on the sum of a ray's inner products
+/// with all rays of its column then takes the place of ‖a‖².
+class VolumeKernels final : public FitKernels {
+ public:
+  VolumeKernels(const StackGeometry& geometry, const VolumeGrid& grid)
+      : projector_(geometry, grid) {}
+
+  [[nodiscard]] const LinearOperator& system() const override { return projector_; }
+  [[nodiscard]] Vector squared_plane_norms() const override {
+    return PixelProjector(projector_.geometry().plane, projector_.grid().plane).squared_row_norms();
+  }
+
+  void sweep(const ArtifactModel& artifacts, std::span<const int> views, float step, float floor,
+             Vector& x) override {
+    const Index rows = projector_.geometry().rows;
+    sweep_columns(projector_, views, x, [&](ColumnRays& rays) {
+      thread_local Eigen::ArrayXf weights;
+      weights.resize(rows);
+      const Range column{rays.ray * rows, (rays.ray + 1) * rows};
+      artifacts.weigh(rays.view, column, floor, weights);
+      rays.values = (artifacts.corrected(rays.view, column) - rays.values) * step * weights /
+                    (1 + step * rays.mass * weights);
+    });
+  }
+
+  Index project(const Vector& x, Index first_view, Vector& projection) override {
+    constexpr Index values_at_once = Index{1} << 18;
+    const Index size = projector_.geometry().view_size();
+    const Index most =
+        std::clamp<Index>(std::max<Index>(values_at_once / size, 4), 1, projector_.views());
+    const Index count = std::min(most, projector_.views() - first_view);
+    projection.resize(most * size);
+    project_columns(
+        projector_, std::span(views_).subspan(first_view, count), x, [&](ColumnRays& rays) {
+          projection.segment(rays.first - first_view * size, rays.values.size()) = rays.values;
+        });
+    return count;
+  }
+
+ private:
+  VolumeProjector projector_;
+  std::vector<int> views_ = projector_.all_views();
+};
+
+}  // namespace
+
+std::unique_ptr<FitKernels> make_fit_kernels(const WeightedStack& stack, const VolumeGrid& grid) {
+  if (stack.is_slice()) {
+    return std::make_unique<SliceKernels>(stack.geometry.plane, grid.plane);
+  }
+  return std::make_unique<VolumeKernels>(stack.geometry, grid);
+}
+
+}  // namespace suptomo

@@ -1,0 +1,88 @@
+#pragma once
+
+#include "solvers/steering/stall.hpp"
+#include "tomography/fit/fit_plan.hpp"
+#include "tomography/fit/weighted_art.hpp"
+
+namespace suptomo {
+
+/// The steering of the default method. It leads a PenaltySteering through these stages, and a
+/// checkpoint can resume it anywhere:
+///
+///     searching ─► trying_blur ─┐
+///                               ├─► settling ─► closing
+///     approaching ──────────────┘
+class FitSchedule final : public Steering {
+ public:
+  enum Stage : std::int64_t {
+    searching,    ///< μ is halved from far too large, while held-out rays judge it.
+    trying_blur,  ///< The search is repeated through the detectors' blur, if there is one.
+    approaching,  ///< A planned μ is reached by halvings: alone, a small μ converges slowly.
+    settling,     ///< All rays are fitted at the chosen μ. The residual at the end gives ε.
+    closing,      ///< The step shrinks, and the run ends once the residual is at most ε.
+    ended
+  };
+
+  /// What the schedule works on, besides its parts.
+  struct Problem {
+    const ScanGeometry& plane;
+    /// The grid that was asked for.
+    Grid grid;
+    /// A μ that is far too large.
+    double first_weight = 0;
+    /// Whether the search also decides on the rings and the drift.
+    bool judges_offsets = false;
+    std::optional<double> epsilon{};
+  };
+
+  /// All references must outlive this.
+  FitSchedule(WeightedArt& algorithm, PenaltySteering& penalty, const ScheduleOptions& options,
+              const Problem& problem, FitPlan plan);
+
+  void perturb(Vector& x) override;
+  [[nodiscard]] bool needs_proximity() const override { return true; }
+  /// The verdict is `converged` once the stage of stop_at() is reached.
+  Verdict review(const Iteration& iteration) override;
+  void keep_state(const Archive& archive) override;
+
+  void stop_at(Stage stage) { last_stage_ = stage; }
+  /// Gives the plan as it stands now.
+  [[nodiscard]] FitPlan plan() const;
+  /// Gives the bound on the weighted residual. It is 0 until it has been chosen.
+  [[nodiscard]] double epsilon() const { return epsilon_; }
+  /// Gives ResidualMeasures::held_out_error at the best μ, or 0 before a search has ended.
+  [[nodiscard]] double held_out_error() const { return stage_ > trying_blur ? least_error_ : 0; }
+  /// Guesses how many passes are still to come.
+  [[nodiscard]] int passes_left() const;
+
+ private:
+  [[nodiscard]] std::int64_t stage_length() const;
+  void begin(Stage stage, double weight);
+  void end_trial();
+  void end_search();
+  void set_up_parts();
+
+  WeightedArt& algorithm_;
+  PenaltySteering& penalty_;
+  const ScheduleOptions& options_;
+  Problem problem_;
+  FitPlan plan_;
+  /// The proximity of the blank image, which no sound fit exceeds.
+  double blank_proximity_;
+  Stage last_stage_ = ended;
+  std::int64_t stage_ = searching;
+  /// The passes of this stage, or of this μ while that is halved.
+  std::int64_t stage_passes_ = 0;
+  WeightSearch search_;
+  /// The best μ without the blur, and its score.
+  double sharp_weight_ = 0;
+  double sharp_score_ = 0;
+  /// What ResidualMeasures held at the best μ so far.
+  double least_error_ = 0;
+  double ring_evidence_ = 0;
+  double drift_evidence_ = 0;
+  double epsilon_ = 0;
+  StallWatch stall_{50};
+};
+
+}  // namespace suptomo

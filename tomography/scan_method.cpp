@@ -1,0 +1,43 @@
+#include "tomography/scan_method.hpp"
+
+#include "core/require.hpp"
+
+namespace suptomo {
+
+void ScanMethod::validate(bool joined, bool cone) const {
+  recipe.validate();
+  require(!blob_step || !joined, "--blobs is not offered for volumes: leave it out");
+  require(!blob_step || !recipe.own.is_given(),
+          "your own steering is for pixels: leave out --blobs");
+  if (joined) {
+    require_offered_for_volumes(recipe);
+    require(cone || recipe.method != Method::fbp,
+            "fbp has no criterion that could join the slices: leave out --joint");
+  }
+}
+
+ScanMethod correcting_method(const CorrectionOptions& corrections, const MethodOptions& method) {
+  method.validate();
+  require(can_correct(method),
+          "corrections need the automatic method with ART and a criterion, and no weights: choose "
+          "those, or call reconstruct()");
+  CorrectionRequest request{.force = corrections.force};
+  if (corrections.chosen) {
+    const auto has = [&](Correction each) {
+      return std::ranges::count(*corrections.chosen, each) > 0;
+    };
+    request.chosen = {.rings = has(Correction::rings),
+                      .drift = has(Correction::drift),
+                      .outliers = has(Correction::outliers),
+                      .weights = has(Correction::weights),
+                      .truncation = has(Correction::truncation)};
+  }
+  return {method, request};
+}
+
+Grid blob_grid(const Grid& pixels, double step) {
+  require_within("blobs", step, pixels.pixel / 4, pixels.pixel * pixels.size);
+  return {static_cast<int>(std::ceil(pixels.size * pixels.pixel / step - 1e-9)), step};
+}
+
+}  // namespace suptomo

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <suptomo/corrections.hpp>
+
+#include "tomography/preprocess/corrections.hpp"
+#include "tomography/recipe.hpp"
+
+namespace suptomo {
+
+/// How a scan is to be reconstructed.
+struct ScanMethod {
+  Recipe recipe{};
+  /// It is missing if the data are trusted as they are.
+  std::optional<CorrectionRequest> corrections{};
+  /// If given, the unknowns are blobs this far apart, which are then shown on the pixels.
+  std::optional<double> blob_step{};
+  /// Whether the geometry is checked against the data.
+  bool diagnoses = true;
+
+  /// Throws InputError unless the method is offered for a scan whose rows are joined or not.
+  void validate(bool joined, bool cone) const;
+};
+
+/// Translates the library's options. Throws InputError unless the method can fit artifacts.
+ScanMethod correcting_method(const CorrectionOptions& corrections, const MethodOptions& method);
+
+/// Gives the grid of blobs, `step` apart, that covers the pixels.
+Grid blob_grid(const Grid& pixels, double step);
+
+}  // namespace suptomo

@@ -1,0 +1,84 @@
+// The library's functions for a scan in memory. Each makes a RowSource, and sends it through the
+// pipeline.
+
+#include <suptomo/volume_methods.hpp>
+#include <suptomo/volume_projector.hpp>
+
+#include "core/require.hpp"
+#include "tomography/pipeline.hpp"
+#include "tomography/preprocess/counts.hpp"
+
+namespace suptomo {
+namespace {
+
+Table as_table(const ScanGeometry& geometry, const Vector& values) {
+  return values.cast<double>().reshaped<Eigen::RowMajor>(geometry.views(), geometry.rays);
+}
+
+RowSource rows_in_memory(const StackGeometry& geometry, Vector stack) {
+  require_size("the stack", stack, geometry.size());
+  return {geometry, [geometry, kept = std::make_shared<const Vector>(std::move(stack))](int row) {
+            const Index rays = geometry.plane.rays;
+            const auto views =
+                Eigen::ArrayXXf::Map(kept->data(), geometry.view_size(), geometry.plane.views());
+            return from_line_integrals(
+                views.middleRows(row * rays, rays).transpose().cast<double>(), MostlyDead::accept);
+          }};
+}
+
+CorrectedResult fit_scan(RowSource source, const VolumeGrid& grid,
+                         const CorrectionOptions& corrections, const MethodOptions& method,
+                         const Monitor& monitor) {
+  return reconstruct_scan(std::move(source), {.hardening = corrections.hardening}, grid,
+                          correcting_method(corrections, method), monitor);
+}
+
+}  // namespace
+
+CorrectedResult reconstruct_counts(const ScanGeometry& geometry, const Grid& grid,
+                                   const Vector& counts, const Vector& flat,
+                                   const CorrectionOptions& corrections,
+                                   const MethodOptions& method, const Monitor& monitor) {
+  geometry.validate(grid);
+  require_size("the counts", counts, geometry.shape().size());
+  require_size("the flat field", flat, geometry.rays);
+  Measurements measured = from_counts(as_table(geometry, counts), flat.cast<double>().transpose(),
+                                      DetectorRow::Zero(geometry.rays));
+  return fit_scan(single_row(geometry, std::move(measured)), {grid, 1}, corrections, method,
+                  monitor);
+}
+
+CorrectedResult reconstruct_line_integrals(const ScanGeometry& geometry, const Grid& grid,
+                                           const Vector& sinogram,
+                                           const CorrectionOptions& corrections,
+                                           const MethodOptions& method, const Monitor& monitor) {
+  geometry.validate(grid);
+  require_size("the sinogram", sinogram, geometry.shape().size());
+  return fit_scan(single_row(geometry, from_line_integrals(as_table(geometry, sinogram))),
+                  {grid, 1}, corrections, method, monitor);
+}
+
+CorrectedResult reconstruct_flawed_volume(const StackGeometry& geometry, const VolumeGrid& grid,
+                                          Vector stack, const CorrectionOptions& corrections,
+                                          const MethodOptions& method, const Monitor& monitor) {
+  geometry.validate(grid);
+  return fit_scan(rows_in_memory(geometry, std::move(stack)), grid, corrections, method, monitor);
+}
+
+Result reconstruct_volume(const StackGeometry& geometry, const VolumeGrid& grid, Vector stack,
+                          const MethodOptions& options, const Monitor& monitor) {
+  geometry.validate(grid);
+  require(stack.allFinite(), "the stack holds NaN or Inf: replace those values");
+  CorrectedResult result = reconstruct_scan(rows_in_memory(geometry, std::move(stack)), {}, grid,
+                                            {.recipe = options, .diagnoses = false}, monitor);
+  return {std::move(result.image), result.summary};
+}
+
+Vector project_volume(const StackGeometry& geometry, const VolumeGrid& grid, const Vector& volume) {
+  geometry.validate(grid);
+  const StackGeometry upright = geometry.upright();
+  return geometry.unpack(
+      retilt(VolumeProjector(upright, grid).forward(grid.pack(volume)), upright, geometry.tilt));
+}
+
+}  // namespace suptomo

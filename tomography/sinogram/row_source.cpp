@@ -1,0 +1,60 @@
+#include "tomography/sinogram/row_source.hpp"
+
+#include <memory>
+
+#include "core/require.hpp"
+
+namespace suptomo {
+namespace {
+
+Measurements every_nth_view(const Measurements& all, Index rays, int every) {
+  const auto kept = [&](const Vector& values) -> Vector {
+    const Index views = values.size() / rays;
+    return values
+        .reshaped(rays, views)(Eigen::indexing::all,
+                               Eigen::seqN(0, (views + every - 1) / every, every))
+        .reshaped();
+  };
+  Measurements result{kept(all.sinogram), kept(all.counts)};
+  for (const Index at : all.dead) {
+    if (at / rays % every == 0) {
+      result.dead.push_back(at / rays / every * rays + at % rays);
+    }
+  }
+  return result;
+}
+
+}  // namespace
+
+RowSource RowSource::cropped(Range rows) const {
+  const auto first = static_cast<int>(rows.begin);
+  RowSource part = *this;
+  part.geometry.center_row = joined ? geometry.source_row() - first : 0;
+  part.geometry.rows = static_cast<int>(rows.size());
+  part.read = [first, whole = read](int row) { return whole(first + row); };
+  return part;
+}
+
+RowSource RowSource::thinned(int every) const {
+  require_within("every", every, 1, max_views);
+  RowSource fewer = *this;
+  if (every == 1) {
+    return fewer;
+  }
+  fewer.geometry.plane.angles.clear();
+  for (int view = 0; view < geometry.plane.views(); view += every) {
+    fewer.geometry.plane.angles.push_back(geometry.plane.angles[view]);
+  }
+  fewer.read = [every, rays = geometry.plane.rays, whole = read](int row) {
+    return every_nth_view(whole(row), rays, every);
+  };
+  return fewer;
+}
+
+RowSource single_row(const ScanGeometry& geometry, Measurements measurements) {
+  const auto kept = std::make_shared<const Measurements>(std::move(measurements));
+  return {
+      {.plane = geometry, .rows = 1, .cone = false}, [kept](int /*row*/) { return *kept; }, false};
+}
+
+}  // namespace suptomo

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <functional>
+#include <suptomo/volume_geometry.hpp>
+
+#include "core/parallel.hpp"
+#include "tomography/sinogram/measurements.hpp"
+
+namespace suptomo {
+
+/// The terms in which the user has given the scan, and in which a cure is worded.
+struct UserTerms {
+  /// The angles before any view was left out. It may be empty if none was.
+  std::vector<Degrees> all_angles{};
+  /// The detector pixels along each side of one measurement.
+  int bin = 1;
+
+  /// Turns a place on the binned detector into one on the real detector.
+  [[nodiscard]] double unbinned(double place) const { return (place + 0.5) * bin - 0.5; }
+};
+
+/// A scan that is read one detector row at a time. A slice is a stack of one row.
+struct RowSource {
+  StackGeometry geometry;
+  std::function<Measurements(int row)> read;
+  /// Whether the rows make one volume. If not, each is the sinogram of a slice of its own.
+  bool joined = true;
+  UserTerms terms{};
+
+  /// Says whether the axis is seen as a line through several rows, which may be tilted.
+  [[nodiscard]] bool has_axis_line() const { return joined && geometry.rows > 1; }
+  [[nodiscard]] RowSource cropped(Range rows) const;
+  /// Keeps views 0, every, 2 × every, ….
+  [[nodiscard]] RowSource thinned(int every) const;
+};
+
+/// Makes the source of a slice that is in memory.
+RowSource single_row(const ScanGeometry& geometry, Measurements measurements);
+
+}  // namespace suptomo
