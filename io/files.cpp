@@ -4,6 +4,7 @@
 #include <unistd.h>
 #include <xxhash.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <fstream>
 #include <memory>
@@ -110,6 +111,14 @@ void FileSet::commit() {
     }
   }
   entries_.clear();
+}
+
+bool FileSet::holds(const Path& file) const {
+  return std::ranges::count(entries_, file, &Entry::destination) > 0;
+}
+
+bool FileSet::is_staged_name(const Path& file) {
+  return file.filename().string().starts_with(".suptomo-") && file.extension() == ".part";
 }
 
 void write_file(const Path& file, std::string_view bytes) {

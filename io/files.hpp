@@ -41,6 +41,10 @@ class FileSet {
   /// Gives the name under which the caller is to write `file`.
   Path stage(const Path& file);
   void commit();
+  /// Says whether `file` is among those that commit() will write.
+  [[nodiscard]] bool holds(const Path& file) const;
+  /// Says whether a name is one of the hidden ones. A process that is killed leaves those behind.
+  static bool is_staged_name(const Path& file);
 
  private:
   struct Entry {

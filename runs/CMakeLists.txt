@@ -18,8 +18,9 @@ suptomo_layer(runs
           page/run_page.cpp page/run_wording.cpp
           plans/matrad_plan.cpp plans/plan_case.cpp plans/plan_report.cpp plans/plan_run.cpp
           plans/plan_tables.cpp
-          record/checkpoint_file.cpp record/history.cpp record/identity.cpp record/joined_record.cpp
-          record/recorder.cpp record/run_folder.cpp record/run_record.cpp record/volume_form.cpp
+          record/checkpoint_file.cpp record/earlier_files.cpp record/history.cpp record/identity.cpp
+          record/joined_record.cpp record/recorder.cpp record/run_folder.cpp record/run_record.cpp
+          record/volume_form.cpp
   USES suptomo_phantom suptomo_tomography suptomo_planning suptomo_io
        nlohmann_json::nlohmann_json
   PRECOMPILE <nlohmann/json.hpp>)

@@ -71,7 +71,7 @@ ScanRun::ScanRun(const ReconstructionRequest& request, const Recording& recordin
     : request_(request),
       input_(open_within_memory(request, recording, watcher), watcher,
              recording.resume != Resume::never &&
-                 is_checkpoint_of_format_1(recording.folder / "checkpoint.bin")),
+                 format_of_checkpoint(recording.folder / "checkpoint.bin") == 1),
       scan_(examine_input(input_, request, recording, watcher)),
       all_threads_(threads()) {
   for (const Warning& warning : scan_.warnings) {

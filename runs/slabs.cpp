@@ -4,6 +4,7 @@
 
 #include "io/open_file.hpp"
 #include "runs/page/run_page.hpp"
+#include "runs/record/earlier_files.hpp"
 #include "runs/record/joined_record.hpp"
 #include "runs/record/run_folder.hpp"
 #include "runs/record/volume_form.hpp"
@@ -75,8 +76,7 @@ RunRecord record_slabs(ScanRun& run, int most_rows, const Recording& recording, 
   std::iota(slices.begin(), slices.end(), 0);
   files.add(recording.folder / "report.html",
             run_page(record, {shown_volume(slices, grid.plane, read), window, std::nullopt, {}}));
-  files.add(recording.folder / "run.json", to_text(record_json(record)));
-  files.commit();
+  publish_run(files, recording.folder, record);
   return record;
 }
 

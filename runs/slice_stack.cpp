@@ -7,6 +7,7 @@
 #include "io/drawing/picture.hpp"
 #include "io/formats/formats.hpp"
 #include "runs/page/run_page.hpp"
+#include "runs/record/earlier_files.hpp"
 #include "runs/record/joined_record.hpp"
 #include "runs/record/run_folder.hpp"
 
@@ -88,8 +89,7 @@ RunRecord gather_slices(const ScanRun& run, const Recording& recording) {
   stack_images(files, recording, slices, image.shape);
   files.add(recording.folder / "image.png", png_bytes(to_picture(image, window)));
   files.add(recording.folder / "report.html", run_page(record, exhibits));
-  files.add(recording.folder / "run.json", to_text(record_json(record)));
-  files.commit();
+  publish_run(files, recording.folder, record);
   return record;
 }
 

@@ -2,6 +2,7 @@
 #include "cli/setting_flags.hpp"
 #include "io/formats/matrix_market.hpp"
 #include "runs/plans/plan_run.hpp"
+#include "runs/record/earlier_files.hpp"
 
 namespace suptomo {
 namespace {
@@ -62,7 +63,7 @@ class PlanCommand final : public Command {
     if (example_) {
       add_case_files(files, Path(out_) / "case", planned);
     }
-    files.commit();
+    publish_run(files, out_, record);
     return report_bounds(record, console);
   }
 

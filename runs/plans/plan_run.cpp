@@ -204,7 +204,6 @@ RunRecord add_plan_files(FileSet& files, const Path& folder, const PlanCase& pla
   files.add(folder / "dvh.csv", histogram_csv(histograms));
   files.add(folder / "dvh.png", png_bytes(histograms));
   files.add(folder / "report.html", plan_page(record, planned, result, histograms));
-  files.add(folder / "run.json", to_text(record_json(record)));
   return record;
 }
 

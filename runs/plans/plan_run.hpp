@@ -31,7 +31,7 @@ PlanResult judge_weights(const PlanCase& planned, const BoundsOptions& options, 
 /// `histograms`.
 Json plan_contents(const PlanCase& planned, const BoundsOptions& options, const PlanResult& result);
 
-/// Stages the files of a plan, and returns its record.
+/// Stages the files of a plan, and returns the record for publish_run().
 RunRecord add_plan_files(FileSet& files, const Path& folder, const PlanCase& planned,
                          const BoundsOptions& options, const PlanResult& result);
 

@@ -95,9 +95,12 @@ void add_checkpoint(FileSet& files, const Path& file, const SavedRun& run) {
   files.add_parts(file, parts);
 }
 
-bool is_checkpoint_of_format_1(const Path& file) {
-  constexpr std::string_view start = "suptomo checkpoint 1 ";
-  return read_start(file, start.size()) == start;
+int format_of_checkpoint(const Path& file) {
+  constexpr std::string_view signature = "suptomo checkpoint ";
+  const std::string start = read_start(file, signature.size() + 2);
+  return start.starts_with(signature)
+             ? static_cast<int>(parse_number(start.substr(signature.size())).value_or(0))
+             : 0;
 }
 
 SavedRun parse_checkpoint(std::string file) {

@@ -21,8 +21,8 @@ struct SavedRun {
 
 /// Stages the file, without a copy of the arrays.
 void add_checkpoint(FileSet& files, const Path& file, const SavedRun& run);
-/// Says whether a file begins as a checkpoint of format 1 does.
-bool is_checkpoint_of_format_1(const Path& file);
+/// Gives the format that a file's first line states, or 0 if it is missing or no checkpoint.
+int format_of_checkpoint(const Path& file);
 /// The bytes are given up early, because a volume's are many.
 SavedRun parse_checkpoint(std::string file);
 

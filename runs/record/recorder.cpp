@@ -5,6 +5,7 @@
 #include "core/require.hpp"
 #include "runs/input/parameters.hpp"
 #include "runs/page/run_wording.hpp"
+#include "runs/record/earlier_files.hpp"
 #include "runs/record/run_folder.hpp"
 #include "runs/version.hpp"
 
@@ -108,6 +109,7 @@ class Recorder {
 
   bool observe(const Iteration& iteration) {
     const InterruptionScope while_observing(nullptr);
+    forget_earlier_iterates(iteration.number);
     const bool stop = watcher_.stop_requested();
     const bool due = seconds() - last_checkpoint_ >= recording_.checkpoint_seconds;
     const bool slow = seconds() - std::exchange(last_iterate_, seconds()) > longest_wait;
@@ -131,6 +133,13 @@ class Recorder {
                            likely.value_or(method_.max_iterations),
                            likely ? 0 : procedure_.epsilon(), saved_.history});
     return !stop;
+  }
+
+  /// Those of an earlier run stay until this one is under way.
+  void forget_earlier_iterates(int first_iteration) {
+    if (!std::exchange(is_under_way_, true)) {
+      remove_iterates(recording_.folder, first_iteration + 1);
+    }
   }
 
   /// Keeps all that is needed to end the run at this iterate.
@@ -194,6 +203,7 @@ class Recorder {
 
   RunRecord write(const Result& result, const Findings& findings) {
     const Summary& summary = result.summary;
+    forget_earlier_iterates(0);
     if (summary.status == Status::interrupted) {
       watcher_.note("stopped: writing the last image and a checkpoint");
     }
@@ -232,6 +242,7 @@ class Recorder {
   std::optional<Summary> kept_summary_;
   /// Whether giving up the work under way would lose no iterate.
   bool may_abandon_ = true;
+  bool is_under_way_ = false;
   std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
   double earlier_seconds_ = 0;
   double last_checkpoint_ = 0;

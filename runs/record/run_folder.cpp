@@ -2,6 +2,7 @@
 
 #include "core/require.hpp"
 #include "runs/page/run_page.hpp"
+#include "runs/record/earlier_files.hpp"
 #include "runs/version.hpp"
 
 namespace suptomo {
@@ -111,12 +112,7 @@ void RunFolder::write_results(const RunResults& results, RunRecord& record,
     files.add(folder / "report.html", run_page(record, {std::move(shown.values), shown.window,
                                                         results.residual, results.history}));
   }
-  files.add(folder / "run.json", to_text(record_json(record)));
-  files.commit();
-  if (unfinished == nullptr) {
-    std::error_code ignored;
-    std::filesystem::remove(checkpoint_file(), ignored);
-  }
+  publish_run(files, folder, record);
 }
 
 }  // namespace suptomo
