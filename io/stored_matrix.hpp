@@ -1,6 +1,6 @@
 #pragma once
 
-// Sparse matrices from files.
+// Sparse matrices from files, and the vectors that go with them.
 
 #include <Eigen/SparseCore>
 #include <functional>
@@ -14,6 +14,13 @@ using StoredMatrix = Eigen::SparseMatrix<double, Eigen::RowMajor>;
 /// Reads "FILE" or "FILE:NAME": Matrix Market, which may be gzipped, a sparse matrix of SciPy or
 /// MATLAB, or any file with a full one.
 StoredMatrix read_matrix(const std::string& file_and_name);
+
+/// Reads a vector from Matrix Market, or from any file that holds one array.
+Vector read_right_hand_side(const Path& file);
+/// Does the same, and lets values be infinite.
+Vector read_bounds(const Path& file);
+/// Makes each size of 1e20 or more infinite, which is what it means to solvers of linear programs.
+Vector with_endless_bounds(Vector bounds);
 
 /// Computes a checksum of the entries and their places.
 std::string checksum(const StoredMatrix& matrix);

@@ -3,7 +3,6 @@
 #include "core/interruption.hpp"
 #include "core/require.hpp"
 #include "io/formats/gzip.hpp"
-#include "io/open_file.hpp"
 #include "io/text.hpp"
 
 namespace suptomo {
@@ -90,20 +89,6 @@ class NumberLines {
   Index number_ = 1;
 };
 
-Table read_list(const Path& file) {
-  if (is_matrix_market(file)) {
-    const StoredMatrix matrix = read_matrix_market(file);
-    require(std::min(matrix.rows(), matrix.cols()) == 1, "{}: is a {} x {} matrix: give one column",
-            file.string(), matrix.rows(), matrix.cols());
-    return matrix.toDense();
-  }
-  // A sinogram is a right-hand side too, row after row.
-  const DataFile opened = open_data_file(file, {}, Expect::list);
-  Dataset& data = opened.chosen();
-  require(!data.is_stack(), "{}: holds a stack: give one list of values", file.string());
-  return naming(file, [&] { return data.read(); });
-}
-
 }  // namespace
 
 StoredMatrix parse_matrix_market(std::string_view bytes) {
@@ -168,25 +153,6 @@ std::string matrix_market_text(const StoredMatrix& matrix) {
     }
   }
   return text;
-}
-
-Vector read_right_hand_side(const Path& file) {
-  const Table values = read_list(file);
-  return naming(file, [&] { return to_array(values).values; });
-}
-
-Vector read_bounds(const Path& file) {
-  const Table values = read_list(file);
-  require(!values.hasNaN(), "{}: holds NaN: write inf or -inf where a row has no such bound",
-          file.string());
-  return with_endless_bounds(values.reshaped<Eigen::RowMajor>().cast<float>());
-}
-
-Vector with_endless_bounds(Vector bounds) {
-  for (float& bound : bounds) {
-    bound = std::abs(bound) >= 1e20F ? std::copysign(INFINITY, bound) : bound;
-  }
-  return bounds;
 }
 
 }  // namespace suptomo

@@ -3,8 +3,8 @@
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
+#include "runs/input/geometry_json.hpp"
 #include "runs/input/scan_setting_list.hpp"
-#include "runs/record/identity.hpp"
 #include "tomography/unknowns.hpp"
 
 namespace suptomo {

@@ -131,7 +131,7 @@ TEST_CASE("Matrix Market files of each kind give their matrix", "[io]") {
   CHECK_THROWS_WITH(parse("coordinate complex general\n1 1 0\n"), Says("complex"));
 }
 
-TEST_CASE("counts become line integrals, and dead readings are interpolated", "[io]") {
+TEST_CASE("counts become line integrals, and dead ones are interpolated", "[io]") {
   Table counts(2, 4);
   counts << 110, 0, 35, 60, NAN, 60, 60, 60;
   Table sinogram =
