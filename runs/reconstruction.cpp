@@ -1,8 +1,8 @@
 #include "runs/reconstruction.hpp"
 
 #include "io/system/memory.hpp"
+#include "runs/input/geometry_json.hpp"
 #include "runs/input/scan_setting_list.hpp"
-#include "runs/record/identity.hpp"
 #include "runs/record/slice_form.hpp"
 #include "runs/record/volume_form.hpp"
 #include "runs/slabs.hpp"
@@ -22,7 +22,7 @@ Settings settings_of(ReconstructionRequest& request) {
                         "Artifacts to fit with the image: auto, none, or a list of "
                         "rings,drift,outliers,weights,truncation [auto; with --epsilon or another "
                         "method: none]",
-                        "FLAWS"),
+                        "ARTIFACTS"),
           field_setting("force", request.flags.force,
                         "Reconstruct although the data do not fit the geometry")},
          "Method");

@@ -1,5 +1,6 @@
 #include "runs/recorded_run.hpp"
 
+#include "runs/input/geometry_json.hpp"
 #include "runs/record/recorder.hpp"
 #include "runs/record/slice_form.hpp"
 #include "tomography/procedures.hpp"

@@ -5,6 +5,7 @@
 #include "core/require.hpp"
 #include "io/system/memory.hpp"
 #include "runs/earlier_rule.hpp"
+#include "runs/input/geometry_json.hpp"
 #include "runs/record/checkpoint_file.hpp"
 #include "runs/record/identity.hpp"
 #include "runs/record/recorder.hpp"

@@ -2,7 +2,7 @@
 
 #include "core/require.hpp"
 #include "io/text.hpp"
-#include "runs/record/identity.hpp"
+#include "runs/input/geometry_json.hpp"
 #include "tomography/calibrate/survey.hpp"
 #include "tomography/sinogram/truncation.hpp"
 
@@ -71,9 +71,10 @@ VolumeGrid ScanInput::grid() const {
 }
 
 Warning ScanInput::dead_warning(Index dead, Index all) const {
-  return {"dead", fmt::format("{}: {} of {} readings are dead, not positive or not finite, and are "
-                              "interpolated",
-                              opened_.request.file, dead, all)};
+  return {"dead",
+          fmt::format("{}: {} of {} measurements are dead, not positive or not finite, and are "
+                      "interpolated",
+                      opened_.request.file, dead, all)};
 }
 
 Vector ScanInput::sinogram(int row) const {

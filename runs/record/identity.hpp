@@ -8,12 +8,6 @@
 
 namespace suptomo {
 
-/// Gives the geometry as a record holds it.
-Json geometry_json(const ScanGeometry& geometry, const Grid& grid);
-
-/// Does the same for a stack that is reconstructed whole.
-Json stack_json(const StackGeometry& geometry, const VolumeGrid& grid);
-
 /// Gives the keys that every identity has.
 Json run_identity(Json geometry, const Vector& data, const Recipe& options);
 
