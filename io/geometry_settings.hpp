@@ -49,7 +49,8 @@ struct GeometrySettings {
 
   /// Says whether the stack is reconstructed as one volume.
   [[nodiscard]] bool is_volume() const { return cone.value_or(false) || joint.value_or(false); }
-  /// Gives the settings for readings that average `bin` × `bin` pixels of a detector of this shape.
+  /// Gives the settings for measurements that average `bin` × `bin` pixels of a detector of this
+  /// shape.
   [[nodiscard]] GeometrySettings binned(Shape detector) const;
 
   /// Takes what is still open from a source of lower rank.

@@ -1,6 +1,6 @@
 #pragma once
 
-// A simulated scanner with the flaws of a real one.
+// A simulated scanner with the faults of a real one, which cause artifacts. Its flag is --flaws.
 
 #include <suptomo/phantom.hpp>
 
@@ -11,7 +11,7 @@ struct Flaws {
   bool rings = false;
   /// The beam fades by 12% over the scan, and flickers by 2.5% from view to view.
   bool drift = false;
-  /// One reading in 250 gets a zinger, of 0.3 to 2 times the open beam.
+  /// One count in 250 gets a zinger, of 0.3 to 2 times the open beam.
   bool outliers = false;
   /// The object holds two discs of 7 / cm, which let few photons through.
   bool metal = false;

@@ -1,6 +1,6 @@
 #pragma once
 
-// The steps of simulate(), between which flaws can be put.
+// The steps of simulate(), between which artifacts can be put.
 
 #include <functional>
 #include <suptomo/phantom.hpp>

@@ -55,7 +55,7 @@ Json try_automatic(const AutoCase& given, const Setup& setup, const Monitor& mon
 void write_automatic(Page& page, const StudyResults& results) {
   page.heading("The default method on other scans");
   page.paragraph(
-      "The program's default, on scans without flaws. Its rms error is set against the better "
+      "The program's default, on scans without artifacts. Its rms error is set against the better "
       "filter "
       "of `fbp`, and against the best that `auto` reaches with a given ε, from a quarter to twice "
       "the "

@@ -73,9 +73,10 @@ Json try_flaws(const std::string& list, const Setup& setup, const Monitor& monit
 
 void write_flaws(Page& page, const StudyResults& results) {
   const Grid whole = flawed_grid(results.workspaces.front()->setup());
-  page.heading("Flawed scans");
+  page.heading("Artifacts");
   page.paragraph(fmt::format(
-      "The chest phantom on {}² pixels, from {} views of {:.0f} photons a ray, with the flaws of "
+      "The chest phantom on {}² pixels, from {} views of {:.0f} photons a ray, with the artifacts "
+      "of "
       "`simulate --flaws`. The error is the relative distance from the phantom within 0.9 of the "
       "field of view, without the metal and its rim. FBP has Hann's filter. Against hardening, the "
       "default is also given `--hardening auto`.",
@@ -87,7 +88,8 @@ void write_flaws(Page& page, const StudyResults& results) {
                     fixed(errors.at(2), 3),
                     fmt::to_string(fmt::join(trial.at("found").get<Row>(), ", "))});
   }
-  page.table({"flaws", "FBP", "--correct none", "the default", "what the default modelled"}, rows);
+  page.table({"artifacts", "FBP", "--correct none", "the default", "what the default modelled"},
+             rows);
   page.paragraph(
       fmt::format("Each picture shows FBP, `--correct none` and the default, from {} to {} per cm.",
                   flawed_window.black, flawed_window.white));

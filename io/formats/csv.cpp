@@ -31,7 +31,7 @@ bool counts_up(const Values& values) {
          (values.tail(size - 1) - values.head(size - 1) == 1).all();
 }
 
-/// Says whether a column rises or falls in even steps, as angles do and readings do not.
+/// Says whether a column rises or falls in even steps, as angles do and measurements do not.
 bool steps_evenly(const Eigen::ArrayXd& column) {
   constexpr Index convincing = 8;
   constexpr double least_span = 2;

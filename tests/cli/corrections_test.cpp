@@ -13,7 +13,7 @@ TEST_CASE("a corrected run says what it did, and resumes to the same bytes", "[c
   const std::string file = scan.scratch.file("scan/counts.npy", npy_bytes(counts));
   const std::string flags = "reconstruct --flat 5000 ";
   CHECK_THAT(expect_exit(0, flags + "--out", {scan.scratch / "whole", file}).errors,
-             Says("a drift of") && Says("2 dead readings left out"));
+             Says("a drift of") && Says("2 dead measurements left out"));
   const Json record = read_object(scan.scratch / "whole/run.json");
   CHECK(record.at("corrections").value("drift", 0.0) ==
         Approx(-std::log(0.8) / std::sqrt(18)).epsilon(0.15));

@@ -1,14 +1,9 @@
 #include <tiffio.h>
 
-#include "io/formats/formats.hpp"
-#include "io/open_file.hpp"
-#include "tests/support/cone_scans.hpp"
-#include "tests/support/program.hpp"
+#include "tests/support/scan_files.hpp"
 
 namespace suptomo {
 namespace {
-
-Vector volume_in(const Path& folder) { return read_volume(folder / "image.npy").second; }
 
 struct SimulatedStack {
   explicit SimulatedStack(const std::string& flags) {

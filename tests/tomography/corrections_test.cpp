@@ -9,7 +9,7 @@
 namespace suptomo {
 namespace {
 
-/// A scan of the chest, to which a test adds flaws of a known size.
+/// A scan of the chest, to which a test adds artifacts of a known size.
 struct FlawedScan {
   explicit FlawedScan(double field_of_view = 20)
       : grid{64, field_of_view / 64},
@@ -56,7 +56,7 @@ struct FlawedScan {
   std::vector<Index> dead;
 };
 
-TEST_CASE("each flaw is found with its size, and costs the image little", "[tomography]") {
+TEST_CASE("each artifact is found with its size, and costs the image little", "[tomography]") {
   FlawedScan scan;
   static const FlawedScan::Outcome clean = scan.fit();
   CHECK(!clean.plan.corrections.rings);
@@ -108,7 +108,7 @@ TEST_CASE("the wall of a centered tube is not taken for rings", "[tomography]") 
   CHECK(found.error < 0.1);
 }
 
-TEST_CASE("what a dead reading holds does not harm the image", "[tomography]") {
+TEST_CASE("what a dead measurement holds does not harm the image", "[tomography]") {
   FlawedScan scan;
   scan.dead = {30, 500, 1500, 2000};
   const double error = scan.fit().error;

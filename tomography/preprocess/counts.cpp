@@ -52,10 +52,10 @@ Table to_line_integrals(const Table& counts, const DetectorRow& flat, const Dete
 
 Index repair(Table& sinogram) {
   const Index bad = sinogram.size() - sinogram.isFinite().count();
-  require(
-      2 * bad <= sinogram.size(),
-      "{} of its {} readings are dead, not positive or not finite: check the flat and dark fields",
-      bad, sinogram.size());
+  require(2 * bad <= sinogram.size(),
+          "{} of its {} measurements are dead, not positive or not finite: check the flat and dark "
+          "fields",
+          bad, sinogram.size());
   for (Index view = 0; bad > 0 && view < sinogram.rows(); ++view) {
     interpolate_gaps(sinogram.row(view));
   }
@@ -66,33 +66,33 @@ Index repair(Table& sinogram) {
 }
 
 Measurements from_line_integrals(Table sinogram, MostlyDead mostly_dead) {
-  Measurements readings;
+  Measurements measured;
   if (mostly_dead == MostlyDead::accept && 2 * sinogram.isFinite().count() < sinogram.size()) {
-    readings = {Vector::Zero(sinogram.size()), {}, std::vector<Index>(sinogram.size())};
-    std::iota(readings.dead.begin(), readings.dead.end(), 0);
-    return readings;
+    measured = {Vector::Zero(sinogram.size()), {}, std::vector<Index>(sinogram.size())};
+    std::iota(measured.dead.begin(), measured.dead.end(), 0);
+    return measured;
   }
   for (Index at = 0; at < sinogram.size(); ++at) {
     if (!std::isfinite(sinogram(at / sinogram.cols(), at % sinogram.cols()))) {
-      readings.dead.push_back(at);
+      measured.dead.push_back(at);
     }
   }
   repair(sinogram);
-  readings.sinogram = sinogram.cast<float>().reshaped<Eigen::RowMajor>();
-  require(readings.sinogram.allFinite(),
+  measured.sinogram = sinogram.cast<float>().reshaped<Eigen::RowMajor>();
+  require(measured.sinogram.allFinite(),
           "its values are too large for single precision: scale them");
-  return readings;
+  return measured;
 }
 
 Measurements from_counts(const Table& counts, const DetectorRow& flat, const DetectorRow& dark,
                          MostlyDead mostly_dead) {
-  Measurements readings = from_line_integrals(to_line_integrals(counts, flat, dark), mostly_dead);
+  Measurements measured = from_line_integrals(to_line_integrals(counts, flat, dark), mostly_dead);
   const DetectorRow open = flat - dark;
   const double typical = column_means((open > 0).select(open, NAN).transpose())[0];
   const Table fractions = (counts.rowwise() - dark) / typical;
-  readings.counts = fractions.cast<float>().reshaped<Eigen::RowMajor>();
-  readings.counts(readings.dead).setZero();
-  return readings;
+  measured.counts = fractions.cast<float>().reshaped<Eigen::RowMajor>();
+  measured.counts(measured.dead).setZero();
+  return measured;
 }
 
 Table flats_over_time(const Table& frames, const std::vector<Index>& frame_times,

@@ -1,6 +1,6 @@
 #pragma once
 
-// From a detector's readings to line integrals.
+// From a detector's counts to line integrals.
 
 #include "core/table.hpp"
 #include "tomography/sinogram/measurements.hpp"
@@ -22,8 +22,8 @@ Index repair(Table& sinogram);
 /// throughout.
 enum class MostlyDead { refuse, accept };
 
-/// These two make a slice's readings from a table with one row for each view. What is not finite,
-/// or not above the dark field, counts as dead, and holds what repair() gives.
+/// These two make a slice's measurements from a table with one row for each view. What is not
+/// finite, or not above the dark field, counts as dead, and holds what repair() gives.
 Measurements from_counts(const Table& counts, const DetectorRow& flat, const DetectorRow& dark,
                          MostlyDead mostly_dead = MostlyDead::refuse);
 Measurements from_line_integrals(Table sinogram, MostlyDead mostly_dead = MostlyDead::refuse);

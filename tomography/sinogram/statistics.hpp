@@ -1,6 +1,6 @@
 #pragma once
 
-// Robust measures of a sinogram, which an edge or a stray reading does not throw off.
+// Robust measures of a sinogram, which an edge or a zinger does not throw off.
 
 #include <algorithm>
 #include <suptomo/types.hpp>
@@ -32,7 +32,7 @@ inline float median_of_five(float a, float b, float c, float d, float e) {
                          std::min(std::max(a, b), std::max(c, d)), e);
 }
 
-/// Replaces each reading by the median of itself and its two neighbors along the detector.
+/// Replaces each value by the median of itself and its two neighbors along the detector.
 Vector without_spikes(const Vector& sinogram, Index rays);
 
 /// Gives the mean over the views of without_spikes().

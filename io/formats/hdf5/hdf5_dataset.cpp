@@ -312,7 +312,7 @@ class Hdf5Dataset final : public Dataset {
     return *opened_;
   }
 
-  /// Sets the values that no source fills to NaN, which makes them dead readings.
+  /// Sets the values that no source fills to NaN, which makes them dead measurements.
   void mark_gaps(hid_t stored, hid_t wanted, double* values) const {
     Eigen::ArrayXd marks = Eigen::ArrayXd::Constant(H5Sget_simple_extent_npoints(wanted), NAN);
     for (const Mapping& mapping : opened().mappings) {

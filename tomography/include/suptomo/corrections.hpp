@@ -1,7 +1,7 @@
 #pragma once
 
-// Reconstruction from a measured scan, whose flaws are fitted along with the image. This is what
-// the program does by default.
+// Reconstruction from a measured scan, whose artifacts are fitted along with the image. This is
+// what the program does by default.
 
 #include <suptomo/methods.hpp>
 
@@ -11,8 +11,8 @@ namespace suptomo {
 struct FoundFlaw {
   /// For example "rings", "drift", "outliers", "dead", "weights" or "truncation".
   std::string name;
-  /// For offsets, their root mean square as line integrals. For readings that were left out, their
-  /// number. For the weights and the widened grid, a ratio.
+  /// For offsets, their root mean square as line integrals. For measurements that were left out,
+  /// their number. For the weights and the widened grid, a ratio.
   double size = 0;
   /// The same in words, for the user.
   std::string description;
