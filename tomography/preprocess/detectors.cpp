@@ -73,6 +73,17 @@ std::vector<Index> erratic_detectors(const ScanGeometry& geometry, const Vector&
     return scatter.segment(std::clamp<Index>(ray - around, 0, rays - 2 * around - 1),
                            2 * around + 1);
   };
+  // On the rim of an object a sound detector scatters too, but it stays between its neighbors.
+  const auto leaves_neighbors = [&](Index ray) {
+    constexpr double least_part = 0.25;
+    const Index reach = std::min({ray, rays - 1 - ray, around});
+    const auto window = reach > 0 ? views.middleRows(ray - reach, 2 * reach + 1)
+                                  : views.middleRows(ray == 0 ? 1 : ray - 1, 1);
+    const Vector distances = Vector::NullaryExpr(views.cols(), [&](Index view) {
+      return std::abs(views(ray, view) - median(window.col(view)));
+    });
+    return quantile(distances, 0.6) > least_part * scatter[ray];
+  };
   std::vector<Index> erratic;
   for (Index ray = 0; ray < rays; ++ray) {
     const Index mirror = std::lround(2 * geometry.axis()) - ray;
@@ -81,7 +92,8 @@ std::vector<Index> erratic_detectors(const ScanGeometry& geometry, const Vector&
     const bool is_alone = scatter[ray] > 2 * std::max(scatter[ray > 0 ? ray - 1 : 1],
                                                       scatter[ray + 1 < rays ? ray + 1 : ray - 1]);
     if (scatter[ray] > (is_alone ? most_scatter_alone : most_scatter) *
-                           std::max({median(near(ray)), opposite / 2, floor})) {
+                           std::max({median(near(ray)), opposite / 2, floor}) &&
+        leaves_neighbors(ray)) {
       erratic.push_back(ray);
     }
   }
