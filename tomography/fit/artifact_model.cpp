@@ -9,23 +9,25 @@
 namespace suptomo {
 namespace {
 
-/// Gives each view's offset as the air shows it: the median over the sampled rows that see air.
+/// Gives each view's offset as the air shows it. An object that brushes the detector's end can only
+/// raise the level there, so the lowest end of all sampled rows counts.
 Vector drift_in_air(const WeightedStack& stack) {
   const ScanGeometry& plane = stack.geometry.plane;
   const Vector sample = stack.sample(stack.values);
-  Eigen::MatrixXf drifts(plane.views(), 0);
+  Vector drift = Vector::Constant(plane.views(), INFINITY);
+  std::vector<float> levels;
   for (Index first = 0; first < sample.size(); first += plane.shape().size()) {
     const Vector sinogram = sample.segment(first, plane.shape().size());
     if (!is_truncated(plane, sinogram)) {
-      Vector drift = edge_levels(sinogram, plane.rays, false)
-                         .cwiseMin(edge_levels(sinogram, plane.rays, true));
-      drift.array() += air_level(mean_view(sinogram, plane.rays)) - drift.mean();
-      drifts.conservativeResize(Eigen::NoChange, drifts.cols() + 1);
-      drifts.rightCols(1) = drift;
+      drift = drift.cwiseMin(edge_levels(sinogram, plane.rays, false))
+                  .cwiseMin(edge_levels(sinogram, plane.rays, true));
+      levels.push_back(sure_air_level(mean_view(sinogram, plane.rays)));
     }
   }
-  return Vector::NullaryExpr(plane.views(),
-                             [&](Index view) { return median(drifts.row(view).transpose()); });
+  if (levels.empty()) {
+    return Vector::Zero(plane.views());
+  }
+  return drift.array() + (median(Vector::Map(levels.data(), std::ssize(levels))) - drift.mean());
 }
 
 void keep_flag(const Archive& archive, const std::string& name, bool& flag) {

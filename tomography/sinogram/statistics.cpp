@@ -22,6 +22,19 @@ void sample_noise(const Vector& sinogram, Index rays, const Use& use) {
   }
 }
 
+/// Gives the values of a mean view that are air. Rings scatter those, so all that lies within that
+/// scatter of the lower end counts.
+Vector air_in(const Vector& profile) {
+  const Index rays = profile.size();
+  const float edge =
+      std::min(edge_levels(profile, rays, false)[0], edge_levels(profile, rays, true)[0]);
+  const float scatter = median((profile.head(rays - 1) - profile.tail(rays - 1)).cwiseAbs());
+  std::vector<float> air;
+  std::ranges::copy_if(profile, std::back_inserter(air),
+                       [&](float value) { return std::abs(value - edge) <= 3 * scatter; });
+  return Vector::Map(air.data(), std::ssize(air));
+}
+
 }  // namespace
 
 float quantile(Vector values, double fraction) {
@@ -64,6 +77,14 @@ Vector roughly_cleaned(const Vector& sinogram, Index rays) {
     by_view(cleaned, rays).row(ray) -=
         five[2] - median_of_five(five[0], five[1], five[2], five[3], five[4]);
   }
+  // A median of three lets two zingers side by side pass. No pore is deeper than the whole signal.
+  const auto deepest_pore = static_cast<float>(signal_size(sinogram, rays));
+  for (Index at = 0; at < cleaned.size(); ++at) {
+    if (at % rays >= 2 && at % rays + 2 < rays) {
+      const float beside = std::min(cleaned[at - 2], cleaned[at + 2]);
+      cleaned[at] = beside - cleaned[at] > deepest_pore ? beside : cleaned[at];
+    }
+  }
   Vector smooth = without_spikes(cleaned, rays);
   // That flattens a slope at the ends. Tukey's rule keeps an end that the slope leads to.
   for (Index first = 0; rays >= 3 && first < smooth.size(); first += rays) {
@@ -101,14 +122,13 @@ Vector edge_levels(const Vector& sinogram, Index rays, bool last) {
   });
 }
 
-float air_level(const Vector& profile) {
-  const Index rays = profile.size();
-  const float edge =
-      std::min(edge_levels(profile, rays, false)[0], edge_levels(profile, rays, true)[0]);
-  // Rings scatter the air's profile. All that lies within that scatter of the edge is air.
-  const float scatter = median((profile.head(rays - 1) - profile.tail(rays - 1)).cwiseAbs());
-  const Vector level = ((profile.array() - edge).abs() <= 3 * scatter).select(profile, INFINITY);
-  return quantile(level, 0.5 * level.array().isFinite().cast<double>().mean());
+float air_level(const Vector& profile) { return median(air_in(profile)); }
+
+float sure_air_level(const Vector& profile) {
+  const Vector air = air_in(profile);
+  const float level = median(air);
+  const double deviation = median((air.array() - level).abs()) / median_of_unit_noise;
+  return std::abs(level) * std::sqrt(air.size()) > 3 * deviation ? level : 0;
 }
 
 double signal_size(const Vector& sinogram, Index rays) {

@@ -51,6 +51,8 @@ Vector edge_levels(const Vector& sinogram, Index rays, bool last);
 /// Gives the mean line integral of the detectors that never see the object, of which there must be
 /// some at one end at least. It is 0 if the flat field is right. `profile` is the mean_view().
 float air_level(const Vector& profile);
+/// Gives the same, or 0 if the rings of the few detectors that see air could explain it.
+float sure_air_level(const Vector& profile);
 
 /// Gives the root mean square of the data about each view's mean.
 double signal_size(const Vector& sinogram, Index rays);
