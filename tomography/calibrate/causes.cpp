@@ -80,13 +80,11 @@ class CauseTrials {
     return copy;
   }
 
-  /// An error of a few rays hardly shows in the copy of a wide detector. So opposite rays are
-  /// believed, if the copy agrees as far as it can tell.
   [[nodiscard]] bool is_slightly_off(const CenterEstimate& found) const {
     const double error = std::abs(found.center - geometry_.axis());
     return error > diagnosis_options.harmless_center_error + 2 * found.uncertainty &&
-           with_center(copy_, found.center).misfit(may_be_negative_) <
-               (1.02 - 0.15 * std::min(error / copy_.bin, 1.0)) * misfit_;
+           confirms_shift(error / copy_.bin, misfit_,
+                          with_center(copy_, found.center).misfit(may_be_negative_));
   }
 
   /// Keeps the cause whose undoing fits best. A later one must be clearly better than an earlier.

@@ -3,6 +3,7 @@
 #include "core/require.hpp"
 #include "core/vector_math.hpp"
 #include "tomography/calibrate/causes.hpp"
+#include "tomography/calibrate/downsampled_scan.hpp"
 #include "tomography/calibrate/options.hpp"
 #include "tomography/calibrate/stack_axis.hpp"
 #include "tomography/sinogram/statistics.hpp"
@@ -33,11 +34,34 @@ Diagnosis find_cause_in_cone(const RowSource& source, const PlaneCut& strongest,
   return sees_object || has_code(found.warnings, "sign") ? found : Diagnosis{};
 }
 
-std::optional<Warning> review_tilt(const StackGeometry& stack, const TiltEstimate& found) {
+/// Says whether the object's highest and lowest cuts bear out another tilt. Few views, noise or a
+/// half acquisition can mislead the estimate.
+bool confirms_tilt(const RowSource& given, Degrees tilt) {
+  RowSource tilted = given;
+  tilted.geometry.tilt = tilt;
+  std::vector<PlaneCut> cuts = object_cuts(given);
+  std::ranges::sort(cuts, {}, &PlaneCut::row);
+  double before = 0;
+  double after = 0;
+  double shift = 0;
+  for (const PlaneCut* cut : {&cuts.front(), &cuts.back()}) {
+    const PlaneCut other = plane_cut(tilted, cut->row);
+    const DownsampledScan copy(cut->geometry, cut->measured);
+    before += copy.misfit(false);
+    after += DownsampledScan(other.geometry, other.measured).misfit(false);
+    shift = std::max(shift, std::abs(other.geometry.axis() - cut->geometry.axis()) / copy.bin);
+  }
+  // A cone's outer cuts are poor fans at any tilt, so no clear gain can be asked of them.
+  return confirms_shift(given.geometry.cone ? 0 : shift, before, after);
+}
+
+std::optional<Warning> review_tilt(const RowSource& source, const TiltEstimate& found) {
+  const StackGeometry& stack = source.geometry;
   // A smaller error moves no row's center by more than half a ray.
   const double harmless =
       to_degrees({stack.plane.spacing / (stack.rows * stack.row_pitch())}).value;
-  if (std::abs(found.tilt.value - stack.tilt.value) <= harmless + 3 * found.uncertainty) {
+  if (std::abs(found.tilt.value - stack.tilt.value) <= harmless + 3 * found.uncertainty ||
+      !confirms_tilt(source, found.tilt)) {
     return std::nullopt;
   }
   return Warning{"tilt", fmt::format("the detector seems to be tilted by {0:.2f} degrees, not by "
@@ -46,7 +70,7 @@ std::optional<Warning> review_tilt(const StackGeometry& stack, const TiltEstimat
 }
 
 /// Compares the axis that all rows show with the given one. That outranks a single cut's center.
-void review_axis(const RowSource& source, std::vector<Warning>& warnings) {
+void review_axis(RowSource source, std::vector<Warning>& warnings) {
   const StackGeometry& stack = source.geometry;
   const AxisEstimate axis = find_tilt(source);
   const double error = axis.center ? std::abs(axis.center->center - stack.plane.axis()) : 0;
@@ -56,9 +80,10 @@ void review_axis(const RowSource& source, std::vector<Warning>& warnings) {
     std::erase_if(warnings, [](const Warning& each) { return each.code == "center"; });
     if (error > 0.5) {
       warnings.push_back(center_warning(axis.center->center, stack.plane.axis(), source.terms));
+      source.geometry.plane.center = axis.center->center;
     }
   }
-  if (const auto warning = axis.tilt ? review_tilt(stack, *axis.tilt) : std::nullopt) {
+  if (const auto warning = axis.tilt ? review_tilt(source, *axis.tilt) : std::nullopt) {
     warnings.push_back(*warning);
   }
 }

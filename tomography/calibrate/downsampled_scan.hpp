@@ -41,4 +41,10 @@ class DownsampledScan {
   [[nodiscard]] Vector shrunk(const Vector& values) const;
 };
 
+/// Says whether two misfits bear out that the axis should move by so many of the copy's rays. A
+/// small move hardly shows in the copy of a wide detector, so it is believed if it does no harm.
+inline bool confirms_shift(double shift, double misfit_before, double misfit_after) {
+  return misfit_after < (1.02 - 0.15 * std::min(shift, 1.0)) * misfit_before;
+}
+
 }  // namespace suptomo
