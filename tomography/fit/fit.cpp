@@ -34,6 +34,7 @@ Fit::Fit(const WeightedStack& stack, const VolumeGrid& grid, const FitPlan& plan
                  .first_weight = first_weight_,
                  .judges_offsets =
                      judges_offsets && stack.geometry.plane.rays >= fewest_rays_for_artifacts,
+                 .approaches_anew = !stack.is_slice() && !stack.geometry.cone,
                  .epsilon = options.epsilon},
                 plan) {}
 

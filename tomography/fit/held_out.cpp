@@ -26,7 +26,12 @@ std::vector<RayRole> held_out_roles(Shape sinogram) {
 }
 
 bool WeightSearch::goes_on() const {
-  return tried_ <= most_halvings && (tried_ <= best_ + 2 || (best_ == 0 && next() >= plateau_));
+  if (tried_ > most_halvings || tried_ <= best_ + 2) {
+    return tried_ <= most_halvings;
+  }
+  // The fit still swings in its first two trials, so their scores may be low by luck.
+  const bool falls = scores_.at(tried_ - 1) < scores_.at(tried_ - 2);
+  return (best_ < 2 && falls) || (best_ == 0 && next() >= plateau_);
 }
 
 void WeightSearch::add(double score) {

@@ -21,10 +21,8 @@ struct StepOptions {
   double momentum = 0.89;
   double momentum_ramp = 5;
   /// Rays through metal have so little weight that the metal would take hundreds of passes to
-  /// appear. So all rays begin with a high weight, and this floor falls by a factor in each pass,
-  /// until it is dropped.
+  /// appear. So all rays begin with a high weight, and this floor falls by a factor in each pass.
   double floor_decay = 0.9;
-  int floor_passes = 50;
 };
 inline constexpr StepOptions step_options;
 
@@ -42,8 +40,6 @@ struct ArtifactOptions {
   /// What both sides of the axis have in common is a wall, if it is this many times the scatter of
   /// the offsets. About one pair of faulty detectors in a thousand has as much in common by chance.
   double least_wall = 2;
-  /// A faint wall is looked for in the mean of a row and of so many rows on each side.
-  int wall_reach = 3;
 };
 inline constexpr ArtifactOptions artifact_options;
 
@@ -83,9 +79,8 @@ struct ScheduleOptions {
   int settling_passes = 0;
   int closing_passes = 0;
   /// Measuring the residual and fitting the offsets takes a third of a pass. It is done at the end
-  /// of each stage, and every so many passes, which are fewer while rings are fitted.
+  /// of each stage, and every so many passes.
   int measure_every = 1;
-  int measure_every_with_rings = 1;
   /// The step of StepOptions is multiplied by this.
   double step_factor = 1;
   /// The first μ is at least this many times the gradient noise, which matters for a faint object.
@@ -107,7 +102,6 @@ inline constexpr ScheduleOptions volume_schedule{.trial_passes = 4,
                                                  .settling_passes = 8,
                                                  .closing_passes = 14,
                                                  .measure_every = 3,
-                                                 .measure_every_with_rings = 2,
                                                  .step_factor = 2,
                                                  .first_weight = 8,
                                                  .quiet_weight = 0.7};

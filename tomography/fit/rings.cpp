@@ -5,33 +5,6 @@
 #include "tomography/sinogram/statistics.hpp"
 
 namespace suptomo {
-namespace {
-
-/// Gives the part of the offsets that is a wall: what a pixel and its mirror image have in common,
-/// if that is more than chance.
-Eigen::ArrayXXf walls_in(const Eigen::ArrayXXf& offsets, const Eigen::ArrayXXf& totals,
-                         double axis) {
-  const auto chance =
-      static_cast<float>(artifact_options.least_wall * asymmetry(offsets, totals, axis) /
-                         std::sqrt(positive_quantile(totals.reshaped(), 0.5)));
-  // A detector at the axis is its own mirror image, and those far out may have none.
-  const double reach = std::min(axis, static_cast<double>(offsets.cols() - 1) - axis);
-  Eigen::ArrayXXf common = Eigen::ArrayXXf::Zero(offsets.rows(), offsets.cols());
-  for (Index ray = 0; ray < offsets.cols(); ++ray) {
-    const double distance = static_cast<double>(ray) - axis;
-    if (std::abs(distance) > 1 && std::abs(distance) <= reach) {
-      // The mirror image falls between two detectors, and either may show it.
-      const double mirror =
-          std::clamp(axis - distance, 0.0, static_cast<double>(offsets.cols() - 1));
-      const auto left = offsets.col(static_cast<Index>(std::floor(mirror)));
-      const auto right = offsets.col(static_cast<Index>(std::ceil(mirror)));
-      common.col(ray) = offsets.col(ray).max(left.min(right).min(0)).min(left.max(right).max(0));
-    }
-  }
-  return (common.abs() > chance).select(common, 0.0F);
-}
-
-}  // namespace
 
 Eigen::ArrayXXf high_pass(const Eigen::ArrayXXf& offsets, const Eigen::ArrayXXf& totals) {
   const auto reach = static_cast<Index>(3 * artifact_options.widest_ring);
@@ -69,17 +42,29 @@ double asymmetry(const Eigen::ArrayXXf& offsets, const Eigen::ArrayXXf& totals, 
   return std::max(median(all) / median_of_unit_noise, root_mean_square / 1.5);
 }
 
-Eigen::ArrayXXf without_walls(Eigen::ArrayXXf offsets, const Eigen::ArrayXXf& totals, double axis) {
-  if (offsets.rows() > 1) {  // A faint wall shows where it goes on through the next rows.
-    Eigen::ArrayXXf lasting(offsets.rows(), offsets.cols());
-    for (Index row = 0; row < offsets.rows(); ++row) {
-      const Index first = std::max<Index>(row - artifact_options.wall_reach, 0);
-      const Index end = std::min(row + artifact_options.wall_reach + 1, offsets.rows());
-      lasting.row(row) = offsets.middleRows(first, end - first).colwise().mean();
+Eigen::ArrayXXf without_walls(const Eigen::ArrayXXf& offsets, const Eigen::ArrayXXf& totals,
+                              double axis) {
+  const auto chance =
+      static_cast<float>(artifact_options.least_wall * asymmetry(offsets, totals, axis) /
+                         std::sqrt(positive_quantile(totals.reshaped(), 0.5)));
+  // A detector at the axis is its own mirror image, and those far out may have none.
+  const double reach = std::min(axis, static_cast<double>(offsets.cols() - 1) - axis);
+  Eigen::ArrayXXf common = Eigen::ArrayXXf::Zero(offsets.rows(), offsets.cols());
+  for (Index ray = 0; ray < offsets.cols(); ++ray) {
+    const double distance = static_cast<double>(ray) - axis;
+    if (std::abs(distance) > 1 && std::abs(distance) <= reach) {
+      // The mirror image falls between two detectors, and either may show it.
+      const double mirror =
+          std::clamp(axis - distance, 0.0, static_cast<double>(offsets.cols() - 1));
+      const auto left = offsets.col(static_cast<Index>(std::floor(mirror)));
+      const auto right = offsets.col(static_cast<Index>(std::ceil(mirror)));
+      common.col(ray) = offsets.col(ray).max(left.min(right).min(0)).min(left.max(right).max(0));
+    } else if (std::abs(distance) > reach && offsets.rows() > 1) {
+      // Nothing tells a wall from a fault here. A volume's walls are the more harmful to mistake.
+      common.col(ray) = offsets.col(ray);
     }
-    offsets -= walls_in(lasting, totals, axis);
   }
-  return offsets - walls_in(offsets, totals, axis);
+  return offsets - (common.abs() > chance).select(common, 0.0F);
 }
 
 }  // namespace suptomo

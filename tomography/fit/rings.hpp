@@ -19,7 +19,9 @@ Eigen::ArrayXXf high_pass(const Eigen::ArrayXXf& offsets, const Eigen::ArrayXXf&
 /// the two sides of the axis.
 double asymmetry(const Eigen::ArrayXXf& offsets, const Eigen::ArrayXXf& totals, double axis);
 
-/// Takes the walls about the axis out of the offsets, since the image should hold those.
-Eigen::ArrayXXf without_walls(Eigen::ArrayXXf offsets, const Eigen::ArrayXXf& totals, double axis);
+/// Takes the walls about the axis out of the offsets, since the image should hold those. A wall is
+/// what a pixel and its mirror image have in common, if that is more than chance.
+Eigen::ArrayXXf without_walls(const Eigen::ArrayXXf& offsets, const Eigen::ArrayXXf& totals,
+                              double axis);
 
 }  // namespace suptomo

@@ -45,9 +45,8 @@ void FitSchedule::perturb(Vector& x) {
   const std::int64_t left = std::max<std::int64_t>(stage_length() - ++stage_passes_, 0);
   const double closed =
       stage_ == closing ? 1 - static_cast<double>(left) / options_.closing_passes : 0;
-  const int period = algorithm_.artifacts.in_use().rings ? options_.measure_every_with_rings
-                                                         : options_.measure_every;
-  algorithm_.prepare_pass(std::pow(step_options.last_step, closed), left % period == 0);
+  algorithm_.prepare_pass(std::pow(step_options.last_step, closed),
+                          left % options_.measure_every == 0);
   penalty_.perturb(x);
 }
 
@@ -121,7 +120,8 @@ void FitSchedule::end_search() {
   plan_.weight = weight_for_image(problem_.plane, problem_.grid,
                                   plan_.detector_blur ? search_.best() : sharp_weight_,
                                   options_.quiet_weight * algorithm_.gradient_noise());
-  begin(settling, plan_.weight);
+  begin(problem_.approaches_anew ? approaching : settling,
+        (problem_.approaches_anew ? 2 : 1) * plan_.weight);
 }
 
 FitPlan FitSchedule::plan() const {

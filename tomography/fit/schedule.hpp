@@ -32,6 +32,9 @@ class FitSchedule final : public Steering {
     double first_weight = 0;
     /// Whether the search also decides on the rings and the drift.
     bool judges_offsets = false;
+    /// Whether the μ that the search chose is approached from above, as a planned one is. Joined
+    /// slices then come out alike in one piece and in slabs, of which only one searches.
+    bool approaches_anew = false;
     std::optional<double> epsilon{};
   };
 

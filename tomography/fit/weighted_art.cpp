@@ -88,9 +88,7 @@ void WeightedArt::prepare_pass(double step_fraction, bool measures) {
 }
 
 void WeightedArt::apply(Vector& x) {
-  const double floor = passes_ < step_options.floor_passes
-                           ? first_floor_ * std::pow(step_options.floor_decay, passes_)
-                           : 0;
+  const double floor = first_floor_ * std::pow(step_options.floor_decay, passes_);
   kernels->sweep(artifacts, order_, static_cast<float>(step_), static_cast<float>(floor), x);
   clamp_values(x, lower_, upper_);
   if (++passes_ >= artifact_options.blind_passes && measures_next_) {
