@@ -85,6 +85,8 @@ TEST_CASE("joined slices beat single ones on a noisy stack, whole or in slabs", 
   const double alone = relative_error(scan.run("--slice all", "alone"), scan.truth());
   const Vector joined = scan.run("--joint", "joined");
   CHECK(relative_error(joined, scan.truth()) < 0.9 * alone);
+  // The head brushes the detector's ends in some views, which is no drift.
+  CHECK(!read_object(scan.scratch / "joined/run.json").at("corrections").contains("drift"));
   const Vector slabs = scan.run("--joint --memory 0.084", "slabs");
   CHECK(read_object(scan.scratch / "slabs/run.json").at("slabs").size() > 1);
   CHECK(relative_error(slabs, scan.truth()) < 0.9 * alone);
