@@ -42,12 +42,12 @@ MemoryPlan plan_memory(const StackGeometry& stack, const VolumeGrid& grid, const
   while (rows >= thinnest_slab && slab_bytes(rows) > bytes) {
     --rows;
   }
-  require(rows >= thinnest_slab,
-          "{} slices of {} x {} voxels need about {} of memory, but there are {}: give --bin 2, "
-          "fewer --slices or views, a larger --pixel with a smaller --size, or --memory if there "
-          "is more",
-          grid.slices, grid.plane.size, grid.plane.size, bytes_in_words(whole),
-          bytes_in_words(bytes));
+  require(
+      rows >= thinnest_slab,
+      "{} slices of {} x {} voxels need about {} of memory, but there are {}: give a larger --bin, "
+      "fewer --slices or views, a larger --pixel with a smaller --size, or --memory if there "
+      "is more",
+      grid.slices, grid.plane.size, grid.plane.size, bytes_in_words(whole), bytes_in_words(bytes));
   require(!method.recipe.epsilon && method.recipe.method == Method::automatic,
           "the slices need about {} of memory together, but there are {}, and only the default "
           "method without --epsilon works in slabs: join fewer with --slice I:J",
