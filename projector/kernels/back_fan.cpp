@@ -53,7 +53,10 @@ HWY_INLINE void locate_tiles(const ViewPlan& plan, const FanRegion& region, FanT
     const int down = tile / FanTiles::across * batch_lines;
     const double y = top + down;
     const double x = left + tile % FanTiles::across * lanes;
-    const double first = std::floor(lateral.at(y, x) / depth.at(y, x) - lead);
+    // A tile beyond the region is not used, and may lie level with the source.
+    constexpr double farthest = 1e9;
+    const double ray = lateral.at(y, x) / depth.at(y, x) - lead;
+    const double first = std::floor(std::max(-farthest, std::min(farthest, ray)));
     tiles.first[tile] = static_cast<int>(first);
     tiles.lateral[tile] = static_cast<float>(lateral.at(y, x) - first * depth.at(y, x));
     tiles.lateral_per_column[tile] =
