@@ -56,16 +56,19 @@ macro(find_pkg_config_package package name)
 endmacro()
 
 # The same for a library that may come without a usable module, as HDF5 does from conda-forge. It is
-# then found by its files. `header` has the version in the text of the macro `version_macro`.
-function(find_c_package package name least header version_macro)
+# then found by its files. `header` has the version in three macros, whose names are `prefix` and
+# then _MAJOR, _MINOR and _RELEASE.
+function(find_c_package package name least header prefix)
   pkg_check_modules(${name} QUIET IMPORTED_TARGET GLOBAL ${name}>=${least})
   if(NOT ${name}_FOUND)
     find_path(${name}_HEADERS ${header})
     find_library(${name}_LIBRARY ${name})
     require_found(${name}_HEADERS ${package})
     require_found(${name}_LIBRARY ${package})
-    file(STRINGS ${${name}_HEADERS}/${header} line REGEX "define +${version_macro} ")
-    string(REGEX MATCH "[0-9]+[.][0-9]+[.][0-9]+" ${name}_VERSION "${line}")
+    file(STRINGS ${${name}_HEADERS}/${header} parts
+         REGEX "^#define ${prefix}_(MAJOR|MINOR|RELEASE)[A-Z_]* +[0-9]")
+    list(TRANSFORM parts REPLACE "^#define [A-Z0-9_]+ +([0-9]+).*" "\\1")
+    list(JOIN parts . ${name}_VERSION)
     if("${${name}_VERSION}" VERSION_LESS least)
       require_found(FALSE ${package})
     endif()
