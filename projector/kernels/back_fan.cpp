@@ -48,15 +48,16 @@ HWY_INLINE void locate_tiles(const ViewPlan& plan, const FanRegion& region, FanT
   const double lead = (region.tile_span() + region.rays_per_pixel() - 1) / 2 - 0.45;
   const double top = static_cast<double>(region.rows.begin) + (batch_lines - 1) / 2.0;
   const double left = static_cast<double>(region.columns.begin) + (lanes - 1) / 2.0;
+  // A tile beyond the region is not used. It repeats the last, since it might lie at the source.
+  const auto last_down = static_cast<int>((region.rows.size() - 1) / batch_lines * batch_lines);
+  const auto last_right = static_cast<int>((region.columns.size() - 1) / lanes * lanes);
 #pragma omp simd
   for (int tile = 0; tile < FanTiles::count; ++tile) {
     const int down = tile / FanTiles::across * batch_lines;
-    const double y = top + down;
-    const double x = left + tile % FanTiles::across * lanes;
-    // A tile beyond the region is not used, and may lie level with the source.
-    constexpr double farthest = 1e9;
-    const double ray = lateral.at(y, x) / depth.at(y, x) - lead;
-    const double first = std::floor(std::max(-farthest, std::min(farthest, ray)));
+    const int right = tile % FanTiles::across * static_cast<int>(lanes);
+    const double y = top + (down < last_down ? down : last_down);
+    const double x = left + (right < last_right ? right : last_right);
+    const double first = std::floor(lateral.at(y, x) / depth.at(y, x) - lead);
     tiles.first[tile] = static_cast<int>(first);
     tiles.lateral[tile] = static_cast<float>(lateral.at(y, x) - first * depth.at(y, x));
     tiles.lateral_per_column[tile] =
