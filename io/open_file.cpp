@@ -2,6 +2,8 @@
 
 #include "io/open_file.hpp"
 
+#include <fstream>
+
 #include "core/require.hpp"
 #include "io/formats/formats.hpp"
 #include "io/formats/matrix_market.hpp"

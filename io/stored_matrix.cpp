@@ -1,5 +1,7 @@
 #include "io/stored_matrix.hpp"
 
+#include <numeric>
+
 #include "core/require.hpp"
 #include "io/formats/formats.hpp"
 #include "io/formats/matlab/mat_value.hpp"
