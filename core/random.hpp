@@ -16,13 +16,16 @@ class Random {
     rings,
     drift,
     outliers,
-    trial
+    trial,
+    probe
   };
 
   Random(std::uint64_t seed, Purpose purpose, std::uint64_t item);
 
   /// Above 0 and below 1.
   double uniform();
+  /// Gives −1 or 1.
+  float sign() { return uniform() < 0.5 ? -1.0F : 1.0F; }
   double normal();
   double poisson(double mean);
 

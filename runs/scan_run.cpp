@@ -63,6 +63,9 @@ ExaminedScan examine_input(const ScanInput& input, const ReconstructionRequest& 
         "pixels a side, and goes on in that way: give another --out to start anew",
         recording.folder.string(), earlier->geometry.axis(), grid.plane.size));
   }
+  std::vector<Index> lengths = {grid.slices, grid.plane.size, grid.plane.size};
+  method.recipe.start =
+      request.method.first_iterate({lengths.begin() + (grid.slices > 1 ? 0 : 1), lengths.end()});
   return examine(std::move(source), grid, std::move(method));
 }
 

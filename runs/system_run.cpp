@@ -45,7 +45,11 @@ RunRecord record_equations(const LinearOperator& system, const std::string& syst
     require(is_among(parameter_names(MethodOptions{}), name),
             "--{} would have no effect: it needs --at-least, --at-most or --cost", name);
   }
-  const Recipe recipe = recipe_for(system, request, request.method);
+  Recipe recipe = recipe_for(system, request, request.method);
+  recipe.start = request.method.first_iterate({system.columns()});
+  if (!system.has_cheap_rows() && !recipe.algorithm) {
+    recipe.algorithm = AlgorithmKind::landweber;
+  }
   if (!request.shape && recipe.criterion == CriterionKind::none) {
     watcher.note(
         "there is no criterion, so this only fits the data; --shape gives total variation");
@@ -64,6 +68,7 @@ MethodRequest criterion_request(const SystemRequest& request) {
     require(is_among(criterion_parameters, name),
             "--{} would have no effect: it is for equations without a cost", name);
   }
+  require(!method.has_start(), "--start would have no effect: it is for equations without a cost");
   require(!request.views, "--views would have no effect: give --blocks");
   require(!method.own.denoiser, "a denoiser is for equations: give a criterion for inequalities");
   // Under the paper's method, every parameter of a criterion has an effect.

@@ -3,7 +3,7 @@ find_library_since(catch2 Catch2 2.13)
 add_executable(suptomo_tests
   cli/commands_test.cpp cli/corrections_test.cpp cli/long_runs_test.cpp cli/outside_data_test.cpp
   cli/doctor_test.cpp cli/pipeline_test.cpp cli/plans_test.cpp cli/run_folder_test.cpp
-  cli/slabs_test.cpp cli/volumes_test.cpp
+  cli/slabs_test.cpp cli/start_test.cpp cli/volumes_test.cpp
   core/instruction_set_test.cpp core/threads_test.cpp core/vector_math_test.cpp
   experiments/experiments_test.cpp experiments/validation_test.cpp
   io/binary_formats_test.cpp io/hdf5_test.cpp io/stored_matrix_test.cpp io/text_formats_test.cpp

@@ -19,7 +19,7 @@ namespace {
 
 /// ε stays this many times above the least Res: closer, and the image is mostly noise.
 constexpr double floor_margin = 1.5;
-/// The trial fit makes at most this many passes.
+/// The trial fit makes at most this many passes of ART.
 constexpr int trial_passes = 80;
 /// ε is at least this fraction of ‖b‖. Single precision cannot be asked for less.
 constexpr double least_epsilon = 1e-4;
@@ -72,14 +72,20 @@ double residual_floor(const LinearOperator& system, const Vector& data, const Al
   // A plain list of unknowns has no total variation, which leaves only the momentum.
   const std::unique_ptr<Criterion> variation =
       make_criterion(system, data, unknowns_as_image(system), {});
-  Art art(system, data, {.lower = box.lower, .upper = box.upper}, 1);
+  const std::unique_ptr<LinearAlgorithm> algorithm = make_algorithm(
+      system, data,
+      {.algorithm = system.has_cheap_rows() ? AlgorithmKind::art : AlgorithmKind::landweber,
+       .basic = {.lower = box.lower, .upper = box.upper}});
+  // A slower algorithm needs more passes, but its momentum makes up for the square root.
+  const auto passes = static_cast<int>(trial_passes / std::sqrt(algorithm->pace()));
   double least = INFINITY;
   const auto note = [&](const Iteration& iteration) {
-    on_progress({"choosing epsilon", iteration.number, trial_passes});
+    on_progress({"choosing epsilon", iteration.number, passes});
     least = std::min(least, iteration.proximity.value_or(least));
     return least > enough;
   };
-  superiorize(art, *automatic_steering(art, *variation, 0), residual, {0, trial_passes}, {note});
+  superiorize(*algorithm, *automatic_steering(*algorithm, *variation, 0), residual, {0, passes},
+              {note});
   return least;
 }
 

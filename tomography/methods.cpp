@@ -18,6 +18,7 @@ namespace {
 Result run_superiorized(const Task& task, const Recipe& options) {
   const std::unique_ptr<LinearAlgorithm> algorithm =
       make_algorithm(task.system, task.data, options);
+  algorithm->set_start(task.start);
   const std::unique_ptr<Criterion> criterion =
       recipe_criterion(task.system, task.data, task.shape, options);
   std::unique_ptr<Steering> steering = std::make_unique<NoSteering>();
@@ -82,9 +83,13 @@ Result run_with_chosen_epsilon(const LinearOperator& system, const Vector& data,
     };
     return !monitor.callback || monitor.callback(shown);
   };
-  return run_method(
-      {system, data, shape, {epsilon, options.max_iterations}, {add_epsilon, monitor.resume}},
-      options);
+  return run_method({system,
+                     data,
+                     shape,
+                     {epsilon, options.max_iterations},
+                     {add_epsilon, monitor.resume},
+                     options.start},
+                    options);
 }
 
 }  // namespace
@@ -149,6 +154,10 @@ std::unique_ptr<LinearAlgorithm> make_algorithm(const LinearOperator& system, co
       return std::make_unique<ExpectationMaximization>(
           system, data,
           with_blocks(options.basic.blocks.value_or(std::min(subsets, system.views()))));
+    case AlgorithmKind::drop:
+      return std::make_unique<Drop>(system, data, options.basic);
+    case AlgorithmKind::landweber:
+      return std::make_unique<Landweber>(system, data, options.basic);
     case AlgorithmKind::cg:
       break;
   }
@@ -208,6 +217,7 @@ Result solve_recipe(const LinearOperator& system, const Vector& data, Shape shap
     require_offered_for_volumes(options);
   }
   check_data(system, data);
+  check_start(system, options.start);
   require(shape.rows > 0 && shape.size() == system.columns(),
           "the shape {}x{} has {} pixels, but the system has {} unknowns: give a shape that fits",
           shape.rows, shape.columns, shape.size(), system.columns());
@@ -216,7 +226,8 @@ Result solve_recipe(const LinearOperator& system, const Vector& data, Shape shap
   }
   const double epsilon =
       options.epsilon.value_or(options.method == Method::paper ? paper_epsilon : 0);
-  return run_method({system, data, shape, {epsilon, options.max_iterations}, monitor}, options);
+  return run_method(
+      {system, data, shape, {epsilon, options.max_iterations}, monitor, options.start}, options);
 }
 
 Result reconstruct(const Projector& projector, const Vector& sinogram, const MethodOptions& options,

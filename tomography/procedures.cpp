@@ -23,9 +23,16 @@ void take_blank_warning(const std::optional<Warning>& blank, Result& result, Fin
   }
 }
 
-/// The user's own steering is to see the pixels that were asked for, and no others.
-Recipe recipe_for(const ExaminedScan& scan, const ScanPart& part) {
+/// Gives the recipe for a part whose unknowns fill the region. The user's own steering is to see
+/// the pixels that were asked for, and no others.
+Recipe recipe_for(const ExaminedScan& scan, const ScanPart& part, const FitRegion& region) {
   Recipe recipe = scan.method.recipe;
+  if (recipe.start.size() > 0) {
+    const Index first_slice = scan.source.geometry.cone ? 0 : region.rows.begin;
+    recipe.start = region.pad(part.grid.pack(recipe.start.segment(
+                                  first_slice * part.grid.plane.pixels(), part.grid.voxels())),
+                              part.grid);
+  }
   recipe.own.asked = part.grid;
   recipe.own.slices_above = part.region.above;
   return recipe;
@@ -131,7 +138,7 @@ std::unique_ptr<Fit> make_fit(const ExaminedScan& scan, const ScanPart& part,
   return std::make_unique<Fit>(part.stack, region.widened(part.grid),
                                plan.value_or(FitPlan{scan.survey.corrections, region.margin}),
                                !scan.method.corrections.value_or(CorrectionRequest{}).chosen,
-                               recipe_for(scan, part));
+                               recipe_for(scan, part, region));
 }
 
 class FittingProcedure final : public Procedure {
@@ -203,7 +210,7 @@ std::unique_ptr<Procedure> solving_procedure(const LinearOperator& system, const
 
 std::unique_ptr<Procedure> solving_procedure(const ExaminedScan& scan, const ScanPart& part) {
   SolvingProcedure::Problem problem{.system = {}, .data = part.stack.values, .shape = {}};
-  Recipe recipe = recipe_for(scan, part);
+  Recipe recipe = recipe_for(scan, part, part.region);
   VolumeGrid unknowns = part.region.widened(part.grid);
   if (scan.source.joined) {
     const auto projector = std::make_shared<VolumeProjector>(part.stack.geometry, unknowns);

@@ -30,6 +30,9 @@ struct Recipe : MethodOptions {
   /// If it is given, it measures Res in place of a Residual, which needs two arrays of the data's
   /// size.
   std::shared_ptr<Proximity> residual;
+  /// The first iterate, or empty. That of a scan is the whole image in the order of files, until
+  /// the recipe is made that of a part.
+  Vector start;
 };
 
 /// Says whether the method can fit a scan's artifacts.

@@ -9,6 +9,7 @@ void ScanMethod::validate(bool joined, bool cone) const {
   require(!blob_step || !joined, "--blobs is not offered for volumes: leave it out");
   require(!blob_step || !recipe.own.is_given(),
           "your own steering is for pixels: leave out --blobs");
+  require(!blob_step || recipe.start.size() == 0, "--start is for pixels: leave out --blobs");
   if (joined) {
     require_offered_for_volumes(recipe);
     require(cone || recipe.method != Method::fbp,

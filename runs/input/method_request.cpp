@@ -1,5 +1,9 @@
 #include "runs/input/method_request.hpp"
 
+#include <numeric>
+
+#include "io/open_file.hpp"
+
 namespace suptomo {
 
 Recipe MethodRequest::recipe(Shape shape, CriterionKind criterion) const {
@@ -22,16 +26,33 @@ Recipe MethodRequest::recipe(Shape shape, CriterionKind criterion) const {
         !given.contains("criterion") && !options.subgradient,
         "your own steering takes the criterion's place: leave out --criterion and --subgradient");
   }
+  require(!has_start() || options.method != Method::fbp,
+          "--start would have no effect: it needs an iterative --method");
   Recipe recipe(std::move(options));
   recipe.own = own;
   return recipe;
+}
+
+Vector MethodRequest::first_iterate(const std::vector<Index>& lengths) const {
+  if (!has_start()) {
+    return {};
+  }
+  Vector values = start_file.empty() ? start : read_volume(start_file).second;
+  const std::string name = start_file.empty() ? "the start" : start_file;
+  require(values.size() == std::reduce(lengths.begin(), lengths.end(), Index{1}, std::multiplies()),
+          "{} has {} values, but the image is {}: give a --start of that shape", name,
+          values.size(), fmt::join(lengths, " x "));
+  require(values.allFinite(), "{} holds NaN or Inf: replace those values", name);
+  return values;
 }
 
 Settings settings_of(MethodRequest& request) {
   Settings settings = parameter_settings(MethodOptions{}, request.given);
   append(settings,
          {field_setting("weights", request.weights_file,
-                        "An image of weights for the squared norm [1]", "FILE")},
+                        "An image of weights for the squared norm [1]", "FILE"),
+          field_setting("start", request.start_file, "The first iterate [zero; for EM, a constant]",
+                        "FILE")},
          "Parts");
   return settings;
 }

@@ -11,11 +11,17 @@ struct MethodRequest {
   /// The weights of the squared norm, as the name of a file or as values.
   std::string weights_file{};
   Vector weights{};
+  /// The first iterate, in the same two ways.
+  std::string start_file{};
+  Vector start{};
   OwnSteering own{};
 
-  /// Gives the method for unknowns of this shape. `criterion` stands in if none was given. Throws
-  /// for a parameter that is bad, or that would have no effect.
+  /// Gives the method for unknowns of this shape, without its start. `criterion` stands in if none
+  /// was given. Throws for a parameter that is bad, or that would have no effect.
   [[nodiscard]] Recipe recipe(Shape shape, CriterionKind criterion = CriterionKind::tv) const;
+  [[nodiscard]] bool has_start() const { return !start_file.empty() || start.size() > 0; }
+  /// Gives the first iterate, or nothing. Throws unless it has as many values as these lengths.
+  [[nodiscard]] Vector first_iterate(const std::vector<Index>& lengths) const;
 };
 
 /// The request must outlive its settings.

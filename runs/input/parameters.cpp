@@ -55,7 +55,8 @@ Scopes::Scopes(const MethodOptions& options) {
   superiorized = {parts, "--method auto or paper", generic};
   relaxed = {parts, "--method paper or asd-pocs, or --criterion none",
              is(Method::asd_pocs) || is(Method::paper) || (generic && !steered)};
-  blocked = {parts, "--algorithm blocks, sart, strings or osem", runs(blocks, sart, strings, osem)};
+  blocked = {parts, "--algorithm blocks, sart, strings, osem or drop",
+             runs(blocks, sart, strings, osem, drop)};
   ordered = {parts, "an --algorithm that takes the views in turn",
              in_turn || runs(strings) || is(Method::asd_pocs)};
   boxed = {parts, "--method auto, paper or asd-pocs, and no --algorithm cg",
@@ -105,6 +106,9 @@ Json recipe_json(const Recipe& recipe) {
   Json json = parameters_json(recipe);
   if (recipe.own.is_given()) {
     json["criterion"] = recipe.own.criterion ? "own" : "denoiser";
+  }
+  if (recipe.start.size() > 0) {
+    json["start-checksum"] = checksum(recipe.start);
   }
   return json;
 }

@@ -30,7 +30,7 @@ inline std::vector<std::string> names_of(Method /*tag*/) {
   return {"auto", "paper", "asd-pocs", "exact", "map", "fbp"};
 }
 inline std::vector<std::string> names_of(AlgorithmKind /*tag*/) {
-  return {"blocks", "art", "sirt", "sart", "strings", "em", "osem", "cg"};
+  return {"blocks", "art", "sirt", "sart", "strings", "em", "osem", "cg", "drop", "landweber"};
 }
 inline std::vector<std::string> names_of(CriterionKind /*tag*/) {
   return {"tv", "anisotropic-tv", "huber-tv", "entropy", "haar", "squared-norm", "none"};
@@ -125,7 +125,8 @@ void for_each_parameter(Options& options, const Visit& visit) {
   visit({"proximity", in.superiorized, "Res, or the Kullback-Leibler distance for EM"},
         options.proximity);
   visit({"relaxation", in.relaxed, "Above 0 and below 2"}, options.basic.relaxation);
-  visit({"blocks", in.blocked, "Blocks, strings or subsets [one per view; strings: 4; osem: 10]"},
+  visit({"blocks", in.blocked,
+         "Blocks, strings or subsets [one per view; strings: 4; osem: 10; drop: 1]"},
         options.basic.blocks);
   visit({"order", in.ordered, "Of the views"}, options.basic.order);
   visit({"lower", in.boxed, "The least pixel value; --lower=-inf removes the paper's Q"},

@@ -65,9 +65,14 @@ LinearAlgorithm::LinearAlgorithm(const LinearOperator& system, Vector data,
 }
 
 Vector LinearAlgorithm::start() const {
-  Vector x = Vector::Zero(system_.columns());
+  Vector x = has_given_start() ? start_ : Vector::Zero(system_.columns());
   clip(x);
   return x;
+}
+
+void LinearAlgorithm::set_start(Vector start) {
+  check_start(system_, start);
+  start_ = std::move(start);
 }
 
 void LinearAlgorithm::apply(Vector& x) {

@@ -70,6 +70,9 @@ ExpectationMaximization::ExpectationMaximization(const LinearOperator& system, c
 }
 
 Vector ExpectationMaximization::start() const {
+  if (has_given_start()) {
+    return LinearAlgorithm::start();
+  }
   Vector x = Vector::Constant(system().columns(), mean_value_);
   clip(x);
   return x;

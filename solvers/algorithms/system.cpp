@@ -13,6 +13,13 @@ void check_data(const LinearOperator& system, const Vector& data) {
           "the data reach {}, which single precision cannot square: scale them toward 1", largest);
 }
 
+void check_start(const LinearOperator& system, const Vector& start) {
+  if (start.size() > 0) {
+    require_size("the start", start, system.columns());
+    require(start.allFinite(), "the start holds NaN or Inf: replace those values");
+  }
+}
+
 void require_nonnegative_weights(const LinearOperator& system, std::string_view who) {
   if (system.has_only_nonnegative_weights()) {
     return;

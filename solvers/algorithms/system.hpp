@@ -10,6 +10,9 @@ namespace suptomo {
 /// Throws unless the data fit the operator and are finite.
 void check_data(const LinearOperator& system, const Vector& data);
 
+/// Throws unless a first iterate is empty, or fits the operator and is finite.
+void check_start(const LinearOperator& system, const Vector& start);
+
 /// Throws, naming `who`, if the operator has a negative weight.
 void require_nonnegative_weights(const LinearOperator& system, std::string_view who);
 

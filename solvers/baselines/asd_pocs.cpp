@@ -14,6 +14,7 @@
 #include "core/vector_math.hpp"
 #include "solvers/baselines/baselines.hpp"
 #include "solvers/criteria/variation_descent.hpp"
+#include "solvers/steering/stall.hpp"
 
 namespace suptomo {
 namespace {
@@ -36,7 +37,7 @@ class AdaptiveSteepestDescent final : public Steering {
   /// The stop looks at the descent from this iterate, so that is taken here.
   Verdict review(const Iteration& iteration) override {
     if (iteration.number == 0) {
-      return Verdict::may_stop;
+      return verdict_on_start(iteration.image);
     }
     data_change_ = iteration.image - descended_;
     const double data_length = norm(data_change_);  // dp
@@ -122,6 +123,7 @@ void AsdPocsOptions::validate() const {
 Result run_asd_pocs(const Task& task, const AlgorithmOptions& basic, const AsdPocsOptions& options,
                     Proximity& residual, const Criterion* criterion) {
   Art art(task.system, task.data, basic);
+  art.set_start(task.start);
   AdaptiveSteepestDescent descent(art, task, options, criterion);
   return superiorize(art, descent, residual, task.stopping, task.monitor);
 }

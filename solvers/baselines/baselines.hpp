@@ -11,6 +11,13 @@ struct Task {
   Shape shape;
   Stopping stopping;
   const Monitor& monitor;
+  /// The first iterate. If it is empty, the method chooses.
+  const Vector& start;
+
+  /// Gives the first iterate of a method that solves over x ≥ 0.
+  [[nodiscard]] Vector nonnegative_start() const {
+    return start.size() > 0 ? Vector(start.cwiseMax(0)) : Vector::Zero(shape.size());
+  }
 };
 
 /// Each of these runs one method. The file of the same name describes it. ASD-POCS descends on

@@ -42,10 +42,10 @@ class PrimalDual final : public SelfContained {
             largest_eigenvalue(task.system, [&](Vector& data) { data_dual_.filter(data); })),
         field_(task.shape),
         extrapolated_(start()),
-        misfit_(-task.data),
+        misfit_(task.system.forward(extrapolated_) - task.data),
         extrapolated_misfit_(misfit_) {}
 
-  [[nodiscard]] Vector start() const override { return Vector::Zero(task_.shape.size()); }
+  [[nodiscard]] Vector start() const override { return task_.nonnegative_start(); }
   double value(const Vector& /*x*/) override { return norm(misfit_); }
 
   void apply(Vector& x) override {

@@ -85,9 +85,9 @@ class Twist final : public SelfContained {
         weight_(options.weight.value_or(0.01 * eigenvalue_ *
                                         task.system.typical_solution_value(task.data))),
         previous_(start()),
-        residual_(task.data) {}
+        residual_(task.data - task.system.forward(previous_)) {}
 
-  [[nodiscard]] Vector start() const override { return Vector::Zero(task_.shape.size()); }
+  [[nodiscard]] Vector start() const override { return task_.nonnegative_start(); }
   double value(const Vector& /*x*/) override { return norm(residual_); }
 
   void apply(Vector& x) override {

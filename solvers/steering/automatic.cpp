@@ -101,7 +101,7 @@ class AutomaticSteering final : public Steering {
   Verdict review(const Iteration& iteration) override {
     const double proximity = iteration.proximity.value_or(0);
     if (iteration.number == 0) {
-      return Verdict::may_stop;
+      return verdict_on_start(iteration.image);
     }
     if (time_ >= settling) {
       adjust(proximity);

@@ -36,4 +36,9 @@ class StallWatch final : public Stateful {
   double best_time_ = 0;
 };
 
+/// A blank first iterate that fits the data cannot be bettered. Any other is steered first.
+inline Steering::Verdict verdict_on_start(const Vector& x) {
+  return x.isConstant(x[0], 0) ? Steering::Verdict::may_stop : Steering::Verdict::unfinished;
+}
+
 }  // namespace suptomo

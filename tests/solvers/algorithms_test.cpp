@@ -1,3 +1,4 @@
+#include <Eigen/Eigenvalues>
 #include <Eigen/QR>
 
 #include "tests/support/testing.hpp"
@@ -64,6 +65,11 @@ TEST_CASE("one pass of each algorithm is its formula", "[solvers]") {
   CHECK(relative_error(after(sart), sart_step(sart_step(start, 0, 3), 3, 3)) < 1e-5);
   CHECK(relative_error(after(em), em_step(start, 0, 6)) < 1e-5);
   CHECK(relative_error(after(osem), em_step(em_step(start, 0, 3), 3, 3)) < 1e-5);
+  // Every row of a full matrix meets every pixel, which makes DROP the mean of the projections.
+  CHECK(relative_error(after(drop), project(start, 0, 6, true)) < 1e-5);
+  CHECK(relative_error(after(drop, 2), after(blocks)) < 1e-5);
+  const Vector descent = a.transpose() * (b - a * start) / std::pow(a.operatorNorm(), 2.0F);
+  CHECK(relative_error(after(landweber) - start, 0.7F * descent) < 0.06);
 
   const Eigen::ArrayXd measured = b.cast<double>();
   const Eigen::ArrayXd expected = (a * start).cast<double>();
@@ -112,6 +118,29 @@ TEST_CASE("the order of a pass follows the angles, and not the rows of the file"
   CHECK(relative_error(unwrapped, after_one_pass(golden)) < 1e-6);
   const PixelProjector falling({even_angles(9, {360}, {0}), 29, 0.75}, grid);
   CHECK(falling.views_by_direction() == falling.all_views());
+}
+
+TEST_CASE("DROP divides each pixel by the rows that meet it", "[solvers]") {
+  const Eigen::Matrix<double, 3, 3> a{{1, 1, 0}, {0, 2, 0}, {0, 3, 4}};
+  const MatrixOperator system(a.sparseView());
+  Drop drop(system, Vector{{2, 4, 25}});
+  Vector x = drop.start();
+  drop.apply(x);
+  CHECK(relative_error(x, Vector{{1, (1 + 2 + 3) / 3.0F, 4}}) < 1e-6);
+}
+
+TEST_CASE("every algorithm begins at the start that it is given, within its box", "[solvers]") {
+  const SmallProblem problem;
+  const Vector start = Dice(3).vector(problem.truth.size(), 0.1, 2);
+  for (int kind = 0; kind <= static_cast<int>(AlgorithmKind::landweber); ++kind) {
+    const auto algorithm =
+        make_algorithm(problem.projector, problem.data,
+                       {.algorithm = static_cast<AlgorithmKind>(kind), .basic = {.upper = 1}});
+    algorithm->set_start(start);
+    const bool has_box = static_cast<AlgorithmKind>(kind) != AlgorithmKind::cg;
+    CHECK(same_bits(algorithm->start(), has_box ? Vector(start.cwiseMin(1)) : start));
+    CHECK_THROWS_WITH(algorithm->set_start(Vector::Ones(3)), Says("the start has 3 values"));
+  }
 }
 
 }  // namespace

@@ -118,6 +118,18 @@ Vector FitRegion::crop(const Vector& image, const VolumeGrid& grid) const {
   return result;
 }
 
+Vector FitRegion::pad(const Vector& image, const VolumeGrid& grid) const {
+  const VolumeGrid wide = widened(grid);
+  const Index size = grid.plane.size;
+  Vector result = Vector::Zero(wide.voxels());
+  parallel_for(size, [&](Index row) {
+    Eigen::MatrixXf::Map(result.data(), wide.slices, wide.plane.pixels())
+        .block(above, (row + margin) * wide.plane.size + margin, grid.slices, size) =
+        Eigen::MatrixXf::Map(&image[row * size * grid.slices], grid.slices, size);
+  });
+  return result;
+}
+
 void require_rays_through(const RowSource& source, const VolumeGrid& grid,
                           const PixelProjector& projector) {
   const StackGeometry& stack = source.geometry;

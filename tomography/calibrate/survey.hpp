@@ -21,6 +21,8 @@ struct FitRegion {
   [[nodiscard]] VolumeGrid widened(const VolumeGrid& grid) const;
   /// Cuts a packed image on the widened grid down to `grid`.
   [[nodiscard]] Vector crop(const Vector& image, const VolumeGrid& grid) const;
+  /// Does the reverse, with zeros in what is added.
+  [[nodiscard]] Vector pad(const Vector& image, const VolumeGrid& grid) const;
 };
 
 struct Survey {

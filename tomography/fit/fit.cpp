@@ -36,7 +36,9 @@ Fit::Fit(const WeightedStack& stack, const VolumeGrid& grid, const FitPlan& plan
                      judges_offsets && stack.geometry.plane.rays >= fewest_rays_for_artifacts,
                  .approaches_anew = !stack.is_slice() && !stack.geometry.cone,
                  .epsilon = options.epsilon},
-                plan) {}
+                plan) {
+  algorithm_.set_start(options.start);
+}
 
 Vector Fit::run_until(FitSchedule::Stage stage, std::string_view task,
                       const OnProgress& on_progress) {

@@ -60,6 +60,9 @@ class LinearOperator {
   /// Computes ‖a_i‖² for each row.
   [[nodiscard]] virtual Vector squared_row_norms() const;
 
+  /// Says that row() costs far less than a product with all of A, as it does by default. If it does
+  /// not, methods that can do without single rows are preferred.
+  [[nodiscard]] virtual bool has_cheap_rows() const { return true; }
   /// Says that no weight is negative, which spares EM and SART a look at every row. By default that
   /// is known of a scan, and of nothing else.
   [[nodiscard]] virtual bool has_only_nonnegative_weights() const;

@@ -86,8 +86,11 @@ class LinearAlgorithm : public Algorithm {
                                             int default_blocks = 1)
       : LinearAlgorithm(system, std::move(data), options, default_blocks) {}
 
-  /// Gives the point of the box that is nearest to zero.
+  /// Gives what set_start() was given, and else the point of the box that is nearest to zero.
   [[nodiscard]] Vector start() const override;
+  /// Sets the first iterate of later runs, which is moved into the box. An empty one undoes that.
+  /// Throws InputError unless it is finite and has a value for each column.
+  void set_start(Vector start);
   void apply(Vector& x) override;
   [[nodiscard]] int blocks() const override { return static_cast<int>(blocks_.size()); }
   void apply_block(Vector& x, int block) override;
@@ -105,6 +108,7 @@ class LinearAlgorithm : public Algorithm {
   /// Takes the step for the block that consists of these views.
   virtual void update(Vector& x, std::span<const int> views) = 0;
 
+  [[nodiscard]] bool has_given_start() const { return start_.size() > 0; }
   /// Moves each pixel into the box.
   void clip(Vector& x) const;
   /// Gives the views of a block. Blocks are numbered in the order of a pass.
@@ -116,6 +120,7 @@ class LinearAlgorithm : public Algorithm {
   const LinearOperator& system_;
   Vector data_;
   AlgorithmOptions options_;
+  Vector start_;
   std::vector<std::vector<int>> blocks_;
   std::vector<int> pass_order_;
 };
@@ -182,6 +187,41 @@ class StringAveraging final : public Art {
   Vector change_;
 };
 
+/// Diagonally relaxed orthogonal projections. For each block, x += D Σ (b_i − ⟨a_i, x⟩) a_i /
+/// ‖a_i‖², where D divides each pixel by the most rows of a block that meet it. By default there is
+/// one block.
+class Drop final : public LinearAlgorithm {
+ public:
+  Drop(const LinearOperator& system, Vector data, const AlgorithmOptions& options = {});
+  Drop(const LinearOperator&& system, Vector data, const AlgorithmOptions& options = {}) = delete;
+
+ private:
+  void update(Vector& x, std::span<const int> views) override;
+
+  Vector gains_;
+  Vector inverse_row_counts_;
+  Vector residual_;
+  Vector change_;
+};
+
+/// Landweber's method, x += Aᵀ (b − A x) / ‖A‖². It needs only products with all of A and Aᵀ, whose
+/// weights may have any sign. It has one block.
+class Landweber final : public LinearAlgorithm {
+ public:
+  Landweber(const LinearOperator& system, Vector data, AlgorithmOptions options = {});
+  Landweber(const LinearOperator&& system, Vector data, AlgorithmOptions options = {}) = delete;
+
+  [[nodiscard]] double pace() const override { return pace_; }
+
+ private:
+  void update(Vector& x, std::span<const int> views) override;
+
+  double step_;
+  double pace_;
+  Vector residual_;
+  Vector change_;
+};
+
 /// For each block, x += C Aᵀ R (b − A x), where R and C divide by the block's row and column sums.
 /// By default each view is a block, which is SART; a single block is SIRT. The operator must have
 /// no negative weights.
@@ -213,7 +253,7 @@ class ExpectationMaximization final : public LinearAlgorithm {
                                                     const AlgorithmOptions& options = {})
       : ExpectationMaximization(system, data, options) {}
 
-  /// Gives the constant image whose projections have the same sum as the data.
+  /// By default this is the constant image whose projections have the same sum as the data.
   [[nodiscard]] Vector start() const override;
 
  private:

@@ -44,7 +44,7 @@ enum class Method {
 };
 /// Names for the algorithms of algorithms.hpp. `blocks` is the paper's R, and `cg` is conjugate
 /// gradients.
-enum class AlgorithmKind { blocks, art, sirt, sart, strings, em, osem, cg };
+enum class AlgorithmKind { blocks, art, sirt, sart, strings, em, osem, cg, drop, landweber };
 /// Names for the criteria of criteria.hpp. With `none`, the basic algorithm runs alone.
 enum class CriterionKind { tv, anisotropic_tv, huber_tv, entropy, haar, squared_norm, none };
 /// Names for the proximity functions of algorithms.hpp.
