@@ -60,6 +60,7 @@ class OnPlaces final : public Criterion {
       }
       x(places_) = own_;
     }
+    [[nodiscard]] bool is_saturated() const override { return inner_->is_saturated(); }
 
    private:
     std::span<const int> places_;

@@ -62,10 +62,12 @@ class DenoiserMap final : public ProximalMap {
     strength_ = std::clamp(strength_ > 0 ? strength_ : std::sqrt(weight * typical_value_),
                            std::min(weight, typical_value_), typical_value_);
     const double length = step_.take(x, strength_, longest);
+    is_saturated_ = length < longest;
     strength_ *=
         std::clamp(std::sqrt(reserve * longest / length), 1 / fastest_change, fastest_change);
   }
 
+  [[nodiscard]] bool is_saturated() const override { return is_saturated_; }
   void keep_state(const Archive& archive) override { archive.keep("denoiser.strength", strength_); }
 
  private:
@@ -73,6 +75,7 @@ class DenoiserMap final : public ProximalMap {
   double typical_value_;
   /// It is 0 before the first step.
   double strength_ = 0;
+  bool is_saturated_ = false;
 };
 
 class DenoiserCriterion final : public Criterion {

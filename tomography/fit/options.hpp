@@ -48,6 +48,8 @@ struct WeightOptions {
   /// The first μ leaves little but the object's outline: its proximal step has the weight of this
   /// fraction of a typical pixel.
   double first_proximal_weight = 0.1;
+  /// It is halved while a denoiser's step does not depend on it, but not below this fraction.
+  double least_first_weight = 1e-3;
   /// Rays are held out in runs, and only the middle of a run is scored. A single ray would be
   /// predicted by the noise that it shares with its neighbors.
   int held_out_run = 7;

@@ -78,6 +78,14 @@ Steering::Verdict FitSchedule::review(const Iteration& iteration) {
 }
 
 void FitSchedule::end_trial() {
+  // A mild denoiser does the same at all large weights, and their equal scores would end the
+  // search.
+  if (penalty_.is_saturated() &&
+      penalty_.weight > weight_options.least_first_weight * problem_.first_weight) {
+    search_ = WeightSearch(penalty_.weight / 2, algorithm_.gradient_noise());
+    begin(static_cast<Stage>(stage_), search_.next());
+    return;
+  }
   ArtifactModel& artifacts = algorithm_.artifacts;
   const ResidualMeasures& seen = artifacts.measures();
   search_.add(seen.held_out_loss);

@@ -62,6 +62,7 @@ class PenaltySteering final : public Steering {
   [[nodiscard]] bool needs_proximity() const override { return true; }
   /// It has no end of its own, so the loop makes as many passes as it is allowed.
   Verdict review(const Iteration& /*iteration*/) override { return Verdict::go_on; }
+  [[nodiscard]] bool is_saturated() const { return map_->is_saturated(); }
   void keep_state(const Archive& archive) override;
 
   /// The criterion's weight μ.

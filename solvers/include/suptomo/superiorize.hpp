@@ -87,6 +87,9 @@ class ProximalMap : public virtual Stateful {
  public:
   /// Sets x = argmin ½ ‖u − x‖² + weight φ(u), or an approximation that starts from the last call.
   virtual void apply(Vector& x, double weight) = 0;
+  /// Says that the last step was all that the map can do, so that a slightly smaller weight would
+  /// have given the same. A search for the best weight passes over such weights.
+  [[nodiscard]] virtual bool is_saturated() const { return false; }
 };
 
 /// The step sizes γ_ℓ = first_step × decay^ℓ of one perturbation.
