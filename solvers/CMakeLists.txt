@@ -2,7 +2,8 @@ suptomo_layer(solvers
   SOURCES archive.cpp superiorize.cpp supervisor.cpp
           algorithms/conjugate_gradients.cpp algorithms/convex_sets.cpp
           algorithms/linear_algorithm.cpp algorithms/normalized.cpp algorithms/projections.cpp
-          algorithms/proximity.cpp algorithms/simultaneous.cpp algorithms/system.cpp
+          algorithms/proximity.cpp algorithms/relaxed.cpp algorithms/simultaneous.cpp
+          algorithms/system.cpp
           baselines/asd_pocs.cpp baselines/data_dual.cpp baselines/exact.cpp baselines/map.cpp
           criteria/criterion.cpp criteria/dual_descent.cpp criteria/haar.cpp
           criteria/linear_cost.cpp criteria/pointwise.cpp criteria/scaled_steps.cpp

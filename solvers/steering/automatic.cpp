@@ -19,6 +19,7 @@
 // The scheme is this project's own. Its pass is an incremental proximal gradient step with Polyak's
 // heavy-ball momentum.
 
+#include <suptomo/own_parts.hpp>
 #include <suptomo/solvers.hpp>
 
 #include "core/require.hpp"
@@ -85,14 +86,17 @@ constexpr double bound_decay = 0.99;
 
 class AutomaticSteering final : public Steering {
  public:
-  AutomaticSteering(LinearAlgorithm& algorithm, const Criterion& criterion, double epsilon)
-      : algorithm_(algorithm),
+  /// `scale` is the size of a typical pixel.
+  template <class Relaxable>
+  AutomaticSteering(Relaxable& algorithm, double scale, const Criterion& criterion, double epsilon)
+      : set_relaxation_(std::bind_front(&Relaxable::set_relaxation, &algorithm)),
         map_(criterion.proximal_map()),
         epsilon_(epsilon),
         pace_(algorithm.pace()),
-        scale_(algorithm.system().typical_solution_value(algorithm.data())),
+        scale_(scale),
         weight_(first_weight * scale_),
         previous_(algorithm.start()) {
+    require_nonnegative("epsilon", epsilon);
     require(map_ != nullptr, "the criterion has no proximal map: use the paper's steering");
   }
 
@@ -113,10 +117,11 @@ class AutomaticSteering final : public Steering {
   }
 
   void perturb(Vector& x) override {
-    algorithm_.set_relaxation(std::min(1.0, scheduled_relaxation() / pace_));
+    const double relaxation = std::min(1.0, scheduled_relaxation() / pace_);
+    set_relaxation_(relaxation);
     const auto inertia = static_cast<float>(momentum * std::min(1.0, time_ / momentum_ramp));
     add_momentum(x, previous_, inertia);
-    map_->apply(x, weight_ * algorithm_.relaxation() * pace_);
+    map_->apply(x, weight_ * relaxation * pace_);
 
     // This bound on the whole perturbation is summable.
     const double bound =
@@ -167,7 +172,7 @@ class AutomaticSteering final : public Steering {
     weight_ = std::max(weight_ * std::pow(factor, tick()), 1e-15 * scale_);
   }
 
-  LinearAlgorithm& algorithm_;
+  std::function<void(double)> set_relaxation_;
   std::unique_ptr<ProximalMap> map_;
   double epsilon_;
   double pace_;
@@ -187,8 +192,14 @@ class AutomaticSteering final : public Steering {
 
 std::unique_ptr<Steering> automatic_steering(LinearAlgorithm& algorithm, const Criterion& criterion,
                                              double epsilon) {
-  require_nonnegative("epsilon", epsilon);
-  return std::make_unique<AutomaticSteering>(algorithm, criterion, epsilon);
+  return std::make_unique<AutomaticSteering>(
+      algorithm, algorithm.system().typical_solution_value(algorithm.data()), criterion, epsilon);
+}
+
+std::unique_ptr<Steering> automatic_steering(RelaxedAlgorithm& algorithm,
+                                             const Criterion& criterion, double epsilon) {
+  return std::make_unique<AutomaticSteering>(algorithm, algorithm.typical_value(), criterion,
+                                             epsilon);
 }
 
 }  // namespace suptomo

@@ -1,10 +1,47 @@
 #pragma once
 
-// Steering with a criterion or a denoiser of your own, whose scale is not known.
+// Steering with an algorithm, a criterion or a denoiser of your own, whose scale is not known.
 
-#include <suptomo/superiorize.hpp>
+#include <suptomo/algorithms.hpp>
 
 namespace suptomo {
+
+/// Lets automatic_steering() take any algorithm P that fits noisy data. A pass with the relaxation
+/// λ is x += λ (P x − x), kept within the range of P x, and so within any box of P's.
+class RelaxedAlgorithm final : public Algorithm {
+ public:
+  /// Applies P a few times, to learn its pace and the size of a typical pixel. So P should not
+  /// count its calls. It must outlive this.
+  explicit RelaxedAlgorithm(Algorithm& inner);
+  /// Use this one if P fits A x ≈ data. A share of a full sweep of ART does not lead to the least
+  /// Res, as a sweep with a small relaxation does. So up to three quarters of a short step then go
+  /// along Res's own gradient. The operator must outlive this too.
+  RelaxedAlgorithm(Algorithm& inner, const LinearOperator& system, const Vector& data);
+  RelaxedAlgorithm(Algorithm& inner, const LinearOperator&& system, const Vector& data) = delete;
+
+  [[nodiscard]] Vector start() const override { return inner_.start(); }
+  void apply(Vector& x) override;
+  void keep_state(const Archive& archive) override { inner_.keep_state(archive); }
+
+  /// These are as in LinearAlgorithm.
+  void set_relaxation(double relaxation) { relaxation_ = relaxation; }
+  [[nodiscard]] double pace() const { return pace_; }
+  [[nodiscard]] double typical_value() const { return typical_value_; }
+
+ private:
+  Algorithm& inner_;
+  double relaxation_ = 1;
+  double typical_value_;
+  double pace_;
+  std::unique_ptr<Landweber> descent_;
+  Vector applied_;
+};
+
+/// Makes the automatic steering of solvers.hpp for such an algorithm. Both parts must outlive it.
+std::unique_ptr<Steering> automatic_steering(RelaxedAlgorithm& algorithm,
+                                             const Criterion& criterion, double epsilon);
+std::unique_ptr<Steering> automatic_steering(RelaxedAlgorithm& algorithm,
+                                             const Criterion&& criterion, double epsilon) = delete;
 
 /// Gives a criterion a proximal map that suits automatic_steering(), whatever the criterion's scale
 /// is. The weight w of a step becomes about the distance by which it moves a typical pixel. A
