@@ -121,21 +121,23 @@ Array read_array(const Path& file, const std::string& dataset) {
   });
 }
 
+std::pair<std::array<int, 3>, Vector> read_volume(Dataset& data) {
+  const Array first = to_array(data.read());
+  const Index planes = data.is_stack() ? data.shape()[0] : 1;
+  require_memory_for(planes * first.shape.size());
+  Vector values(planes * first.shape.size());
+  for (Index plane = 0; plane < planes; ++plane) {
+    values.segment(plane * first.shape.size(), first.shape.size()) =
+        to_array(data.read(0, plane)).values;
+  }
+  return {std::array{static_cast<int>(planes), first.shape.rows, first.shape.columns},
+          std::move(values)};
+}
+
 std::pair<std::array<int, 3>, Vector> read_volume(const Path& file) {
   const DataFile opened = open_data_file(file);
   Dataset& data = opened.chosen();
-  return naming(file, [&] {
-    const Array first = to_array(data.read());
-    const Index planes = data.is_stack() ? data.shape()[0] : 1;
-    require_memory_for(planes * first.shape.size());
-    Vector values(planes * first.shape.size());
-    for (Index plane = 0; plane < planes; ++plane) {
-      values.segment(plane * first.shape.size(), first.shape.size()) =
-          to_array(data.read(0, plane)).values;
-    }
-    return std::pair(std::array{static_cast<int>(planes), first.shape.rows, first.shape.columns},
-                     std::move(values));
-  });
+  return naming(file, [&] { return read_volume(data); });
 }
 
 void write_array(const Path& file, const Array& array) {

@@ -11,6 +11,7 @@ DataFile open_data_file(const Path& file, const std::string& dataset = {},
 /// Reads a whole stack or volume, and gives its three lengths with its values. An image is one
 /// plane.
 std::pair<std::array<int, 3>, Vector> read_volume(const Path& file);
+std::pair<std::array<int, 3>, Vector> read_volume(Dataset& data);
 
 /// Says whether a file is of none of the binary formats.
 bool is_text_file(const Path& file);

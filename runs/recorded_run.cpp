@@ -34,7 +34,8 @@ RunRecord record_run(const LinearOperator& matrix, const std::string& matrix_che
                          {"views", matrix.views()},
                          {"shape", {shape.rows, shape.columns}}};
   const auto procedure = solving_procedure(matrix, data, shape, options);
-  return record_procedure(*procedure, EquationsForm(matrix, shape, data),
+  const Vector corrected = options.emission.corrected(data);
+  return record_procedure(*procedure, EquationsForm(matrix, shape, corrected),
                           {method_facts(options), run_identity(geometry, data, options)}, recording,
                           watcher);
 }

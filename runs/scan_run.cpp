@@ -21,6 +21,13 @@ ScanMethod method_of(const ReconstructionRequest& request, const Grid& grid, Wat
   return {recipe, requested_corrections(request.flags, recipe, watcher), blob_step};
 }
 
+ReconstructionRequest with_kind_of_data(ReconstructionRequest request) {
+  const auto algorithm = request.method.given.find("algorithm");
+  request.scan.may_be_emission =
+      algorithm != request.method.given.end() && algorithm->second.ends_with("em");
+  return request;
+}
+
 double memory_of(const ReconstructionRequest& request) {
   require_positive("memory", request.gigabytes.value_or(1));
   return request.gigabytes ? *request.gigabytes * 1e9 : usable_memory();
@@ -66,14 +73,16 @@ ExaminedScan examine_input(const ScanInput& input, const ReconstructionRequest& 
   std::vector<Index> lengths = {grid.slices, grid.plane.size, grid.plane.size};
   method.recipe.start =
       request.method.first_iterate({lengths.begin() + (grid.slices > 1 ? 0 : 1), lengths.end()});
+  method.factors = input.beside_rays(request.method.factors, "--factors");
+  method.background = input.beside_rays(request.method.background, "--background");
   return examine(std::move(source), grid, std::move(method));
 }
 
 }  // namespace
 
 ScanRun::ScanRun(const ReconstructionRequest& request, const Recording& recording, Watcher& watcher)
-    : request_(request),
-      input_(open_within_memory(request, recording, watcher), watcher,
+    : request_(with_kind_of_data(request)),
+      input_(open_within_memory(request_, recording, watcher), watcher,
              recording.resume != Resume::never &&
                  format_of_checkpoint(recording.folder / "checkpoint.bin") == 1),
       scan_(examine_input(input_, request, recording, watcher)),
@@ -113,6 +122,7 @@ Json ScanRun::identity_of(const ScanPart& part) const {
       run_identity(source.joined ? input_.unbinned_stack_json(scan_.grid)
                                  : geometry_json(source.geometry.plane, scan_.grid.plane),
                    part.stack.values, method.recipe);
+  add_emission_checksums(identity, part.emission);
   if (method.blob_step) {
     identity["geometry"]["blobs"] = *method.blob_step;
   }
@@ -169,13 +179,20 @@ RunRecord ScanRun::record_part(Range rows, Recording recording, Watcher& watcher
     recording.source["correct"] = *request_.flags.correct;
   }
 
+  // Res is that of the counts once they are corrected for what the activity does not explain.
+  WeightedStack corrected;
+  if (part.emission.is_given()) {
+    corrected = {part.stack.geometry, part.emission.corrected(part.stack.values)};
+  }
+  const WeightedStack& measured = part.emission.is_given() ? corrected : part.stack;
+
   if (!scan_.source.joined) {
     recording.source["slice"] = input_.opened().slices[rows.begin];
     const SharedPlan shared =
         plan_checksum_.empty() ? SharedPlan() : std::bind_front(&ScanRun::stack_plan, this);
     return record_procedure(*choose_procedure(scan_, part, shared),
-                            EquationsForm(scan_.projector, part.grid.plane, part.stack.values),
-                            facts, recording, watcher);
+                            EquationsForm(scan_.projector, part.grid.plane, measured.values), facts,
+                            recording, watcher);
   }
   if (memory_.slab_rows) {
     facts.identity["slab"] = {{"rows", {rows.begin, rows.end}},
@@ -187,7 +204,7 @@ RunRecord ScanRun::record_part(Range rows, Recording recording, Watcher& watcher
   const SharedPlan shared =
       plan ? [&](const OnProgress& /*on_progress*/) { return *plan; } : SharedPlan();
   return record_procedure(*choose_procedure(scan_, part, shared),
-                          VolumeForm(part.stack, part.grid, voxel_scale()), facts, recording,
+                          VolumeForm(measured, part.grid, voxel_scale()), facts, recording,
                           watcher);
 }
 

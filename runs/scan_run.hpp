@@ -24,7 +24,7 @@ struct ReconstructionRequest {
 class ScanRun {
  public:
   /// Opens, calibrates and examines the scan. What cannot fit in memory is refused before any data
-  /// are read. All arguments must outlive this.
+  /// are read. The watcher must outlive this.
   ScanRun(const ReconstructionRequest& request, const Recording& recording, Watcher& watcher);
 
   [[nodiscard]] const ScanInput& input() const { return input_; }
@@ -45,7 +45,7 @@ class ScanRun {
   [[nodiscard]] Json identity_of(const ScanPart& part) const;
   FitPlan stack_plan(const OnProgress& on_progress);
 
-  const ReconstructionRequest& request_;
+  ReconstructionRequest request_;
   ScanInput input_;
   ExaminedScan scan_;
   MemoryPlan memory_;

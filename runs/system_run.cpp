@@ -2,6 +2,8 @@
 
 #include "runs/bounds_run.hpp"
 #include "runs/recorded_run.hpp"
+#include "tomography/emission/counting_noise.hpp"
+#include "tomography/emission/poisson_fit.hpp"
 #include "tomography/unknowns.hpp"
 
 namespace suptomo {
@@ -47,6 +49,12 @@ RunRecord record_equations(const LinearOperator& system, const std::string& syst
   }
   Recipe recipe = recipe_for(system, request, request.method);
   recipe.start = request.method.first_iterate({system.columns()});
+  recipe.emission = {request.method.factors.values(system.rows()),
+                     request.method.background.values(system.rows())};
+  if (recipe.runs_em() && recipe.chooses_epsilon() && !fits_counts(recipe, system, request.data) &&
+      value_of_one_count(request.data) == 1) {
+    watcher.note("the data are whole numbers: if they are Poisson counts, add --proximity kl");
+  }
   if (!system.has_cheap_rows() && !recipe.algorithm) {
     recipe.algorithm = AlgorithmKind::landweber;
   }

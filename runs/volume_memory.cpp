@@ -19,10 +19,12 @@ double volume_memory(const StackGeometry& stack, const VolumeGrid& grid, const F
   const double iterates = is_direct ? 0 : is_corrected ? 8 : sums_columns ? 11 : 7;
   const double results = is_direct ? 3 : 1;
   const double stacks = is_direct ? 1 : is_corrected ? 2.25 : sums_columns ? 9 : 3;
+  // EM's default on counts keeps two trial runs beside its own.
+  const double runs = options.runs_em() && options.chooses_epsilon() ? 2.5 : 1;
   const auto values = static_cast<double>(region.rows.size() * stack.plane.shape().size());
   return program_and_buffers +
-         sizeof(float) * (iterates * static_cast<double>(region.widened(grid).voxels()) +
-                          results * static_cast<double>(grid.voxels()) + stacks * values);
+         sizeof(float) * (runs * iterates * static_cast<double>(region.widened(grid).voxels()) +
+                          results * static_cast<double>(grid.voxels()) + runs * stacks * values);
 }
 
 }  // namespace

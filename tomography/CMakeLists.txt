@@ -6,6 +6,7 @@ suptomo_layer(tomography
           calibrate/diagnosis.cpp calibrate/downsampled_scan.cpp calibrate/hardening_strength.cpp
           calibrate/opposite_rays.cpp calibrate/plain_center.cpp calibrate/stack_axis.cpp
           calibrate/survey.cpp
+          emission/counting_noise.cpp emission/poisson_fit.cpp
           fit/artifact_model.cpp fit/detector_blur.cpp fit/earlier_layout.cpp fit/fit.cpp
           fit/fit_plan.cpp fit/held_out.cpp fit/kernels.cpp fit/rings.cpp fit/schedule.cpp
           fit/weighted_art.cpp

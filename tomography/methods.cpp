@@ -8,6 +8,7 @@
 #include "solvers/algorithms/system.hpp"
 #include "solvers/baselines/baselines.hpp"
 #include "solvers/steering/no_steering.hpp"
+#include "tomography/emission/poisson_fit.hpp"
 #include "tomography/epsilon.hpp"
 #include "tomography/recipe.hpp"
 #include "tomography/unknowns.hpp"
@@ -15,12 +16,50 @@
 namespace suptomo {
 namespace {
 
+std::unique_ptr<LinearAlgorithm> named_algorithm(const LinearOperator& system, const Vector& data,
+                                                 const MethodOptions& options,
+                                                 const EmissionModel& emission) {
+  // With all long rows weighted alike, ART's limit is the least Res, which automatic steering
+  // needs.
+  const double damp_below = options.method == Method::automatic ? 1 : 0;
+  const auto with_blocks = [&](int blocks) {
+    AlgorithmOptions basic = options.basic;
+    basic.blocks = blocks;
+    return basic;
+  };
+  constexpr int subsets = 10;
+  switch (options.chosen_algorithm()) {
+    case AlgorithmKind::blocks:
+      return std::make_unique<BlockProjections>(system, data, options.basic);
+    case AlgorithmKind::art:
+      return std::make_unique<Art>(system, data, options.basic, damp_below);
+    case AlgorithmKind::sirt:
+      return std::make_unique<Sart>(system, data, with_blocks(1));
+    case AlgorithmKind::sart:
+      return std::make_unique<Sart>(system, data, options.basic);
+    case AlgorithmKind::strings:
+      return std::make_unique<StringAveraging>(system, data, options.basic, damp_below);
+    case AlgorithmKind::em:
+      return std::make_unique<ExpectationMaximization>(system, data, with_blocks(1), emission);
+    case AlgorithmKind::osem:
+      return std::make_unique<ExpectationMaximization>(
+          system, data,
+          with_blocks(options.basic.blocks.value_or(std::min(subsets, system.views()))), emission);
+    case AlgorithmKind::drop:
+      return std::make_unique<Drop>(system, data, options.basic);
+    case AlgorithmKind::landweber:
+      return std::make_unique<Landweber>(system, data, options.basic);
+    case AlgorithmKind::cg:
+      break;
+  }
+  return std::make_unique<ConjugateGradients>(system, data, options.basic.relaxation);
+}
+
 Result run_superiorized(const Task& task, const Recipe& options) {
   const std::unique_ptr<LinearAlgorithm> algorithm =
-      make_algorithm(task.system, task.data, options);
-  algorithm->set_start(task.start);
+      recipe_algorithm(task.system, task.data, options);
   const std::unique_ptr<Criterion> criterion =
-      recipe_criterion(task.system, task.data, task.shape, options);
+      recipe_criterion(task.system, algorithm->data(), task.shape, options);
   std::unique_ptr<Steering> steering = std::make_unique<NoSteering>();
   if (criterion) {
     steering = options.method == Method::paper
@@ -117,8 +156,8 @@ void MethodOptions::validate() const {
   const bool em = kind == AlgorithmKind::em || kind == AlgorithmKind::osem;
   if (proximity == ProximityKind::kullback_leibler) {
     require(em, "only EM lowers the Kullback-Leibler distance: choose the algorithm em or osem");
-    require(epsilon.has_value(),
-            "the Kullback-Leibler distance has no default epsilon: give one. "
+    require(epsilon.has_value() || method == Method::automatic,
+            "the paper's method has no epsilon for the Kullback-Leibler distance: give one. "
             "For Poisson counts, half the number of rays with counts is usual");
   }
   require(criterion != CriterionKind::entropy || (kind != AlgorithmKind::cg && basic.lower >= 0),
@@ -128,40 +167,15 @@ void MethodOptions::validate() const {
 
 std::unique_ptr<LinearAlgorithm> make_algorithm(const LinearOperator& system, const Vector& data,
                                                 const MethodOptions& options) {
-  // With all long rows weighted alike, ART's limit is the least Res, which automatic steering
-  // needs.
-  const double damp_below = options.method == Method::automatic ? 1 : 0;
-  const auto with_blocks = [&](int blocks) {
-    AlgorithmOptions basic = options.basic;
-    basic.blocks = blocks;
-    return basic;
-  };
-  constexpr int subsets = 10;
-  switch (options.chosen_algorithm()) {
-    case AlgorithmKind::blocks:
-      return std::make_unique<BlockProjections>(system, data, options.basic);
-    case AlgorithmKind::art:
-      return std::make_unique<Art>(system, data, options.basic, damp_below);
-    case AlgorithmKind::sirt:
-      return std::make_unique<Sart>(system, data, with_blocks(1));
-    case AlgorithmKind::sart:
-      return std::make_unique<Sart>(system, data, options.basic);
-    case AlgorithmKind::strings:
-      return std::make_unique<StringAveraging>(system, data, options.basic, damp_below);
-    case AlgorithmKind::em:
-      return std::make_unique<ExpectationMaximization>(system, data, with_blocks(1));
-    case AlgorithmKind::osem:
-      return std::make_unique<ExpectationMaximization>(
-          system, data,
-          with_blocks(options.basic.blocks.value_or(std::min(subsets, system.views()))));
-    case AlgorithmKind::drop:
-      return std::make_unique<Drop>(system, data, options.basic);
-    case AlgorithmKind::landweber:
-      return std::make_unique<Landweber>(system, data, options.basic);
-    case AlgorithmKind::cg:
-      break;
-  }
-  return std::make_unique<ConjugateGradients>(system, data, options.basic.relaxation);
+  return named_algorithm(system, data, options, {});
+}
+
+std::unique_ptr<LinearAlgorithm> recipe_algorithm(const LinearOperator& system, const Vector& data,
+                                                  const Recipe& recipe) {
+  std::unique_ptr<LinearAlgorithm> algorithm =
+      named_algorithm(system, data, recipe, recipe.emission);
+  algorithm->set_start(recipe.start);
+  return algorithm;
 }
 
 std::unique_ptr<Criterion> make_criterion(const LinearOperator& system, const Vector& data,
@@ -211,7 +225,7 @@ Result solve(const LinearOperator& system, const Vector& data, Shape shape,
 }
 
 Result solve_recipe(const LinearOperator& system, const Vector& data, Shape shape,
-                    const Recipe& options, const Monitor& monitor) {
+                    const Recipe& options, const Monitor& monitor, const OnProgress& on_progress) {
   options.validate();
   if (voxel_lengths(system)) {
     require_offered_for_volumes(options);
@@ -221,6 +235,12 @@ Result solve_recipe(const LinearOperator& system, const Vector& data, Shape shap
   require(shape.rows > 0 && shape.size() == system.columns(),
           "the shape {}x{} has {} pixels, but the system has {} unknowns: give a shape that fits",
           shape.rows, shape.columns, shape.size(), system.columns());
+  // A run of release 1.1 on counts has chosen an ε, and goes on toward that.
+  const bool resumes_with_epsilon =
+      monitor.resume != nullptr && monitor.resume->numbers.contains(chosen_epsilon_key);
+  if (!resumes_with_epsilon && fits_counts(options, system, data)) {
+    return fit_counts(system, data, shape, options, monitor, on_progress);
+  }
   if (options.chooses_epsilon()) {
     return run_with_chosen_epsilon(system, data, shape, options, monitor);
   }

@@ -2,10 +2,22 @@
 
 #include "solvers/algorithms/system.hpp"
 #include "tomography/calibrate/diagnosis.hpp"
+#include "tomography/emission/poisson_fit.hpp"
 #include "tomography/procedures.hpp"
 #include "tomography/stack_residual.hpp"
 
 namespace suptomo {
+namespace {
+
+/// A cut may be interpolated, so the row that lies nearest is judged.
+bool shows_counts(const ExaminedScan& scan, const PlaneCut& cut) {
+  const StackGeometry& geometry = scan.source.geometry;
+  const int row = std::clamp(static_cast<int>(std::lround(cut.row)), 0, geometry.rows - 1);
+  return scan.method.recipe.runs_em() &&
+         reads_counts(scan.method.recipe, geometry.plane.shape(), scan.source.read(row).sinogram);
+}
+
+}  // namespace
 
 CorrectedResult reconstruct_scan(RowSource source, const CalibrationRequest& calibration,
                                  const VolumeGrid& grid, const ScanMethod& method,
@@ -37,7 +49,10 @@ ExaminedScan examine(RowSource source, const VolumeGrid& grid, ScanMethod method
   const std::vector<PlaneCut> cuts = object_cuts(scan.source);
   check_data(projector, cuts.front().measured.sinogram);
   const std::optional<CorrectionRequest>& corrections = scan.method.corrections;
-  if (scan.method.diagnoses) {
+  // The diagnosis knows only line integrals, which attenuated counts are not.
+  const bool has_counts =
+      scan.method.factors || scan.method.background || shows_counts(scan, cuts.front());
+  if (scan.method.diagnoses && !has_counts) {
     scan.warnings = diagnose(scan.source, cuts.front(), scan.method.recipe.basic.lower < 0,
                              corrections && !corrections->force);
   }
@@ -49,13 +64,19 @@ ScanPart read_part(const ExaminedScan& scan, Range rows, const OnProgress& on_pr
   const auto corrections =
       scan.method.corrections ? std::optional(scan.survey.corrections) : std::nullopt;
   ScanPart part{{}, scan.grid, scan.survey.region};
-  if (scan.source.geometry.cone) {
-    part.stack = read_stack(scan.source.cropped(part.region.rows), corrections, on_progress);
-  } else {
+  const bool is_cone = scan.source.geometry.cone;
+  if (!is_cone) {
     part.grid.slices = static_cast<int>(rows.size());
     part.region.rows = rows;
-    part.stack = read_slab(scan.source, rows, corrections, on_progress);
   }
+  const auto read = [&](const std::function<Measurements(int)>& read_row) {
+    const RowSource source{scan.source.geometry, read_row, scan.source.joined, scan.source.terms};
+    return is_cone ? read_stack(source.cropped(part.region.rows), corrections, on_progress)
+                   : read_slab(source, rows, corrections, on_progress);
+  };
+  part.stack = read(scan.source.read);
+  part.emission = {scan.method.factors ? read(scan.method.factors).values : Vector(),
+                   scan.method.background ? read(scan.method.background).values : Vector()};
   if (corrections) {
     const Grid widened = part.region.widened(part.grid).plane;
     const RowSource judged = scan.source.joined ? scan.source : scan.source.cropped(rows);

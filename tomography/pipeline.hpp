@@ -40,6 +40,8 @@ struct ScanPart {
   VolumeGrid grid;
   FitRegion region;
   std::vector<Warning> warnings{};
+  /// It is packed as the stack is.
+  EmissionModel emission{};
 };
 
 /// Reads a part. That of a cone beam has all rows.

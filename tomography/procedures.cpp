@@ -7,6 +7,7 @@
 #include "core/vector_math.hpp"
 #include "tomography/analytic/feldkamp.hpp"
 #include "tomography/calibrate/diagnosis.hpp"
+#include "tomography/emission/poisson_fit.hpp"
 #include "tomography/epsilon.hpp"
 #include "tomography/fit/fit.hpp"
 #include "tomography/stack_residual.hpp"
@@ -33,6 +34,7 @@ Recipe recipe_for(const ExaminedScan& scan, const ScanPart& part, const FitRegio
                                   first_slice * part.grid.plane.pixels(), part.grid.voxels())),
                               part.grid);
   }
+  recipe.emission = part.emission;
   recipe.own.asked = part.grid;
   recipe.own.slices_above = part.region.above;
   return recipe;
@@ -56,6 +58,10 @@ class SolvingProcedure final : public Procedure {
     if (!recipe_.chooses_epsilon()) {
       return {};
     }
+    if (!decisions.epsilon && fits_counts(recipe_, *problem_.system, problem_.data)) {
+      reason_ = "none: the fit is the one that is expected to predict a second scan best";
+      return {"the data are taken for Poisson counts, whose noise decides how far they are fitted"};
+    }
     if (!decisions.epsilon) {
       decisions.epsilon = choose_epsilon_for(*problem_.system, problem_.data, recipe_, on_progress);
     }
@@ -69,8 +75,9 @@ class SolvingProcedure final : public Procedure {
     return notes;
   }
 
-  Result run(const Monitor& monitor, const OnProgress& /*on_progress*/) override {
-    return solve_recipe(*problem_.system, problem_.data, problem_.shape, recipe_, monitor);
+  Result run(const Monitor& monitor, const OnProgress& on_progress) override {
+    return solve_recipe(*problem_.system, problem_.data, problem_.shape, recipe_, monitor,
+                        on_progress);
   }
 
   [[nodiscard]] double epsilon() const override {
@@ -91,8 +98,9 @@ class SolvingProcedure final : public Procedure {
           recipe_proximity(*problem_.system, problem_.data, recipe_)->value(result.image);
     }
     Findings findings{reason_};
-    // FBP of a small region is right, although it projects to little of the data.
-    if (recipe_.method != Method::fbp) {
+    // FBP of a small region is right, although it projects to little of the data. So is a faint
+    // activity over a background.
+    if (recipe_.method != Method::fbp && !recipe_.emission.is_given()) {
       take_blank_warning(problem_.check_blank(result.image), result, findings);
     }
     return findings;

@@ -82,9 +82,17 @@ std::shared_ptr<Proximity> recipe_proximity(const LinearOperator& system, const 
                                             const Recipe& recipe) {
   const bool is_superiorized = recipe.method == Method::automatic || recipe.method == Method::paper;
   if (is_superiorized && recipe.proximity == ProximityKind::kullback_leibler) {
-    return std::make_shared<KullbackLeibler>(system, data);
+    return std::make_shared<KullbackLeibler>(system, data, recipe.emission);
+  }
+  if (recipe.emission.is_given()) {
+    return std::make_shared<Residual>(system, recipe.emission.corrected(data));
   }
   return recipe.residual ? recipe.residual : std::make_shared<Residual>(system, data);
+}
+
+bool Recipe::runs_em() const {
+  return (method == Method::automatic || method == Method::paper) &&
+         (chosen_algorithm() == AlgorithmKind::em || chosen_algorithm() == AlgorithmKind::osem);
 }
 
 bool can_correct(const MethodOptions& options) {

@@ -4,6 +4,8 @@
 #include <suptomo/own_parts.hpp>
 #include <suptomo/volume_geometry.hpp>
 
+#include "tomography/progress.hpp"
+
 namespace suptomo {
 
 /// A criterion or a denoiser of the caller's own. It sees the image that was asked for, in the
@@ -33,12 +35,21 @@ struct Recipe : MethodOptions {
   /// The first iterate, or empty. That of a scan is the whole image in the order of files, until
   /// the recipe is made that of a part.
   Vector start;
+  /// What EM knows of the counts, for the rows of the system that is solved.
+  EmissionModel emission;
+
+  /// Says whether the basic algorithm is EM or OSEM.
+  [[nodiscard]] bool runs_em() const;
 };
 
 /// Says whether the method can fit a scan's artifacts.
 bool can_correct(const MethodOptions& options);
 /// Throws InputError for options that are out of range, or that exist only in two dimensions.
 void require_offered_for_volumes(const MethodOptions& options);
+
+/// Does what make_algorithm() does, with the recipe's start and emission model.
+std::unique_ptr<LinearAlgorithm> recipe_algorithm(const LinearOperator& system, const Vector& data,
+                                                  const Recipe& recipe);
 
 /// Does what make_criterion() does, with the recipe's own steering if it has one.
 std::unique_ptr<Criterion> recipe_criterion(const LinearOperator& system, const Vector& data,
@@ -50,6 +61,7 @@ std::shared_ptr<Proximity> recipe_proximity(const LinearOperator& system, const 
 
 /// Does what solve() does, with that criterion.
 Result solve_recipe(const LinearOperator& system, const Vector& data, Shape shape,
-                    const Recipe& options, const Monitor& monitor);
+                    const Recipe& options, const Monitor& monitor,
+                    const OnProgress& on_progress = ignore_progress);
 
 }  // namespace suptomo

@@ -4,6 +4,7 @@
 
 #include "tomography/preprocess/corrections.hpp"
 #include "tomography/recipe.hpp"
+#include "tomography/sinogram/measurements.hpp"
 
 namespace suptomo {
 
@@ -16,6 +17,9 @@ struct ScanMethod {
   std::optional<double> blob_step{};
   /// Whether the geometry is checked against the data.
   bool diagnoses = true;
+  /// For EM, these read one row of the detector: its EmissionModel::factors, and its background.
+  std::function<Measurements(int row)> factors{};
+  std::function<Measurements(int row)> background{};
 
   /// Throws InputError unless the method is offered for a scan whose rows are joined or not.
   void validate(bool joined, bool cone) const;

@@ -30,6 +30,9 @@ Recipe MethodRequest::recipe(Shape shape, CriterionKind criterion) const {
           "--start would have no effect: it needs an iterative --method");
   Recipe recipe(std::move(options));
   recipe.own = own;
+  require(recipe.runs_em() || !(factors.is_given() || background.is_given()),
+          "--{} would have no effect: it needs --algorithm em or osem",
+          factors.is_given() ? "factors" : "background");
   return recipe;
 }
 
@@ -52,6 +55,13 @@ Settings settings_of(MethodRequest& request) {
          {field_setting("weights", request.weights_file,
                         "An image of weights for the squared norm [1]", "FILE"),
           field_setting("start", request.start_file, "The first iterate [zero; for EM, a constant]",
+                        "FILE"),
+          field_setting(
+              "factors", request.factors.text,
+              "For EM: multiplies each ray's expected count, for attenuation and normalization [1]",
+              "FILE"),
+          field_setting("background", request.background.text,
+                        "For EM: the expected counts from randoms and scatter, or one number [0]",
                         "FILE")},
          "Parts");
   return settings;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "runs/input/ray_values.hpp"
 #include "runs/settings.hpp"
 #include "tomography/recipe.hpp"
 
@@ -14,6 +15,9 @@ struct MethodRequest {
   /// The first iterate, in the same two ways.
   std::string start_file{};
   Vector start{};
+  /// The parts of EM's EmissionModel.
+  RayValues factors{};
+  RayValues background{};
   OwnSteering own{};
 
   /// Gives the method for unknowns of this shape, without its start. `criterion` stands in if none

@@ -30,6 +30,11 @@ DataFile open_with_fields(const ScanRequest& request) {
   return file;
 }
 
+void select(OpenedScan& scan, std::function<DatasetPointer(DatasetPointer)> selection) {
+  scan.file.data = selection(scan.file.data);
+  scan.selections.push_back(std::move(selection));
+}
+
 void choose_slice_axis(OpenedScan& scan, Watcher& watcher) {
   const Dataset& data = scan.file.chosen();
   require(
@@ -74,7 +79,7 @@ void bin_data(OpenedScan& scan) {
     factors[scan.slice_axis] = scan.terms.bin;
     scan.slice_count /= scan.terms.bin;
   }
-  scan.file.data = bin_values(scan.file.data, factors);
+  select(scan, [=](const DatasetPointer& data) { return bin_values(data, factors); });
 }
 
 void choose_slices(OpenedScan& scan) {
@@ -111,11 +116,10 @@ void choose_views(OpenedScan& scan) {
   std::iota(views.begin(), views.end(), first);
   const int last_axis = static_cast<int>(scan.file.data->shape().size()) - 1;
   if (last_axis > 0) {
-    scan.file.data = select_frames(scan.file.data,
-                                   scan.request.transpose       ? last_axis
-                                   : scan.file.data->is_stack() ? 1 - scan.slice_axis
-                                                                : 0,
-                                   views);
+    const int axis = scan.request.transpose       ? last_axis
+                     : scan.file.data->is_stack() ? 1 - scan.slice_axis
+                                                  : 0;
+    select(scan, [=](const DatasetPointer& data) { return select_frames(data, axis, views); });
   }
   const auto all = scan.terms.all_angles.begin();
   scan.geometry.plane.angles = {all + first, all + end};
@@ -158,6 +162,18 @@ std::pair<int, int> parse_index_range(const std::string& flag, const std::string
   return {first, end};
 }
 
+OpenedScan OpenedScan::with_data(DatasetPointer data, std::string_view flag) const {
+  require(data->shape() == stored_shape,
+          "{} is {}, but the data are {}: give an array of their shape", flag,
+          fmt::join(data->shape(), " x "), fmt::join(stored_shape, " x "));
+  for (const auto& selection : selections) {
+    data = selection(data);
+  }
+  OpenedScan other = *this;
+  other.file.data = std::move(data);
+  return other;
+}
+
 OpenedScan open_scan(const ScanRequest& request, Watcher& watcher) {
   OpenedScan scan{request, open_with_fields(request)};
   const DataFile& file = scan.file;
@@ -165,7 +181,7 @@ OpenedScan open_scan(const ScanRequest& request, Watcher& watcher) {
     scan.warnings.push_back(warning);
     watcher.warn(warning.message);
   };
-  std::ignore = file.chosen();
+  scan.stored_shape = file.chosen().shape();
   for (const std::string& note : file.notes) {
     watcher.note(fmt::format("{}: {}", request.file, note));
   }

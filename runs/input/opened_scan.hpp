@@ -27,6 +27,12 @@ struct OpenedScan {
   StackGeometry geometry{};
   UserTerms terms{};
   std::vector<Warning> warnings{};
+  /// The lengths of the file's array, and what was done to it to bin it and to choose its views.
+  std::vector<Index> stored_shape{};
+  std::vector<std::function<DatasetPointer(DatasetPointer)>> selections{};
+
+  /// Gives the same scan with other data, which must be stored as the scan's own are.
+  [[nodiscard]] OpenedScan with_data(DatasetPointer data, std::string_view flag) const;
 };
 
 /// Opens the file, and settles its layout. The watcher is told of every guess and doubt. The

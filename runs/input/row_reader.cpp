@@ -103,6 +103,10 @@ Measurements RowReader::from_stored_line_integrals(Table values) {
   });
 }
 
+bool RowReader::holds_values_as_stored() const {
+  return !has_counts() && !request_.negate && request_.hardening.empty();
+}
+
 bool RowReader::guesses_line_integrals() const { return !has_counts() && !request_.line_integrals; }
 
 std::optional<Warning> RowReader::review_appearance(int row) {
@@ -114,6 +118,9 @@ std::optional<Warning> RowReader::review_appearance(int row) {
       refuse("{}: the data are brightest beside the object, as raw intensities are: {}",
              request_.file, cure);
     case Appearance::maybe_intensities:
+      if (request_.may_be_emission) {
+        break;  // A background does that.
+      }
       return Warning{"flat", fmt::format("{}: the data do not fall to zero beside the object, and "
                                          "may be raw intensities: {}",
                                          request_.file, cure)};

@@ -20,6 +20,8 @@ class RowReader {
   Measurements read(int row);
   /// Says whether the data are taken for line integrals without a word from the user.
   [[nodiscard]] bool guesses_line_integrals() const;
+  /// Says whether the values reach the method unchanged.
+  [[nodiscard]] bool holds_values_as_stored() const;
   /// Refuses such data if they look like intensities, and gives a warning if they look doubtful.
   std::optional<Warning> review_appearance(int row);
 

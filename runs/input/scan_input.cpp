@@ -85,6 +85,31 @@ Vector ScanInput::sinogram(int row) const {
   return std::move(measured.sinogram);
 }
 
+std::function<Measurements(int row)> ScanInput::beside_rays(const RayValues& values,
+                                                            std::string_view flag) const {
+  if (!values.is_given()) {
+    return {};
+  }
+  require(reader_.holds_values_as_stored(),
+          "{} is for the counts of an activity, which are read as they are: leave out --flat, "
+          "--open-beam, --negate and --hardening",
+          flag);
+  if (values.number()) {
+    return [level = Measurements{values.values(source_.geometry.plane.shape().size())}](
+               int /*row*/) { return level; };
+  }
+  struct Reading {
+    explicit Reading(OpenedScan opened) : scan(std::move(opened)), reader(scan) {}
+    OpenedScan scan;
+    RowReader reader;
+  };
+  const auto reading = std::make_shared<Reading>(opened_.with_data(values.dataset(), flag));
+  reading->scan.file.path = values.text.empty() ? flag : values.text;
+  const RowSource all{calibrated_.source.geometry,
+                      [reading](int row) { return reading->reader.read(row); }};
+  return all.thinned(opened_.request.geometry.every).read;
+}
+
 Json ScanInput::unbinned_stack_json(const VolumeGrid& grid) const {
   StackGeometry stack = source_.geometry;
   const UserTerms& terms = source_.terms;

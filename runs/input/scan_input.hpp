@@ -2,6 +2,7 @@
 
 // From a user's file and wishes to calibrated line integrals with their geometry.
 
+#include "runs/input/ray_values.hpp"
 #include "runs/input/row_reader.hpp"
 #include "runs/json.hpp"
 #include "tomography/calibrate/calibration.hpp"
@@ -31,6 +32,10 @@ class ScanInput {
   [[nodiscard]] Vector sinogram(int row) const;
   /// Words that warning.
   [[nodiscard]] Warning dead_warning(Index dead, Index all) const;
+  /// Gives the reader of values that belong to the rays that are used, or nothing if none are
+  /// given. `flag` names them in messages. It must not outlive this.
+  [[nodiscard]] std::function<Measurements(int row)> beside_rays(const RayValues& values,
+                                                                 std::string_view flag) const;
   /// Lists what the watcher was warned of while the scan was opened and calibrated.
   [[nodiscard]] const std::vector<Warning>& warnings() const { return opened_.warnings; }
 

@@ -28,6 +28,8 @@ struct ScanRequest {
   DatasetPointer dark_array{};
   /// The share of the slices that this process will read, if it reads more than a few.
   std::optional<Shard> share = Shard{};
+  /// Whether the method can take the data for counts of an activity.
+  bool may_be_emission = false;
 };
 
 }  // namespace suptomo

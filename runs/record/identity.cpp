@@ -7,9 +7,20 @@
 namespace suptomo {
 
 Json run_identity(Json geometry, const Vector& data, const Recipe& options) {
-  return {{"geometry", std::move(geometry)},
-          {"input_checksum", checksum(data)},
-          {"parameters", recipe_json(options)}};
+  Json identity = {{"geometry", std::move(geometry)},
+                   {"input_checksum", checksum(data)},
+                   {"parameters", recipe_json(options)}};
+  add_emission_checksums(identity, options.emission);
+  return identity;
+}
+
+void add_emission_checksums(Json& identity, const EmissionModel& model) {
+  for (const auto& [name, values] : {std::pair("factors-checksum", &model.factors),
+                                     {"background-checksum", &model.background}}) {
+    if (values->size() > 0) {
+      identity["parameters"][name] = checksum(*values);
+    }
+  }
 }
 
 bool is_same_run(Json found, Json identity) {

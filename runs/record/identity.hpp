@@ -11,6 +11,9 @@ namespace suptomo {
 /// Gives the keys that every identity has.
 Json run_identity(Json geometry, const Vector& data, const Recipe& options);
 
+/// Adds the parts of a model that are given.
+void add_emission_checksums(Json& identity, const EmissionModel& model);
+
 /// Says whether a record, or a checkpoint's identity, is of this run. The iteration limit may
 /// differ.
 bool is_same_run(Json found, Json identity);

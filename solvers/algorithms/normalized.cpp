@@ -14,6 +14,7 @@
 #include "core/parallel.hpp"
 #include "core/require.hpp"
 #include "core/scratch.hpp"
+#include "core/vector_math.hpp"
 #include "solvers/algorithms/system.hpp"
 
 namespace suptomo {
@@ -22,7 +23,7 @@ namespace {
 /// Gives C for a block. It is kept in `cache` while that stays small, since an image for each view
 /// could fill any memory. Later blocks share one entry, and are computed each time.
 const Vector& inverse_column_sums(const LinearOperator& system, std::span<const int> views,
-                                  std::map<int, Vector>& cache) {
+                                  std::map<int, Vector>& cache, const Vector& row_factors = {}) {
   constexpr Index most_values = Index{1} << 25;
   constexpr int overflow = -1;
   if (const auto known = cache.find(views.front()); known != cache.end()) {
@@ -30,9 +31,12 @@ const Vector& inverse_column_sums(const LinearOperator& system, std::span<const 
   }
   const bool has_room = std::ssize(cache) * system.columns() < most_values;
   Vector& sums = cache[has_room ? views.front() : overflow];
-  ScratchArray<struct OnesForColumnSums> memory(system.rows());
-  Vector& ones = *memory;
-  system.back_views(views, ones.setOnes(), sums);
+  if (row_factors.size() > 0) {
+    system.back_views(views, row_factors, sums);
+  } else {
+    ScratchArray<struct OnesForColumnSums> ones(system.rows());
+    system.back_views(views, (*ones).setOnes(), sums);
+  }
   sums = reciprocals(sums);
   return sums;
 }
@@ -56,17 +60,56 @@ void Sart::update(Vector& x, std::span<const int> views) {
   });
 }
 
+void EmissionModel::expect(Vector& projection) const {
+  if (factors.size() > 0) {
+    projection.array() *= factors.array();
+  }
+  if (background.size() > 0) {
+    projection += background;
+  }
+}
+
+Vector EmissionModel::corrected(Vector counts) const {
+  validate(counts.size());
+  if (background.size() > 0) {
+    counts -= background;
+  }
+  return factors.size() > 0 ? Vector(counts.cwiseProduct(reciprocals(factors))) : counts;
+}
+
+void EmissionModel::validate(Index rows) const {
+  for (const auto& [name, values] : {std::pair("factors", &factors), {"background", &background}}) {
+    require(values->size() == 0 || values->size() == rows,
+            "{} has {} values, but the data have {}: give one for each ray", name, values->size(),
+            rows);
+    require(values->allFinite() && (values->array() >= 0).all(),
+            "{} holds a negative value, NaN or Inf: give finite values, 0 or more", name);
+  }
+  require(factors.size() == 0 || factors.maxCoeff() > 0,
+          "factors holds only zeros: give each ray's chance of being counted");
+}
+
 ExpectationMaximization::ExpectationMaximization(const LinearOperator& system, const Vector& data,
                                                  const AlgorithmOptions& options)
-    : LinearAlgorithm(system, data.cwiseMax(0), options) {
-  check_data(system, data);
+    : ExpectationMaximization(system, data, options, {}) {}
+
+ExpectationMaximization::ExpectationMaximization(const LinearOperator& system, const Vector& counts,
+                                                 const AlgorithmOptions& options,
+                                                 EmissionModel model)
+    : LinearAlgorithm(system, model.corrected(counts).cwiseMax(0), options),
+      model_(std::move(model)),
+      counts_(model_.is_given() ? Vector(counts.cwiseMax(0)) : Vector()) {
+  check_data(system, counts);
   require_nonnegative_weights(system, "EM");
   require(options.lower >= 0, "EM keeps pixels positive, so lower cannot be {}: leave it at 0",
           options.lower);
   require(options.relaxation <= 1, "relaxation is {}: EM needs one of at most 1",
           options.relaxation);
-  const double weight = system.forward(Vector::Ones(system.columns())).cast<double>().sum();
-  mean_value_ = weight > 0 ? static_cast<float>(this->data().cast<double>().sum() / weight) : 0;
+  const auto counted = [&](const Vector& rows) {
+    return model_.factors.size() > 0 ? dot(rows, model_.factors) : rows.cast<double>().sum();
+  };
+  const double weight = counted(system.forward(Vector::Ones(system.columns())));
+  mean_value_ = weight > 0 ? static_cast<float>(counted(data()) / weight) : 0;
 }
 
 Vector ExpectationMaximization::start() const {
@@ -81,13 +124,18 @@ Vector ExpectationMaximization::start() const {
 void ExpectationMaximization::update(Vector& x, std::span<const int> views) {
   const float least = 1e-6F * mean_value_;
   for_chunks(x.size(), [&](Range chunk) { chunk.of(x) = chunk.of(x).max(least); });
-  ratios_ = data();
+  ratios_.setZero(system().rows());
   system().forward_views(views, x, ratios_);
+  model_.expect(ratios_);
   // As a change, the step is x C Aᵀ (b / A x − 1). In that form it leaves alone the pixels that the
   // block does not see.
-  ratios_ = reciprocals(ratios_).cwiseProduct(data() - ratios_);
+  ratios_ = reciprocals(ratios_).cwiseProduct((model_.is_given() ? counts_ : data()) - ratios_);
+  if (model_.factors.size() > 0) {
+    ratios_.array() *= model_.factors.array();
+  }
   system().back_views(views, ratios_, change_);
-  const Vector& inverse_sums = inverse_column_sums(system(), views, inverse_column_sums_);
+  const Vector& inverse_sums =
+      inverse_column_sums(system(), views, inverse_column_sums_, model_.factors);
   const auto factor = static_cast<float>(relaxation());
   for_chunks(x.size(), [&](Range chunk) {
     chunk.of(x) *= (1 + factor * chunk.of(inverse_sums) * chunk.of(change_)).max(0.0F);

@@ -42,15 +42,25 @@ double Residual::lower_bound(const Vector& x) {
 }
 
 KullbackLeibler::KullbackLeibler(const LinearOperator& system, const Vector& data)
+    : KullbackLeibler(system, data, {}) {}
+
+KullbackLeibler::KullbackLeibler(const LinearOperator& system, const Vector& data,
+                                 EmissionModel model)
     : system_(system),
       data_(data.cwiseMax(0)),
+      model_(std::move(model)),
       row_sums_(system.forward(Vector::Ones(system.columns()))) {
   check_data(system, data);
   require_nonnegative_weights(system, "the Kullback-Leibler distance");
+  model_.validate(system.rows());
+  if (model_.factors.size() > 0) {
+    row_sums_.array() *= model_.factors.array();
+  }
 }
 
 double KullbackLeibler::value(const Vector& x) {
   project(system_, x, projection_);
+  model_.expect(projection_);
   double sum = 0;
   for (Index row = 0; row < data_.size(); ++row) {
     const double measured = data_[row];

@@ -31,6 +31,24 @@ class Residual final : public Proximity {
   double bound_offset_ = 0;
 };
 
+/// The counts that emission tomography expects of an activity x: factors × A x + background, row by
+/// row. Either vector may be empty, which stands for ones and for zeros.
+struct EmissionModel {
+  /// Attenuation, and the detectors' efficiency.
+  Vector factors{};
+  /// Randoms and scatter.
+  Vector background{};
+
+  [[nodiscard]] bool is_given() const { return factors.size() + background.size() > 0; }
+  /// Turns A x into the expected counts, in place.
+  void expect(Vector& projection) const;
+  /// Does the reverse: (counts − background) / factors, and 0 where a factor is 0.
+  [[nodiscard]] Vector corrected(Vector counts) const;
+  /// Throws InputError unless each vector is empty, or has a finite value of 0 or more for each
+  /// row.
+  void validate(Index rows) const;
+};
+
 /// The proximity function of EM: Σ b ln(b / A x) + A x − b, over the rows of A that are not zero.
 /// Negative data count as 0.
 class KullbackLeibler final : public Proximity {
@@ -38,12 +56,16 @@ class KullbackLeibler final : public Proximity {
   KullbackLeibler(const LinearOperator& system, const Vector& data);
   SUPTOMO_KEEPS_A_REFERENCE KullbackLeibler(const LinearOperator&& system, const Vector& data)
       : KullbackLeibler(system, data) {}
+  /// With a model, its expected counts take the place of A x.
+  KullbackLeibler(const LinearOperator& system, const Vector& data, EmissionModel model);
+  KullbackLeibler(const LinearOperator&& system, const Vector& data, EmissionModel model) = delete;
 
   double value(const Vector& x) override;
 
  private:
   const LinearOperator& system_;
   Vector data_;
+  EmissionModel model_;
   Vector row_sums_;
   Vector projection_;
 };
@@ -252,6 +274,12 @@ class ExpectationMaximization final : public LinearAlgorithm {
                                                     const Vector& data,
                                                     const AlgorithmOptions& options = {})
       : ExpectationMaximization(system, data, options) {}
+  /// With a model, x is multiplied by Aᵀ (f b / (f A x + r)) / Aᵀ f, for its factors f and its
+  /// background r. data() then gives the corrected counts.
+  ExpectationMaximization(const LinearOperator& system, const Vector& counts,
+                          const AlgorithmOptions& options, EmissionModel model);
+  ExpectationMaximization(const LinearOperator&& system, const Vector& counts,
+                          const AlgorithmOptions& options, EmissionModel model) = delete;
 
   /// By default this is the constant image whose projections have the same sum as the data.
   [[nodiscard]] Vector start() const override;
@@ -259,6 +287,9 @@ class ExpectationMaximization final : public LinearAlgorithm {
  private:
   void update(Vector& x, std::span<const int> views) override;
 
+  EmissionModel model_;
+  /// It is empty without a model, since data() then holds the counts.
+  Vector counts_;
   float mean_value_ = 0;
   std::map<int, Vector> inverse_column_sums_;
   Vector ratios_;
