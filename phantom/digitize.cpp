@@ -5,10 +5,14 @@
 namespace suptomo {
 
 Vector digitize(const Phantom& phantom, int samples) {
-  const Grid& grid = phantom.grid;
+  return digitize(Specimen(phantom), samples);
+}
+
+Vector digitize(const Specimen& specimen, int samples) {
+  const Grid& grid = specimen.grid;
   grid.validate();
   require_within("samples", samples, 1, 1000);
-  const std::vector<PlacedObject> objects = place(phantom.objects);
+  const std::vector<PlacedObject> objects = place(specimen);
   const double step = grid.pixel / samples;
   const double points = static_cast<double>(grid.size) * samples;
   // How many points of a row of samples lie left of x.
@@ -34,9 +38,12 @@ Vector digitize(const Phantom& phantom, int samples) {
     }
     image.segment(row * grid.size, grid.size) = (sums / (samples * samples)).cast<float>();
   });
-  if (phantom.texture.size() > 0) {
-    require_size("the texture", phantom.texture, grid.pixels());
-    image += phantom.texture;
+  if (specimen.texture.size() > 0) {
+    require_size("the texture", specimen.texture, grid.pixels());
+    image += specimen.texture;
+  }
+  if (specimen.image) {
+    image += resampled(*specimen.image, {grid, 1}, std::nullopt);
   }
   return image;
 }

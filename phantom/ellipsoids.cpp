@@ -1,9 +1,9 @@
 #include <Eigen/Geometry>
-#include <suptomo/volume_phantom.hpp>
 
 #include "core/parallel.hpp"
 #include "core/random.hpp"
 #include "core/require.hpp"
+#include "phantom/specimen.hpp"
 
 namespace suptomo {
 namespace {
@@ -55,6 +55,41 @@ double integral_toward(const std::vector<UnitBall>& balls, const StackGeometry& 
     sum += 2 * ball.density * ball.chord(point, direction).second;
   }
   return sum;
+}
+
+/// Takes, along each row of the detector, the means of respond(line integral) over its pixels. Each
+/// value of the stack is then measure(those means, its ray, its index).
+template <class Respond, class Measure>
+Vector scan_rows(const VolumeSpecimen& specimen, const StackGeometry& geometry, int sub_rays,
+                 const Respond& respond, const Measure& measure) {
+  geometry.validate();
+  const std::vector<UnitBall> balls = unit_balls(specimen.ellipsoids);
+  const auto side = static_cast<int>(std::lround(std::sqrt(sub_rays)));
+  const Vector image = specimen.image ? fine_stack(*specimen.image, geometry, side) : Vector();
+  const Index rays = geometry.plane.rays;
+  const Eigen::Vector2d corner = geometry.position(0.5 / side - 0.5, 0.5 / side - 0.5);
+  const Eigen::Vector2d per_ray = geometry.position(1, 0) - geometry.position(0, 0);
+  const Eigen::Vector2d per_row = geometry.position(0, 1) - geometry.position(0, 0);
+  Vector stack(geometry.size());
+  parallel_for(stack.size() / rays, [&](Index line) {
+    const Eigen::Vector2d along = unit_vector(geometry.plane.angles[line / geometry.rows]);
+    Eigen::ArrayXd means = Eigen::ArrayXd::Zero(rays);
+    for (Index fine_ray = 0; fine_ray < rays * side; ++fine_ray) {
+      for (int sub_row = 0; sub_row < side; ++sub_row) {
+        const auto fine_row = static_cast<double>(line % geometry.rows * side + sub_row);
+        const Eigen::Vector2d seen =
+            corner + (static_cast<double>(fine_ray) * per_ray + fine_row * per_row) / side;
+        const double of_image =
+            specimen.image ? image[(line * side + sub_row) * rays * side + fine_ray] : 0;
+        means[fine_ray / side] +=
+            respond(integral_toward(balls, geometry, along, seen) + of_image) / (side * side);
+      }
+    }
+    for (Index ray = 0; ray < rays; ++ray) {
+      stack[line * rays + ray] = static_cast<float>(measure(means, ray, line * rays + ray));
+    }
+  });
+  return stack;
 }
 
 }  // namespace
@@ -109,42 +144,49 @@ double ray_integral(const std::vector<Ellipsoid>& phantom, const StackGeometry& 
                          geometry.position(ray, row));
 }
 
+Vector digitize(const VolumeSpecimen& specimen, const StackGeometry& geometry,
+                const VolumeGrid& grid) {
+  Vector volume = geometry.cone ? digitize(specimen.ellipsoids, grid) : Vector(grid.voxels());
+  for (int slice = 0; !geometry.cone && slice < grid.slices; ++slice) {
+    volume.segment(slice * grid.plane.pixels(), grid.plane.pixels()) =
+        digitize(specimen.ellipsoids,
+                 {grid.plane, 1, (geometry.source_row() - slice) * geometry.row_pitch()});
+  }
+  if (specimen.image) {
+    volume +=
+        resampled(*specimen.image, grid, geometry.cone ? grid.plane.pixel : geometry.row_pitch());
+  }
+  return volume;
+}
+
+Vector mean_line_integrals(const VolumeSpecimen& specimen, const StackGeometry& geometry) {
+  return scan_rows(
+      specimen, geometry, ScannerOptions{}.sub_rays, std::identity{},
+      [](const Eigen::ArrayXd& means, Index ray, Index /*index*/) { return means[ray]; });
+}
+
+Vector simulate(const VolumeSpecimen& specimen, const StackGeometry& geometry,
+                const ScannerOptions& options) {
+  options.validate();
+  const auto measure = [&](const Eigen::ArrayXd& passed, Index ray, Index index) {
+    const double beside =
+        (passed[std::max<Index>(ray - 1, 0)] + passed[std::min(ray + 1, passed.size() - 1)]) / 2;
+    double seen = passed[ray] + options.scatter * (beside - passed[ray]);
+    if (options.photons > 0) {
+      Random random(options.seed, Random::Purpose::counts, index);
+      // A detector that counts nothing is read as half a photon.
+      seen = std::max(random.poisson(options.photons * seen), 0.5) / options.photons;
+    }
+    return -std::log(seen);
+  };
+  return scan_rows(
+      specimen, geometry, options.sub_rays, [](double integral) { return std::exp(-integral); },
+      measure);
+}
+
 Vector simulate(const std::vector<Ellipsoid>& phantom, const StackGeometry& geometry,
                 const ScannerOptions& options) {
-  geometry.validate();
-  options.validate();
-  const std::vector<UnitBall> balls = unit_balls(phantom);
-  const auto side = static_cast<int>(std::lround(std::sqrt(options.sub_rays)));
-  const Index rays = geometry.plane.rays;
-  const Eigen::Vector2d corner = geometry.position(0.5 / side - 0.5, 0.5 / side - 0.5);
-  const Eigen::Vector2d per_ray = geometry.position(1, 0) - geometry.position(0, 0);
-  const Eigen::Vector2d per_row = geometry.position(0, 1) - geometry.position(0, 0);
-  Vector stack(geometry.size());
-  parallel_for(stack.size() / rays, [&](Index line) {
-    const Eigen::Vector2d along = unit_vector(geometry.plane.angles[line / geometry.rows]);
-    Eigen::ArrayXd passed = Eigen::ArrayXd::Zero(rays);
-    for (Index fine_ray = 0; fine_ray < rays * side; ++fine_ray) {
-      for (int sub_row = 0; sub_row < side; ++sub_row) {
-        const auto fine_row = static_cast<double>(line % geometry.rows * side + sub_row);
-        const Eigen::Vector2d seen =
-            corner + (static_cast<double>(fine_ray) * per_ray + fine_row * per_row) / side;
-        passed[fine_ray / side] +=
-            std::exp(-integral_toward(balls, geometry, along, seen)) / (side * side);
-      }
-    }
-    for (Index ray = 0; ray < rays; ++ray) {
-      const double beside =
-          (passed[std::max<Index>(ray - 1, 0)] + passed[std::min(ray + 1, rays - 1)]) / 2;
-      double seen = passed[ray] + options.scatter * (beside - passed[ray]);
-      if (options.photons > 0) {
-        Random random(options.seed, Random::Purpose::counts, line * rays + ray);
-        // A detector that counts nothing is read as half a photon.
-        seen = std::max(random.poisson(options.photons * seen), 0.5) / options.photons;
-      }
-      stack[line * rays + ray] = static_cast<float>(-std::log(seen));
-    }
-  });
-  return stack;
+  return simulate(VolumeSpecimen{phantom}, geometry, options);
 }
 
 }  // namespace suptomo

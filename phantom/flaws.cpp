@@ -51,7 +51,7 @@ void keep_middle(Phantom& phantom) {
 
 }  // namespace
 
-FlawedSimulation simulate_flawed(Phantom phantom, ScanGeometry geometry,
+FlawedSimulation simulate_flawed(Specimen phantom, ScanGeometry geometry,
                                  const ScannerOptions& options, const Flaws& flaws) {
   if (flaws.metal) {
     phantom.objects.push_back({.x = -1.8, .y = 2.6, .u = 0.35, .v = 0.35, .density = 7});

@@ -2,7 +2,7 @@
 
 // A simulated scanner with the faults of a real one, which cause artifacts. Its flag is --flaws.
 
-#include <suptomo/phantom.hpp>
+#include "phantom/specimen.hpp"
 
 namespace suptomo {
 
@@ -24,7 +24,7 @@ struct Flaws {
 
 struct FlawedSimulation {
   /// These two are what the flaws have made of the ones that were given.
-  Phantom phantom;
+  Specimen phantom;
   /// Its sinogram is −ln(count / flat), with a count of 0 read as half a photon.
   Scan scan;
   Vector counts;
@@ -33,7 +33,7 @@ struct FlawedSimulation {
 };
 
 /// Without any flaw, the scan is that of simulate().
-FlawedSimulation simulate_flawed(Phantom phantom, ScanGeometry geometry,
+FlawedSimulation simulate_flawed(Specimen phantom, ScanGeometry geometry,
                                  const ScannerOptions& options, const Flaws& flaws);
 
 }  // namespace suptomo

@@ -32,15 +32,28 @@ Chord clip(Chord chord, double value, double rate) {
 
 }  // namespace
 
-PlacedObject::PlacedObject(const Object& object)
+PlacedObject::PlacedObject(const Object& object, const std::vector<Cut>& cuts)
     : object_(object), axis_(unit_vector(object.angle)) {
   require_positive("an object's u", object.u);
   require_positive("an object's v", object.v);
   require(std::isfinite(object.x + object.y + object.angle.value + object.density),
           "an object holds NaN or Inf: give a finite place, angle and density");
+  for (const auto& [distance, direction] : cuts) {
+    const Point normal = unit_vector(direction);
+    cuts_.emplace_back(normal.x(), normal.y(), -distance - normal.dot(Point(object.x, object.y)));
+  }
 }
 
 Chord PlacedObject::chord(const Line& line) const {
+  Chord chord = whole_chord(line);
+  for (const Eigen::Vector3d& cut : cuts_) {
+    chord = clip(chord, line.offset * (cut.x() * line.cos + cut.y() * line.sin) + cut.z(),
+                 cut.y() * line.cos - cut.x() * line.sin);
+  }
+  return chord;
+}
+
+Chord PlacedObject::whole_chord(const Line& line) const {
   const auto to_own_frame = [&](double x, double y) {
     return Point(axis_.x() * x + axis_.y() * y, axis_.x() * y - axis_.y() * x);
   };
@@ -67,8 +80,23 @@ Chord PlacedObject::chord(const Line& line) const {
   return chord;
 }
 
-std::vector<PlacedObject> place(const std::vector<Object>& objects) {
-  return {objects.begin(), objects.end()};
+CutObject rectangle(Object object) {
+  std::vector<Cut> sides;
+  for (const double turn : {0, 90, 180, 270}) {
+    sides.push_back({sides.size() % 2 == 0 ? object.u : object.v, {object.angle.value + turn}});
+  }
+  object.kind = Object::Kind::ellipse;
+  object.u *= 2;
+  object.v *= 2;
+  return {object, sides};
+}
+
+std::vector<PlacedObject> place(const Specimen& specimen) {
+  std::vector<PlacedObject> placed(specimen.objects.begin(), specimen.objects.end());
+  for (const auto& [object, cuts] : specimen.cut_objects) {
+    placed.emplace_back(object, cuts);
+  }
+  return placed;
 }
 
 double line_integral(const std::vector<PlacedObject>& objects, const Line& line) {
@@ -80,7 +108,7 @@ double line_integral(const std::vector<PlacedObject>& objects, const Line& line)
 }
 
 double line_integral(const std::vector<Object>& objects, const Line& line) {
-  return line_integral(place(objects), line);
+  return line_integral(place(Phantom{objects}), line);
 }
 
 }  // namespace suptomo

@@ -11,14 +11,15 @@ namespace {
 
 /// Computes, for each detector, the mean of respond(line integral) over its sub-rays.
 template <class Respond>
-Eigen::VectorXd detector_means(const Phantom& phantom, const ScanGeometry& geometry, int sub_rays,
+Eigen::VectorXd detector_means(const Specimen& phantom, const ScanGeometry& geometry, int sub_rays,
                                const Respond& respond) {
   geometry.validate();
-  const std::vector<PlacedObject> objects = place(phantom.objects);
+  const std::vector<PlacedObject> objects = place(phantom);
   // The plain projector, so that the data do not depend on the instruction set.
   const Vector texture = phantom.texture.size() > 0
                              ? PlainProjector(geometry, phantom.grid).forward(phantom.texture)
                              : Vector::Zero(geometry.shape().size());
+  const Vector image = phantom.image ? fine_sinogram(*phantom.image, geometry, sub_rays) : Vector();
   Eigen::VectorXd means(texture.size());
   parallel_for(means.size(), [&](Index index) {
     const auto view = static_cast<int>(index / geometry.rays);
@@ -26,9 +27,17 @@ Eigen::VectorXd detector_means(const Phantom& phantom, const ScanGeometry& geome
     double sum = 0;
     for (int sub_ray = 0; sub_ray < sub_rays; ++sub_ray) {
       const Line line = geometry.line(view, ray + (sub_ray + 0.5) / sub_rays - 0.5);
-      sum += respond(line_integral(objects, line) + texture[index]);
+      sum += respond(line_integral(objects, line) + texture[index] +
+                     (phantom.image ? image[index * sub_rays + sub_ray] : 0));
     }
     means[index] = sum / sub_rays;
+  });
+  return means;
+}
+
+Eigen::VectorXd poisson_counts(Eigen::VectorXd means, std::uint64_t seed) {
+  parallel_for(means.size(), [&](Index index) {
+    means[index] = Random(seed, Random::Purpose::counts, index).poisson(means[index]);
   });
   return means;
 }
@@ -42,7 +51,7 @@ void ScannerOptions::validate() const {
   require_within("scatter", scatter, 0, 1);
 }
 
-Eigen::VectorXd transmission(const Phantom& phantom, const ScanGeometry& geometry,
+Eigen::VectorXd transmission(const Specimen& phantom, const ScanGeometry& geometry,
                              const ScannerOptions& options,
                              const std::function<double(double)>& passed) {
   options.validate();
@@ -56,12 +65,8 @@ Eigen::VectorXd transmission(const Phantom& phantom, const ScanGeometry& geometr
 }
 
 Eigen::VectorXd count_photons(const Eigen::VectorXd& fractions, const ScannerOptions& options) {
-  Eigen::VectorXd counts = fractions;
-  parallel_for(options.photons > 0 ? counts.size() : 0, [&](Index index) {
-    counts[index] = Random(options.seed, Random::Purpose::counts, index)
-                        .poisson(options.photons * fractions[index]);
-  });
-  return counts;
+  return options.photons > 0 ? poisson_counts(options.photons * fractions, options.seed)
+                             : fractions;
 }
 
 Vector estimate_line_integrals(const Eigen::VectorXd& counts, const ScannerOptions& options) {
@@ -79,17 +84,21 @@ Scan simulate(const Phantom& phantom, const ScanGeometry& geometry, const Scanne
   return {geometry, estimate_line_integrals(count_photons(fractions, options), options)};
 }
 
+Vector mean_line_integrals(const Specimen& specimen, const ScanGeometry& geometry) {
+  return detector_means(specimen, geometry, ScannerOptions{}.sub_rays, std::identity{})
+      .cast<float>();
+}
+
+Vector draw_counts(const Vector& means, std::uint64_t seed) {
+  return poisson_counts(means.cast<double>(), seed).cast<float>();
+}
+
 Scan simulate_emission(const Phantom& phantom, const ScanGeometry& geometry, double counts_per_unit,
                        std::uint64_t seed) {
   require_positive("counts per unit", counts_per_unit);
   const Eigen::VectorXd activity =
       detector_means(phantom, geometry, ScannerOptions{}.sub_rays, std::identity{});
-  Vector counts(activity.size());
-  parallel_for(counts.size(), [&](Index index) {
-    Random random(seed, Random::Purpose::counts, index);
-    counts[index] = static_cast<float>(random.poisson(counts_per_unit * activity[index]));
-  });
-  return {geometry, counts};
+  return {geometry, poisson_counts(counts_per_unit * activity, seed).cast<float>()};
 }
 
 }  // namespace suptomo

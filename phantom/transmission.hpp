@@ -3,13 +3,14 @@
 // The steps of simulate(), between which artifacts can be put.
 
 #include <functional>
-#include <suptomo/phantom.hpp>
+
+#include "phantom/specimen.hpp"
 
 namespace suptomo {
 
 /// Computes the fraction of the beam that each detector sees, after scatter. `passed` gives the
 /// fraction that gets through along a line, from its line integral.
-Eigen::VectorXd transmission(const Phantom& phantom, const ScanGeometry& geometry,
+Eigen::VectorXd transmission(const Specimen& phantom, const ScanGeometry& geometry,
                              const ScannerOptions& options,
                              const std::function<double(double)>& passed);
 
