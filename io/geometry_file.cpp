@@ -1,9 +1,8 @@
 // geometry.toml. Its keys are the geometry flags.
 
-#include <toml++/toml.h>
-
 #include "core/require.hpp"
 #include "io/geometry_settings.hpp"
+#include "io/parse_toml.hpp"
 #include "io/text.hpp"
 
 namespace suptomo {
@@ -57,28 +56,6 @@ class Entry {
   std::string_view key_;
   const toml::node& node_;
 };
-
-toml::table parse_toml(std::string_view bytes) {
-  // Keys and values are ASCII, so comments may be in any code page.
-  std::string text;
-  const std::string decoded = decode_text(bytes);
-  for (const std::string_view line : split(decoded, '\n')) {
-    const std::size_t comment = line.find('#');
-    const bool plain = line.find_first_of("\"'") >= comment || line.find_last_of("\"'") < comment;
-    text.append(plain ? line.substr(0, comment) : line).push_back('\n');
-  }
-  try {
-    return toml::parse(text);
-  } catch (const toml::parse_error& error) {
-    const std::vector<std::string_view> lines = split(text, '\n');
-    const std::size_t line = std::clamp<std::size_t>(error.source().begin.line, 1, lines.size());
-    refuse(
-        "line {}: {} is not TOML: write each key once, as key = value, with decimal points, and "
-        "text in "
-        "straight quotes",
-        line, excerpt(lines[line - 1]));
-  }
-}
 
 }  // namespace
 

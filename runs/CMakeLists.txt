@@ -14,7 +14,8 @@ suptomo_layer(runs
           volume_memory.cpp ${version_file}
           input/correction_flags.cpp input/field_frames.cpp input/geometry_json.cpp
           input/geometry_request.cpp input/method_request.cpp input/opened_scan.cpp
-          input/parameters.cpp input/ray_values.cpp input/row_reader.cpp input/scan_input.cpp
+          input/parameters.cpp input/phantom_source.cpp input/ray_values.cpp
+          input/shapes_file.cpp input/simulated_geometry.cpp input/row_reader.cpp input/scan_input.cpp
           input/scan_setting_list.cpp input/scan_settings.cpp
           page/run_page.cpp page/run_wording.cpp
           plans/matrad_plan.cpp plans/plan_case.cpp plans/plan_report.cpp plans/plan_run.cpp

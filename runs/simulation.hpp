@@ -4,13 +4,11 @@
 
 #include "phantom/flaws.hpp"
 #include "runs/input/geometry_request.hpp"
+#include "runs/input/phantom_source.hpp"
+#include "runs/input/ray_values.hpp"
 #include "runs/settings.hpp"
 
 namespace suptomo {
-
-/// The paper's narrow display window, and its wide one (−429 to 429 HU, with water at 0.206).
-inline constexpr Window narrow_window{0.204, 0.21675};
-inline constexpr Window wide_window{0.1176, 0.2944};
 
 /// Reads a list such as "rings,drift", or "none".
 Flaws parse_flaws(std::string_view list);
@@ -21,6 +19,14 @@ struct SimulationRequest {
   std::optional<std::string> flaws{};
   ScannerOptions scanner{};
   GeometryRequest geometry{};
+  /// If it is given, it takes the place of `phantom`.
+  DatasetPointer phantom_array{};
+  /// The phantom is an activity, of which so many counts are expected in all.
+  bool emission = false;
+  std::optional<double> counts{};
+  /// The parts of its EmissionModel.
+  RayValues factors{};
+  RayValues background{};
 };
 
 /// The request must outlive its settings.
@@ -40,6 +46,9 @@ struct Simulation {
   double flat = 0;
 };
 
+/// Throws InputError for all that can be known to be wrong without simulating, and gives the
+/// geometry and the grid alone.
+Simulation plan_simulation(const SimulationRequest& request, Watcher& watcher);
 Simulation run_simulation(const SimulationRequest& request, Watcher& watcher);
 
 }  // namespace suptomo

@@ -3,7 +3,7 @@
 #include <png.h>
 
 #include "core/require.hpp"
-#include "io/files.hpp"
+#include "io/system/memory.hpp"
 
 namespace suptomo {
 
@@ -66,6 +66,34 @@ std::string png_bytes(const Picture& picture) {
   }
   bytes.resize(size);
   return bytes;
+}
+
+std::optional<Array> read_png(const Path& file) {
+  if (std::error_code ignored;
+      !is_regular_file(file, ignored) || read_start(file, 4) != "\x89PNG") {
+    return std::nullopt;
+  }
+  const std::string bytes = read_file(file);
+  png_image image{};
+  image.version = PNG_IMAGE_VERSION;
+  const std::unique_ptr<png_image, decltype(&png_image_free)> release(&image, png_image_free);
+  const auto require_read = [&](int has_succeeded) {
+    require(has_succeeded != 0, "{}: is a damaged PNG ({}): save it again", file.string(),
+            static_cast<const char*>(image.message));
+  };
+  require_read(png_image_begin_read_from_memory(&image, bytes.data(), bytes.size()));
+  const Shape shape{static_cast<int>(image.height), static_cast<int>(image.width)};
+  require_memory_for(2 * shape.size());
+  // Each depth is read as it is stored, so that no gamma is applied.
+  const auto levels = [&]<class Level>(Level /*tag*/, png_uint_32 format) {
+    Eigen::VectorX<Level> values = Eigen::VectorX<Level>::Zero(shape.size());
+    image.format = format;
+    require_read(png_image_finish_read(&image, nullptr, values.data(), 0, nullptr));
+    return Array{shape, values.template cast<float>() /
+                            static_cast<float>(std::numeric_limits<Level>::max())};
+  };
+  return (image.format & PNG_FORMAT_FLAG_LINEAR) != 0 ? levels(std::uint16_t{}, PNG_FORMAT_LINEAR_Y)
+                                                      : levels(std::uint8_t{}, PNG_FORMAT_GRAY);
 }
 
 void write_png(const Path& file, const Array& array, std::optional<Window> window) {

@@ -4,6 +4,8 @@
 #include <suptomo/io.hpp>
 #include <vector>
 
+#include "io/files.hpp"
+
 namespace suptomo {
 
 /// Gray levels from 0 to 255.
@@ -14,5 +16,7 @@ Picture to_picture(const Array& array, Window window);
 /// Joins the pictures in a row, with white gaps between them.
 Picture side_by_side(const std::vector<Picture>& pictures);
 std::string png_bytes(const Picture& picture);
+/// Reads a PNG as gray levels from 0 to 1. Gives nothing for a file of another kind.
+std::optional<Array> read_png(const Path& file);
 
 }  // namespace suptomo
