@@ -1,7 +1,7 @@
 # Run as a script: writes OUTPUT with the version and checksums of the source under ROOT.
 set(sum "")
 foreach(stage "solver;core/*;projector/*;phantom/*;solvers/*;tomography/*"
-              "study;planning/*;runs/plans/*;experiments/studies/*;experiments/visibility*;experiments/workspace*;experiments/figures/*"
+              "study;planning/*;runs/plans/*;experiments/studies/*;runs/measures/*;experiments/workspace*;experiments/figures/*"
               "report;experiments/*;runs/*;io/*")
   list(POP_FRONT stage name)
   list(TRANSFORM stage PREPEND ${ROOT}/)

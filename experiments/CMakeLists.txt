@@ -1,7 +1,7 @@
 find_pkg_config_package(libcmark-dev cmark libcmark>=0.29 libcmark-gfm>=0.29)
 
 suptomo_layer(experiments
-  SOURCES campaign.cpp visibility.cpp workspace.cpp
+  SOURCES campaign.cpp workspace.cpp
           figures/catalog.cpp figures/figure1.cpp figures/figure2.cpp figures/figure3.cpp
           figures/figure4.cpp figures/no_steering.cpp figures/subgradients.cpp figures/windows.cpp
           report/claims.cpp report/exhibits.cpp report/page.cpp report/report.cpp

@@ -1,9 +1,9 @@
 #include <suptomo/methods.hpp>
 
 #include "cli/setting_flags.hpp"
-#include "experiments/visibility.hpp"
 #include "runs/input/scan_setting_list.hpp"
 #include "runs/input/square_image.hpp"
+#include "runs/measures/visibility.hpp"
 #include "runs/reconstruction.hpp"
 
 namespace suptomo {

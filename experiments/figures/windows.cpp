@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "experiments/figures/figures.hpp"
-#include "experiments/visibility.hpp"
+#include "runs/measures/visibility.hpp"
 #include "runs/simulation_files.hpp"
 
 namespace suptomo {

@@ -4,7 +4,7 @@
 
 #include "experiments/figures/figures.hpp"
 #include "experiments/report/published.hpp"
-#include "experiments/visibility.hpp"
+#include "runs/measures/visibility.hpp"
 #include "runs/simulation_files.hpp"
 
 namespace suptomo {

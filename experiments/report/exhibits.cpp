@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "experiments/visibility.hpp"
+#include "runs/measures/visibility.hpp"
 #include "runs/simulation_files.hpp"
 
 namespace suptomo {

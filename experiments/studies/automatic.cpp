@@ -3,7 +3,7 @@
 #include <suptomo/corrections.hpp>
 
 #include "experiments/studies/studies.hpp"
-#include "experiments/visibility.hpp"
+#include "runs/measures/visibility.hpp"
 
 namespace suptomo {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "experiments/figures/figures.hpp"
 #include "experiments/studies/studies.hpp"
-#include "experiments/visibility.hpp"
+#include "runs/measures/visibility.hpp"
 
 namespace suptomo {
 namespace {

@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
 #include "experiments/studies/studies.hpp"
-#include "experiments/visibility.hpp"
 #include "runs/input/parameters.hpp"
+#include "runs/measures/visibility.hpp"
 
 namespace suptomo {
 namespace {

@@ -8,7 +8,7 @@
 
 #include "core/vector_math.hpp"
 #include "experiments/studies/studies.hpp"
-#include "experiments/visibility.hpp"
+#include "runs/measures/visibility.hpp"
 #include "runs/simulation_files.hpp"
 
 namespace suptomo {

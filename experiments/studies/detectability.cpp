@@ -3,7 +3,7 @@
 #include "experiments/figures/figures.hpp"
 #include "experiments/studies/paired_test.hpp"
 #include "experiments/studies/studies.hpp"
-#include "experiments/visibility.hpp"
+#include "runs/measures/visibility.hpp"
 
 namespace suptomo {
 namespace {

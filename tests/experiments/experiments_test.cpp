@@ -1,6 +1,6 @@
 #include "experiments/report/validation.hpp"
 #include "experiments/studies/paired_test.hpp"
-#include "experiments/visibility.hpp"
+#include "runs/measures/visibility.hpp"
 #include "runs/record/checkpoint_file.hpp"
 #include "tests/support/program.hpp"
 

@@ -1,4 +1,4 @@
-#include "experiments/visibility.hpp"
+#include "runs/measures/visibility.hpp"
 
 #include "core/vector_math.hpp"
 #include "io/drawing/picture.hpp"
