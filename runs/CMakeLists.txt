@@ -17,7 +17,7 @@ suptomo_layer(runs
           input/parameters.cpp input/phantom_source.cpp input/ray_values.cpp
           input/shapes_file.cpp input/simulated_geometry.cpp input/row_reader.cpp input/scan_input.cpp
           input/scan_setting_list.cpp input/scan_settings.cpp
-          measures/visibility.cpp
+          measures/measures.cpp measures/statistics.cpp measures/visibility.cpp
           page/run_page.cpp page/run_wording.cpp
           plans/matrad_plan.cpp plans/plan_case.cpp plans/plan_report.cpp plans/plan_run.cpp
           plans/plan_tables.cpp

@@ -1,9 +1,10 @@
 #include <suptomo/methods.hpp>
 
+#include "cli/numbers.hpp"
 #include "cli/setting_flags.hpp"
 #include "runs/input/scan_setting_list.hpp"
 #include "runs/input/square_image.hpp"
-#include "runs/measures/visibility.hpp"
+#include "runs/measures/measures.hpp"
 #include "runs/reconstruction.hpp"
 
 namespace suptomo {
@@ -13,7 +14,8 @@ class EvaluateCommand final : public Command {
  public:
   CLI::App* define(CLI::App& program) override {
     CLI::App* command =
-        add_command(program, "evaluate", "Print an image's Res, TV and rms error as JSON.",
+        add_command(program, "evaluate",
+                    "Print an image's Res and TV, and its distance from the truth, as JSON.",
                     "result/image.npy --sinogram scan/sinogram.npy --truth scan/phantom.npy");
     command->add_option("IMAGE", image_, "A square image, or a volume with --cone or --joint")
         ->required()
@@ -21,7 +23,10 @@ class EvaluateCommand final : public Command {
     command->add_option("--sinogram", scan_.file, "The data that it should fit")
         ->required()
         ->type_name("FILE");
-    command->add_option("--truth", truth_, "The true image, for the rms error")->type_name("FILE");
+    command->add_option("--truth", truth_, "The true image, for the errors, PSNR and SSIM")
+        ->type_name("FILE");
+    add_number(*command, "--tumors", tumors_,
+               "The seed of a simulated head, for the detectability of its small tumors");
     add_flags(*command, settings_of(scan_));
     return command;
   }
@@ -36,11 +41,19 @@ class EvaluateCommand final : public Command {
                                   : read_square_image(file, settings);
     };
     const Vector image = read(image_);
-    const auto [residual, tv] = measure_image(
-        input, {settings.grid(input.source().geometry.plane), settings.slices.value_or(1)}, image);
+    const VolumeGrid grid{settings.grid(input.source().geometry.plane),
+                          settings.slices.value_or(1)};
+    const auto [residual, tv] = measure_image(input, grid, image);
     Json result = {{"residual", residual}, {"tv", tv}};
+    const Vector truth = truth_.empty() ? Vector() : read(truth_);
     if (!truth_.empty()) {
-      result["rmse"] = rms_difference(image, read(truth_));
+      result.update(measures_against(
+          image, truth,
+          {settings.is_volume() ? grid.slices : 1, grid.plane.size, grid.plane.size}));
+    }
+    if (tumors_) {
+      require(!settings.is_volume(), "--tumors is for a slice of the head: leave it out");
+      result.update(head_measures(image, truth, grid.plane, *tumors_));
     }
     console.result(to_text(result));
     return ExitCode::done;
@@ -49,6 +62,7 @@ class EvaluateCommand final : public Command {
  private:
   std::string image_;
   std::string truth_;
+  std::optional<std::uint64_t> tumors_;
   ScanRequest scan_;
 };
 

@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
 #include "experiments/figures/figures.hpp"
-#include "experiments/studies/paired_test.hpp"
 #include "experiments/studies/studies.hpp"
+#include "runs/measures/statistics.hpp"
 #include "runs/measures/visibility.hpp"
 
 namespace suptomo {
@@ -92,8 +92,8 @@ void write_detectability(Page& page, const StudyResults& results) {
                                       std::pair(fitted, swept_name(0.91))}) {
     Row& row = rows.emplace_back(Row{fmt::format("{} is better than {}", better, worse)});
     for (const char* key : {"merit", "hits", "large"}) {
-      row.push_back(
-          fmt::format("{:.2g}", one_sided_p_value(column(better, key) - column(worse, key))));
+      row.push_back(fmt::format(
+          "{:.2g}", PairedTest(column(better, key) - column(worse, key)).one_sided_p()));
     }
   }
   page.table(

@@ -1,5 +1,5 @@
 #include "experiments/report/validation.hpp"
-#include "experiments/studies/paired_test.hpp"
+#include "runs/measures/statistics.hpp"
 #include "runs/measures/visibility.hpp"
 #include "runs/record/checkpoint_file.hpp"
 #include "tests/support/program.hpp"
@@ -86,8 +86,10 @@ TEST_CASE("the phantom shows its features at their own contrast", "[experiments]
 
 TEST_CASE("P-values are those of Student's distribution", "[experiments]") {
   // Two values give one degree of freedom, where the tail is ½ − atan(t)/π.
-  CHECK(one_sided_p_value(Eigen::Array2d(1, 3)) == Approx(0.5 - std::atan(2) / std::numbers::pi));
-  CHECK(one_sided_p_value(Eigen::Array2d(-1, -3)) == Approx(0.5 + std::atan(2) / std::numbers::pi));
+  CHECK(PairedTest(Eigen::Array2d(1, 3)).one_sided_p() ==
+        Approx(0.5 - std::atan(2) / std::numbers::pi));
+  CHECK(PairedTest(Eigen::Array2d(-1, -3)).one_sided_p() ==
+        Approx(0.5 + std::atan(2) / std::numbers::pi));
 }
 
 TEST_CASE("a checkpoint of format 1 stays readable, and a damaged one is refused",
