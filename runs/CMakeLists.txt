@@ -9,7 +9,7 @@ add_custom_target(suptomo_fingerprint COMMAND ${fingerprint} BYPRODUCTS ${versio
                   COMMENT "Checking the source")
 
 suptomo_layer(runs
-  SOURCES bounds_run.cpp earlier_rule.cpp jobs.cpp reconstruction.cpp recorded_run.cpp scan_run.cpp
+  SOURCES bounds_run.cpp earlier_rule.cpp evaluation.cpp jobs.cpp reconstruction.cpp recorded_run.cpp scan_run.cpp
           simulation.cpp simulation_files.cpp slabs.cpp slice_stack.cpp system_run.cpp
           volume_memory.cpp ${version_file}
           input/correction_flags.cpp input/field_frames.cpp input/geometry_json.cpp

@@ -94,7 +94,8 @@ class BoundsProcedure final : public Procedure {
 class BoundsForm final : public SliceForm {
  public:
   explicit BoundsForm(const BoundsProblem& problem)
-      : SliceForm(problem.shape), inequalities_(problem.inequalities) {}
+      : SliceForm(problem.inequalities.system(), problem.shape),
+        inequalities_(problem.inequalities) {}
 
   [[nodiscard]] Misfit misfit(const Vector& image) const override {
     return {norm(inequalities_.violations(image)), std::nullopt};

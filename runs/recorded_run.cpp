@@ -32,7 +32,8 @@ RunRecord record_run(const LinearOperator& matrix, const std::string& matrix_che
                      const Recording& recording, Watcher& watcher) {
   const Json geometry = {{"matrix_checksum", matrix_checksum},
                          {"views", matrix.views()},
-                         {"shape", {shape.rows, shape.columns}}};
+                         {"shape", voxel_lengths(matrix) ? matrix.unknown_lengths()
+                                                         : std::vector{shape.rows, shape.columns}}};
   const auto procedure = solving_procedure(matrix, data, shape, options);
   const Vector corrected = options.emission.corrected(data);
   return record_procedure(*procedure, EquationsForm(matrix, shape, corrected),

@@ -112,6 +112,9 @@ RunRecord slices_in_memory(ScanRun& run, KeptResult& kept, Watcher& watcher) {
           {row, row + 1}, {.name = fmt::format("slice {}", slices[row]), .kept = &own},
           own_watcher));
       kept.image.segment(row * grid.pixels(), grid.pixels()) = own.image;
+      if (row == std::ssize(slices) / 2) {
+        kept.history = std::move(own.history);
+      }
       is_stopped = is_stopped || record.status == Status::interrupted;
     };
     jobs.push_back({"", [] { return "is missing"; }, perform, threads_per_slice(run.scan())});

@@ -2,6 +2,7 @@
 
 #include "runs/bounds_run.hpp"
 #include "runs/recorded_run.hpp"
+#include "runs/shaped_operator.hpp"
 #include "tomography/emission/counting_noise.hpp"
 #include "tomography/emission/poisson_fit.hpp"
 #include "tomography/unknowns.hpp"
@@ -18,14 +19,16 @@ bool is_among(std::span<const std::string_view> names, std::string_view name) {
 }
 
 Shape unknowns_of(const LinearOperator& system, const SystemRequest& request) {
-  return request.shape.value_or(Shape{1, static_cast<int>(system.columns())});
+  return voxel_lengths(system)   ? unknowns_as_image(system)
+         : request.shape.empty() ? Shape{1, static_cast<int>(system.columns())}
+                                 : Shape{request.shape.front(), request.shape.back()};
 }
 
 /// Gives the recipe, with total variation by default if the unknowns are an image.
 Recipe recipe_for(const LinearOperator& system, const SystemRequest& request,
                   const MethodRequest& method) {
   const Shape shape = unknowns_of(system, request);
-  const bool is_image = request.shape && request.cost.size() == 0;
+  const bool is_image = !request.shape.empty() && request.cost.size() == 0;
   Recipe recipe = method.recipe(shape, is_image ? CriterionKind::tv : CriterionKind::none);
   const bool generic = recipe.method == Method::automatic || recipe.method == Method::paper;
   const bool varies =
@@ -34,8 +37,8 @@ Recipe recipe_for(const LinearOperator& system, const SystemRequest& request,
           "--method fbp needs a scan's geometry: use reconstruct, or another method");
   require(!varies || std::min(shape.rows, shape.columns) > 1,
           "total variation needs an image: give --shape with at least 2 rows and 2 columns");
-  if (const auto lengths = voxel_lengths(system)) {
-    recipe.own.asked = {{lengths->front()}, lengths->back()};
+  if (voxel_lengths(system)) {
+    require_offered_for_volumes(recipe);
   }
   return recipe;
 }
@@ -58,7 +61,7 @@ RunRecord record_equations(const LinearOperator& system, const std::string& syst
   if (!system.has_cheap_rows() && !recipe.algorithm) {
     recipe.algorithm = AlgorithmKind::landweber;
   }
-  if (!request.shape && recipe.criterion == CriterionKind::none) {
+  if (request.shape.empty() && recipe.criterion == CriterionKind::none) {
     watcher.note(
         "there is no criterion, so this only fits the data; --shape gives total variation");
   }
@@ -155,8 +158,10 @@ RunRecord record_system(const LinearOperator& system, const std::string& system_
   require(!has_bounds || request.data.size() == 0,
           "a right-hand side and bounds exclude each other: for an equation, give its row the same "
           "value in --at-least and --at-most");
+  const ShapedOperator volume(system, request.shape);
+  const bool needs_shape = request.shape.size() == 3 && !voxel_lengths(system);
   return (request.has_inequalities() ? record_inequalities : record_equations)(
-      system, system_checksum, request, recording, watcher);
+      needs_shape ? volume : system, system_checksum, request, recording, watcher);
 }
 
 }  // namespace suptomo

@@ -20,8 +20,9 @@ struct SystemRequest {
   Vector at_least{};
   Vector at_most{};
   Vector cost{};
-  /// The unknowns as an image. Without it, there is no criterion by default.
-  std::optional<Shape> shape{};
+  /// The lengths of the unknowns as an image or a volume. Without them, there is no criterion by
+  /// default. Those of a volume's projector are not looked at.
+  std::vector<int> shape{};
 
   [[nodiscard]] bool has_inequalities() const {
     return at_least.size() + at_most.size() + cost.size() > 0;

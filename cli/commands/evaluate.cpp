@@ -2,10 +2,9 @@
 
 #include "cli/numbers.hpp"
 #include "cli/setting_flags.hpp"
+#include "runs/evaluation.hpp"
 #include "runs/input/scan_setting_list.hpp"
 #include "runs/input/square_image.hpp"
-#include "runs/measures/measures.hpp"
-#include "runs/reconstruction.hpp"
 
 namespace suptomo {
 namespace {
@@ -33,29 +32,20 @@ class EvaluateCommand final : public Command {
 
   ExitCode run(Console& console) override {
     const ScanInput input(open_scan(scan_, console), console);
-    require(!input.is_stack_of_slices(),
-            "--slice is {}: evaluate takes one slice, or all with --joint", scan_.slice);
+    require_one_image(input);
     GeometrySettings settings = input.settings();
     const auto read = [&](const std::string& file) {
       return settings.is_volume() ? read_square_volume(file, settings)
                                   : read_square_image(file, settings);
     };
     const Vector image = read(image_);
-    const VolumeGrid grid{settings.grid(input.source().geometry.plane),
-                          settings.slices.value_or(1)};
-    const auto [residual, tv] = measure_image(input, grid, image);
-    Json result = {{"residual", residual}, {"tv", tv}};
-    const Vector truth = truth_.empty() ? Vector() : read(truth_);
-    if (!truth_.empty()) {
-      result.update(measures_against(
-          image, truth,
-          {settings.is_volume() ? grid.slices : 1, grid.plane.size, grid.plane.size}));
-    }
-    if (tumors_) {
-      require(!settings.is_volume(), "--tumors is for a slice of the head: leave it out");
-      result.update(head_measures(image, truth, grid.plane, *tumors_));
-    }
-    console.result(to_text(result));
+    const int size = settings.size.value_or(0);
+    console.result(
+        to_text(evaluate({{settings.is_volume() ? settings.slices.value_or(1) : 1, size, size},
+                          image,
+                          truth_.empty() ? Vector() : read(truth_),
+                          tumors_},
+                         &input)));
     return ExitCode::done;
   }
 

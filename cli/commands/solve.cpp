@@ -29,7 +29,8 @@ class SolveCommand final : public Command {
         ->type_name("FILE");
     command
         ->add_option("--shape", shape_,
-                     "The unknowns as an image; without it the criterion is none")
+                     "The unknowns as an image, or a volume with three lengths; without it the "
+                     "criterion is none")
         ->type_name("ROWSxCOLS");
     run_.define(*command);
     add_flags(*command, settings_of(request_));
@@ -72,17 +73,22 @@ class SolveCommand final : public Command {
   }
 
  private:
-  [[nodiscard]] std::optional<Shape> image_shape(Index unknowns) const {
+  [[nodiscard]] std::vector<int> image_shape(Index unknowns) const {
     if (shape_.empty()) {
-      return std::nullopt;
+      return {};
     }
     const std::vector<std::string_view> sides = split(shape_, 'x');
-    require(sides.size() == 2, "--shape is {}: give ROWSxCOLS, as in 64x64", excerpt(shape_));
-    const Shape shape{parse_flag<int>("--shape", sides[0]), parse_flag<int>("--shape", sides[1])};
-    require(shape.size() == unknowns,
+    require(sides.size() == 2 || sides.size() == 3,
+            "--shape is {}: give ROWSxCOLS, as in 64x64, or SLICESxROWSxCOLS", excerpt(shape_));
+    std::vector<int> lengths;
+    double pixels = 1;
+    for (const std::string_view side : sides) {
+      pixels *= lengths.emplace_back(parse_flag<int>("--shape", side));
+    }
+    require(pixels == static_cast<double>(unknowns),
             "--shape {} has {} pixels, but {} has {} columns: give a shape that fits", shape_,
-            shape.size(), matrix_, unknowns);
-    return shape;
+            pixels, matrix_, unknowns);
+    return lengths;
   }
 
   std::string matrix_;

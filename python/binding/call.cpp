@@ -6,6 +6,7 @@
 #include <suptomo/machine.hpp>
 
 #include "core/cores.hpp"
+#include "runs/page/run_wording.hpp"
 
 namespace suptomo {
 namespace {
@@ -15,6 +16,20 @@ namespace {
 constexpr std::chrono::milliseconds python_interval{100};
 
 }  // namespace
+
+std::string result_text(const RunRecord& record, const History& history) {
+  Json result = Json::parse(text_with_shortfall(record));
+  for (const auto& [name, field] : {std::pair("iteration", &Sample::iteration),
+                                    {"seconds", &Sample::seconds},
+                                    {"proximity", &Sample::proximity},
+                                    {"tv", &Sample::tv}}) {
+    Json& column = result["history"][name] = Json::array();
+    for (const Sample& sample : history) {
+      column.push_back(sample.*field);
+    }
+  }
+  return result.dump();
+}
 
 nb::str python_text(std::string_view text) {
   return nb::steal<nb::str>(PyUnicode_DecodeUTF8(text.data(), std::ssize(text), "replace"));

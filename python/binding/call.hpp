@@ -9,6 +9,7 @@
 
 #include "python/binding/arrays.hpp"
 #include "runs/record/recording.hpp"
+#include "runs/record/run_record.hpp"
 #include "runs/settings.hpp"
 #include "runs/watcher.hpp"
 
@@ -74,6 +75,9 @@ class Call final : public Watcher {
   mutable std::atomic<bool> is_stopped_ = false;
   std::atomic<Clock::time_point> next_progress_ = Clock::now();
 };
+
+/// Gives a run's record as JSON, with its history under the key "history".
+std::string result_text(const RunRecord& record, const History& history);
 
 /// Gives a text to Python. Bytes that are not UTF-8, as a file name may have, are replaced.
 nb::str python_text(std::string_view text);

@@ -7,6 +7,7 @@
 #include <pthread.h>
 
 #include "io/formats/hdf5/hdf5_file.hpp"
+#include "python/binding/built_parts.hpp"
 #include "python/binding/operators.hpp"
 #include "python/binding/parts.hpp"
 #include "python/binding/runs.hpp"
@@ -63,6 +64,7 @@ NB_MODULE(_core, module) {
   module.def("nearest_name", nearest_keyword);
   module.def("add_hdf5_plugins", [](nb::handle folder) { add_hdf5_plugins(text_of(folder)); });
   bind_operators(module);
+  bind_built_parts(module);
   bind_parts(module);
   bind_runs(module);
 }

@@ -3,9 +3,9 @@
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
+#include "python/binding/product_operator.hpp"
 #include "runs/input/geometry_json.hpp"
 #include "runs/input/scan_setting_list.hpp"
-#include "tomography/unknowns.hpp"
 
 namespace suptomo {
 namespace {
@@ -66,22 +66,28 @@ Operator matrix_from_file(nb::handle host, nb::handle file, int views) {
   });
 }
 
-nb::object forward(const Operator& self, nb::handle image) {
-  Vector values = copy_of(image, self.image_lengths, "the image");
-  {
-    const nb::gil_scoped_release release;
-    values = self.unpack_data(self.system->forward(self.pack_image(std::move(values))));
-  }
-  return to_numpy(std::move(values), self.data_lengths);
+Operator operator_from_products(Index rows, Index columns, nb::object forward, nb::object back,
+                                int views) {
+  return {
+      std::make_shared<ProductOperator>(rows, columns, views, std::move(forward), std::move(back)),
+      {columns},
+      {rows}};
 }
 
-nb::object back(const Operator& self, nb::handle data) {
+nb::object forward(const Operator& self, nb::handle host, nb::handle image) {
+  Vector values = copy_of(image, self.image_lengths, "the image");
+  return to_numpy(Call(host).run([&] {
+    return self.unpack_data(self.system->forward(self.pack_image(std::move(values))));
+  }),
+                  self.data_lengths);
+}
+
+nb::object back(const Operator& self, nb::handle host, nb::handle data) {
   Vector values = copy_of(data, self.data_lengths, "the sinogram");
-  {
-    const nb::gil_scoped_release release;
-    values = self.unpack_image(self.system->back(self.pack_data(std::move(values))));
-  }
-  return to_numpy(std::move(values), self.image_lengths);
+  return to_numpy(Call(host).run([&] {
+    return self.unpack_image(self.system->back(self.pack_data(std::move(values))));
+  }),
+                  self.image_lengths);
 }
 
 }  // namespace
@@ -101,12 +107,6 @@ Vector Operator::unpack_image(Vector image) const {
 
 Vector Operator::unpack_data(Vector data) const {
   return packed != nullptr ? packed->geometry().unpack(std::move(data)) : std::move(data);
-}
-
-Shape Operator::solver_shape() const {
-  const auto columns = static_cast<int>(image_lengths.back());
-  return packed != nullptr ? unknowns_as_image(*system)
-                           : Shape{static_cast<int>(system->columns() / columns), columns};
 }
 
 void take_angles(const Call& call, GeometryRequest& request) {
@@ -136,6 +136,7 @@ void bind_operators(nb::module_& module) {
       .def("back", back);
   module.def("make_projector", make_projector);
   module.def("matrix_from_rows", matrix_from_rows);
+  module.def("operator_from_products", operator_from_products);
   module.def("matrix_from_file", matrix_from_file);
 }
 

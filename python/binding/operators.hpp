@@ -24,8 +24,6 @@ struct Operator {
   /// These two are the way back.
   [[nodiscard]] Vector unpack_image(Vector image) const;
   [[nodiscard]] Vector unpack_data(Vector data) const;
-  /// Gives the image as the solvers see it.
-  [[nodiscard]] Shape solver_shape() const;
 };
 
 /// Gives the angles that the call has as an array to the request.

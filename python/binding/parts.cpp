@@ -5,9 +5,9 @@
 #include <nanobind/stl/vector.h>
 
 #include <suptomo/descent.hpp>
+#include <suptomo/volume_criteria.hpp>
 
-#include "python/binding/operators.hpp"
-#include "runs/page/run_wording.hpp"
+#include "python/binding/built_parts.hpp"
 #include "solvers/criteria/exact_prox.hpp"
 #include "solvers/steering/no_steering.hpp"
 
@@ -93,60 +93,58 @@ class PythonProximity final : public Proximity {
   PythonFunction value_;
 };
 
-struct BuiltCriterion {
-  std::shared_ptr<const Criterion> criterion;
-  Lengths lengths;
+/// Wraps a function of (x, k), which gives the perturbed x^k.
+class PythonSteering final : public Steering {
+ public:
+  PythonSteering(nb::handle perturb, const Lengths& lengths)
+      : perturb_(perturb, lengths, "the perturbed iterate") {}
+  void perturb(Vector& x) override { x = perturb_.image(x, iteration_++); }
+
+ private:
+  PythonFunction perturb_;
+  int iteration_ = 0;
 };
 
-/// An algorithm or a proximity function has a state, so each use makes its own from these.
-struct BuiltSystem {
-  Operator system;
-  Vector data;
-  MethodOptions options;
-
-  [[nodiscard]] std::unique_ptr<LinearAlgorithm> algorithm() const {
-    return make_algorithm(*system.system, data, options);
-  }
-  [[nodiscard]] std::unique_ptr<Proximity> proximity() const {
-    return std::make_unique<Residual>(*system.system, data);
-  }
+/// The parts of a run, each of which may refer to those before it.
+struct Parts {
+  std::unique_ptr<Algorithm> algorithm;
+  /// The same algorithm, if it is one of the library's.
+  LinearAlgorithm* linear = nullptr;
+  std::unique_ptr<RelaxedAlgorithm> relaxed;
+  std::unique_ptr<Proximity> proximity;
+  /// The system whose residual that is, if it is one.
+  const BuiltSystem* system = nullptr;
+  std::unique_ptr<Criterion> scaled;
+  std::unique_ptr<Steering> steering;
 };
 
-MethodOptions part_options(const Call& call, std::string_view function, MethodOptions options) {
-  GivenParameters given;
-  call.apply(part_settings(function, given));
-  apply_parameters(given, options);
-  options.validate();
-  return options;
-}
-
-BuiltCriterion build_criterion(nb::handle host, const Lengths& lengths) {
-  const MethodOptions options = part_options(Call(host), "criterion", {.method = Method::paper});
-  require(options.criterion != CriterionKind::none, "none is no criterion: give None in its place");
-  require(options.criterion != CriterionKind::huber_tv || options.huber_delta,
-          "huber-tv has no data to take its scale from: give --huber-delta");
-  require(lengths.size() == 2 && std::ranges::max(lengths) <= std::numeric_limits<int>::max(),
-          "the library's criteria are for images: give a shape with two axes");
-  // The operator would only give the scale of a default δ.
-  const MatrixOperator unused(Eigen::MatrixXd::Ones(1, 1).sparseView());
-  const Shape shape{static_cast<int>(lengths[0]), static_cast<int>(lengths[1])};
-  return {make_criterion(unused, Vector::Ones(1), shape, options), lengths};
-}
-
-BuiltSystem build_system(nb::handle host, const Operator& system, nb::handle data,
-                         const Lengths& lengths) {
-  require(system.image_lengths.size() < 3,
-          "the library's parts are for slices and matrices: give a volume to solve or reconstruct");
-  BuiltSystem built{system, copy_of(data, system.data_lengths, "the data"),
-                    part_options(Call(host), "algorithm", {.method = Method::paper})};
-  built.system.image_lengths = lengths;
-  std::ignore = built.algorithm();  // This refuses bad data now.
-  return built;
+std::unique_ptr<Steering> automatic_steering_of(const OwnSteering& own, double epsilon,
+                                                Parts& parts) {
+  // Without a sign of noisy data, a user's algorithm is taken to project on constraints.
+  const bool fits_data =
+      parts.system != nullptr || own.denoiser || own.criterion->proximal_map() != nullptr;
+  if (parts.linear == nullptr && !fits_data) {
+    return descent_steering(*own.criterion);
+  }
+  if (parts.linear == nullptr) {
+    parts.relaxed = parts.system != nullptr
+                        ? std::make_unique<RelaxedAlgorithm>(
+                              *parts.algorithm, *parts.system->on_images, parts.system->data)
+                        : std::make_unique<RelaxedAlgorithm>(*parts.algorithm);
+  }
+  parts.scaled =
+      own.criterion
+          ? with_scaled_steps(*own.criterion)
+          : denoiser_criterion(own.denoiser, parts.relaxed
+                                                 ? parts.relaxed->typical_value()
+                                                 : parts.linear->system().typical_solution_value(
+                                                       parts.linear->data()));
+  return parts.relaxed ? automatic_steering(*parts.relaxed, *parts.scaled, epsilon)
+                       : automatic_steering(*parts.linear, *parts.scaled, epsilon);
 }
 
 std::unique_ptr<Steering> steering_of(const MethodOptions& options, const OwnSteering& own,
-                                      const DenoisingOptions& denoising, LinearAlgorithm* linear,
-                                      std::unique_ptr<Criterion>& scaled) {
+                                      const DenoisingOptions& denoising, Parts& parts) {
   if (!own.is_given()) {
     return std::make_unique<NoSteering>();
   }
@@ -154,21 +152,30 @@ std::unique_ptr<Steering> steering_of(const MethodOptions& options, const OwnSte
     return own.criterion ? make_steering(*own.criterion, options.steps)
                          : denoising_steering(own.denoiser, denoising);
   }
-  if (linear == nullptr) {
-    require(own.criterion != nullptr,
-            "auto needs one of the library's algorithms for a denoiser: leave out --method");
-    return descent_steering(*own.criterion);
-  }
-  scaled = own.criterion
-               ? with_scaled_steps(*own.criterion)
-               : denoiser_criterion(own.denoiser,
-                                    linear->system().typical_solution_value(linear->data()));
-  return automatic_steering(*linear, *scaled, options.epsilon.value_or(0));
+  return automatic_steering_of(own, options.epsilon.value_or(0), parts);
 }
 
-/// `algorithm` and `proximity` are each a BuiltSystem or a function.
+DenoisingOptions denoising_options(const nb::dict& texts, const SuperiorizeOptions& steps,
+                                   std::optional<double> strength) {
+  DenoisingOptions options{.strength = strength};
+  options.first_step = texts.contains("first-step") ? steps.first_step : options.first_step;
+  options.step_decay = texts.contains("step-decay") ? steps.step_decay : options.step_decay;
+  return options;
+}
+
+/// Gives NaN for iterates that are neither images nor volumes.
+double variation_of(const Vector& x, const Lengths& lengths) {
+  const std::vector<int> sides(lengths.begin(), lengths.end());
+  return sides.size() == 3   ? VolumeVariation({sides[0], sides[1], sides[2]}).value(x)
+         : sides.size() == 2 ? TotalVariation({sides[0], sides[1]}).value(x)
+                             : NAN;
+}
+
+/// `algorithm` and `proximity` are each a BuiltSystem or a function. `start` and `perturbation` may
+/// be None.
 nb::tuple run_parts(nb::handle host, nb::handle algorithm, nb::handle start, nb::handle proximity,
-                    const Lengths& lengths, std::optional<double> strength) {
+                    const Lengths& lengths, std::optional<double> strength,
+                    nb::handle perturbation) {
   Call call(host);
   const OwnSteering own = own_steering_of(host, lengths);
   const MethodOptions options =
@@ -178,41 +185,51 @@ nb::tuple run_parts(nb::handle host, nb::handle algorithm, nb::handle start, nb:
   require(options.method == Method::paper || options.method == Method::automatic,
           "--method is {}: give paper or auto", name_of(options.method));
   require(options.epsilon.has_value(), "there is no bound on the proximity: give --epsilon");
-  const nb::dict texts = host.attr("texts");
-  DenoisingOptions denoising{.strength = strength};
-  denoising.first_step =
-      texts.contains("first-step") ? options.steps.first_step : denoising.first_step;
-  denoising.step_decay =
-      texts.contains("step-decay") ? options.steps.step_decay : denoising.step_decay;
+  const DenoisingOptions denoising = denoising_options(host.attr("texts"), options.steps, strength);
 
-  std::unique_ptr<Algorithm> basic;
-  LinearAlgorithm* linear = nullptr;
+  Parts parts;
   if (nb::isinstance<BuiltSystem>(algorithm)) {
-    std::unique_ptr<LinearAlgorithm> built = nb::cast<const BuiltSystem&>(algorithm).algorithm();
-    linear = built.get();
-    basic = std::move(built);
+    const auto& built = nb::cast<const BuiltSystem&>(algorithm);
+    std::unique_ptr<LinearAlgorithm> linear = call.run([&] { return built.algorithm(); });
+    linear->set_start(copy_of(start));
+    parts.linear = linear.get();
+    parts.algorithm = std::move(linear);
   } else {
-    basic = std::make_unique<PythonAlgorithm>(algorithm, lengths, copy_of(start));
+    parts.algorithm = std::make_unique<PythonAlgorithm>(algorithm, lengths, copy_of(start));
   }
-  const std::unique_ptr<Proximity> measure =
-      nb::isinstance<BuiltSystem>(proximity)
-          ? nb::cast<const BuiltSystem&>(proximity).proximity()
-          : std::make_unique<PythonProximity>(proximity, lengths);
-  std::unique_ptr<Criterion> scaled;
-  const std::unique_ptr<Steering> steering = steering_of(options, own, denoising, linear, scaled);
+  parts.system =
+      nb::isinstance<BuiltSystem>(proximity) ? &nb::cast<const BuiltSystem&>(proximity) : nullptr;
+  parts.proximity = parts.system != nullptr ? parts.system->proximity()
+                                            : std::make_unique<PythonProximity>(proximity, lengths);
+  parts.steering = perturbation.is_none()
+                       ? call.run([&] { return steering_of(options, own, denoising, parts); })
+                       : std::make_unique<PythonSteering>(perturbation, lengths);
+
   const KeptResult::OnIterate on_iterate = call.on_iterate();
+  History history;
+  const auto started = std::chrono::steady_clock::now();
+  const auto add_sample = [&](int number, std::optional<double> measured, const Vector& x) {
+    if (measured && (history.empty() || history.back().iteration < number)) {
+      const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - started;
+      history.push_back(
+          {static_cast<double>(number), elapsed.count(), *measured, variation_of(x, lengths)});
+    }
+  };
   const auto show = [&](const Iteration& iteration) {
     check_interruption();
     call.show(Preparation{{}, "fitting", iteration.number, 0, "iteration"});
+    add_sample(iteration.number, iteration.proximity, iteration.image);
     return !on_iterate ||
            on_iterate(iteration.number, iteration.image, lengths, iteration.proximity);
   };
   auto [image, summary] = call.run([&] {
-    return superiorize(*basic, *steering, *measure,
-                       {options.epsilon.value_or(0), options.max_iterations}, {show});
+    return superiorize(parts.relaxed ? *parts.relaxed : *parts.algorithm, *parts.steering,
+                       *parts.proximity, {options.epsilon.value_or(0), options.max_iterations},
+                       {show});
   });
+  add_sample(summary.iterations, summary.proximity, image);
   return nb::make_tuple(to_numpy(std::move(image), lengths),
-                        text_with_shortfall(record_of(summary)));
+                        result_text(record_of(summary), history));
 }
 
 }  // namespace
@@ -232,47 +249,9 @@ OwnSteering own_steering_of(nb::handle host, const Lengths& lengths) {
   return own;
 }
 
-Settings part_settings(std::string_view function, GivenParameters& given) {
-  const std::map<std::string_view, std::vector<std::string_view>> names = {
-      {"superiorize",
-       {"method", "epsilon", "max-iterations", "steering", "steering-steps", "step-decay",
-        "first-step", "counting", "restart-every", "interleave"}},
-      {"algorithm", {"algorithm", "relaxation", "blocks", "order", "lower", "upper"}},
-      {"criterion", {"criterion", "huber-delta", "subgradient"}}};
-  Settings settings = parameter_settings(MethodOptions{.method = Method::paper}, given);
-  std::erase_if(settings, [&](const Setting& each) {
-    return std::ranges::count(names.at(function), each.name) == 0;
-  });
-  if (function == "superiorize") {
-    setting_named(settings, "method").type = "paper|auto";
-    setting_named(settings, "epsilon").help = "Stop at this proximity; it must be given";
-  }
-  return settings;
-}
-
 void bind_parts(nb::module_& module) {
-  const auto image_for = [](const Lengths& lengths, nb::handle x) {
-    return copy_of(x, lengths, "the image");
-  };
-  nb::class_<BuiltCriterion>(module, "BuiltCriterion")
-      .def_ro("shape", &BuiltCriterion::lengths)
-      .def("value", [=](const BuiltCriterion& self,
-                        nb::handle x) { return self.criterion->value(image_for(self.lengths, x)); })
-      .def("gradient", [=](const BuiltCriterion& self, nb::handle x) {
-        const Vector image = image_for(self.lengths, x);
-        Vector gradient(image.size());
-        self.criterion->gradient(image, gradient);
-        return to_numpy(std::move(gradient), self.lengths);
-      });
-  nb::class_<BuiltSystem>(module, "BuiltSystem")
-      .def_prop_ro("shape", [](const BuiltSystem& self) { return self.system.image_lengths; })
-      .def("residual", [=](const BuiltSystem& self, nb::handle x) {
-        return self.proximity()->value(image_for(self.system.image_lengths, x));
-      });
-  module.def("build_criterion", build_criterion);
-  module.def("build_system", build_system);
   module.def("run_parts", run_parts, nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg(),
-             nb::arg().none());
+             nb::arg().none(), nb::arg().none());
 }
 
 }  // namespace suptomo

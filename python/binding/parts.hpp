@@ -12,10 +12,6 @@ namespace suptomo {
 /// read when they are called, for it may not be known before.
 OwnSteering own_steering_of(nb::handle host, const Lengths& lengths);
 
-/// Gives the settings of "superiorize", "algorithm" or "criterion". Each is a part of the table of
-/// the methods' parameters.
-Settings part_settings(std::string_view function, GivenParameters& given);
-
 void bind_parts(nb::module_& module);
 
 }  // namespace suptomo

@@ -6,11 +6,12 @@
 #include <nanobind/stl/vector.h>
 
 #include "io/formats/matrix_market.hpp"
+#include "python/binding/built_parts.hpp"
 #include "python/binding/operators.hpp"
 #include "python/binding/parts.hpp"
+#include "runs/evaluation.hpp"
 #include "runs/input/geometry_json.hpp"
 #include "runs/input/scan_setting_list.hpp"
-#include "runs/page/run_wording.hpp"
 #include "runs/plans/plan_report.hpp"
 #include "runs/plans/plan_run.hpp"
 #include "runs/plans/plan_tables.hpp"
@@ -39,6 +40,7 @@ std::string describe_settings(const std::string& function) {
   const Settings settings = function == "reconstruct"
                                 ? with_rays(settings_of(reconstruction), scan.geometry)
                             : function == "read_scan" ? settings_of(scan)
+                            : function == "evaluate"  ? with_rays(settings_of(scan), scan.geometry)
                             : function == "simulate"  ? settings_of(simulation)
                             : function == "solve"     ? settings_of(system)
                             : function == "plan"      ? plan_settings(plan, given)
@@ -72,9 +74,13 @@ nb::tuple reconstruct_request(nb::handle host, nb::handle source) {
   take_scan(call, source, request.scan);
   KeptResult kept{call.on_iterate()};
   request.method.weights = copy_of(call.array("weights"));
+  request.method.start = copy_of(call.array("start"));
+  request.method.factors.array = dataset_of(call.array("factors"));
+  request.method.background.array = dataset_of(call.array("background"));
   request.method.own = own_steering_of(host, kept.iterate_lengths);
   const RunRecord record = call.run([&] { return reconstruct_in_memory(request, kept, call); });
-  return nb::make_tuple(to_numpy(std::move(kept.image), kept.lengths), text_with_shortfall(record));
+  return nb::make_tuple(to_numpy(std::move(kept.image), kept.lengths),
+                        result_text(record, kept.history));
 }
 
 nb::tuple read_scan(nb::handle host, nb::handle source) {
@@ -91,6 +97,9 @@ nb::tuple simulate_scan(nb::handle host) {
   SimulationRequest request;
   call.apply(settings_of(request));
   take_angles(call, request.geometry);
+  request.phantom_array = dataset_of(call.array("phantom"));
+  request.factors.array = dataset_of(call.array("factors"));
+  request.background.array = dataset_of(call.array("background"));
   Simulation made = call.run([&] { return run_simulation(request, call); });
   const ScanGeometry& plane = made.geometry.plane;
   Lengths data = {plane.views(), plane.rays};
@@ -106,6 +115,45 @@ nb::tuple simulate_scan(nb::handle host) {
                         : geometry_json(plane, made.grid.plane)),
       to_numpy(std::move(made.phantom), image),
       made.counts.size() > 0 ? to_numpy(std::move(made.counts), data) : nb::none(), made.flat);
+}
+
+/// The source and the truth may be None.
+std::string evaluate_image(nb::handle host, nb::handle source, nb::handle image, nb::handle truth,
+                           std::optional<std::uint64_t> tumors) {
+  Call call(host);
+  const Lengths lengths = view_of(image).shape;
+  Evaluation evaluation{
+      .lengths = {lengths.size() > 2 ? static_cast<int>(lengths.front()) : 1,
+                  static_cast<int>(lengths.end()[-2]), static_cast<int>(lengths.back())},
+      .image = copy_of(image),
+      .truth = truth.is_none() ? Vector() : copy_of(truth, lengths, "the truth"),
+      .tumors = tumors};
+  if (source.is_none()) {
+    return to_text(call.run([&] { return evaluate(evaluation, nullptr); }));
+  }
+  ScanRequest request;
+  call.apply(with_rays(settings_of(request), request.geometry));
+  take_scan(call, source, request);
+  return to_text(call.run([&] {
+    const ScanInput input(open_scan(request, call), call);
+    return evaluate(evaluation, &input);
+  }));
+}
+
+/// Brings what the method was given into the order of a volume's projector.
+void pack_method(const Operator& system, MethodRequest& method) {
+  method.own.asked = system.packed->grid();
+  method.start = system.pack_image(method.first_iterate(system.image_lengths));
+  method.start_file.clear();
+  for (RayValues* given : {&method.factors, &method.background}) {
+    if (const Vector values = given->values(system.system->rows()); values.size() > 0) {
+      given->array =
+          table_dataset(system.pack_data(values)
+                            .cast<double>()
+                            .reshaped<Eigen::RowMajor>(system.data_lengths.front(), Eigen::AutoSize)
+                            .array());
+    }
+  }
 }
 
 /// `lengths` are those of the unknowns, which may be an image although the operator is a matrix.
@@ -128,7 +176,13 @@ nb::tuple solve_system(nb::handle host, Operator system, const Lengths& lengths)
   request.cost = on_unknowns("cost");
   request.method.weights = on_unknowns("weights");
   request.method.own = own_steering_of(host, lengths);
-  request.shape = lengths.size() > 1 ? std::optional(system.solver_shape()) : std::nullopt;
+  request.shape.assign(lengths.begin(), lengths.size() > 1 ? lengths.end() : lengths.begin());
+  request.method.start = copy_of(call.array("start"));
+  request.method.factors.array = dataset_of(call.array("factors"));
+  request.method.background.array = dataset_of(call.array("background"));
+  if (system.packed != nullptr) {
+    pack_method(system, request.method);
+  }
 
   KeptResult kept;
   if (const KeptResult::OnIterate show = call.on_iterate()) {
@@ -137,13 +191,10 @@ nb::tuple solve_system(nb::handle host, Operator system, const Lengths& lengths)
       return show(number, system.unpack_image(std::move(image)), lengths, proximity);
     };
   }
-  RunRecord record =
+  const RunRecord record =
       call.run([&] { return record_system(*system.system, "", request, {.kept = &kept}, call); });
-  if (system.packed != nullptr) {
-    record.tv.reset();  // It is that of the packed volume, taken as one image.
-  }
   return nb::make_tuple(to_numpy(system.unpack_image(std::move(kept.image)), lengths),
-                        text_with_shortfall(record));
+                        result_text(record, kept.history));
 }
 
 /// The matrix is an Operator or the name of a file. The structures are pairs of a name and an array
@@ -210,6 +261,8 @@ void bind_runs(nb::module_& module) {
   module.def("reconstruct", reconstruct_request);
   module.def("read_scan", read_scan);
   module.def("simulate", simulate_scan);
+  module.def("evaluate", evaluate_image, nb::arg(), nb::arg().none(), nb::arg(), nb::arg().none(),
+             nb::arg().none());
   module.def("solve", solve_system);
   module.def("plan", plan_case);
 }

@@ -12,7 +12,7 @@ from ._operators import Projector
 from ._parts import algorithm, criterion, residual, superiorize
 from ._plans import Plan, plan
 from ._results import Iteration, Result, Summary, SuptomoWarning
-from ._runs import Scan, read_scan, reconstruct, simulate, solve
+from ._runs import Scan, evaluate, read_scan, reconstruct, simulate, solve
 
 __all__ = [
     "InputError",
@@ -26,6 +26,7 @@ __all__ = [
     "__version__",
     "algorithm",
     "criterion",
+    "evaluate",
     "plan",
     "read_scan",
     "reconstruct",

@@ -1,5 +1,6 @@
 """The user's own parts, in the forms that the binding calls."""
 
+import inspect
 from collections.abc import Callable
 from typing import Any
 
@@ -46,3 +47,19 @@ def own_iteration(algorithm: object) -> Callable[[Floats], Numbers]:
         return x if result is None else real_array(result, "the algorithm's iterate")
 
     return iterate
+
+
+def own_perturbation(perturbation: object) -> Callable[[Floats, int], Numbers]:
+    """Take a function of x or of (x, k), or an object with such a perturb. It may change x."""
+    perturb = checked_function(getattr(perturbation, "perturb", perturbation), "the perturbation")
+    try:
+        inspect.signature(perturb).bind(None)
+        counts = False
+    except (TypeError, ValueError):
+        counts = True
+
+    def move(x: Floats, iteration: int) -> Numbers:
+        result = perturb(x, iteration) if counts else perturb(x)
+        return x if result is None else real_array(result, "the perturbed iterate")
+
+    return move

@@ -10,7 +10,7 @@ from ._arrays import Floats, Numbers, real_array, shaped
 from ._call import Call
 from ._keywords import with_settings
 from ._operators import OperatorLike, operator_of, unknowns_shape
-from ._own import own_iteration, returning_number
+from ._own import own_iteration, own_perturbation, returning_number
 from ._results import Callback, Result
 from ._runs import Denoiser, result_of
 
@@ -27,6 +27,10 @@ class BuiltCriterion:
     def gradient(self, x: ArrayLike) -> Floats:
         return self._built.gradient(real_array(x, "the image"))
 
+    def prox(self, x: ArrayLike, weight: float) -> Floats:
+        """Give the u with the least ½ ‖u - x‖² + weight φ(u)."""
+        return self._built.prox(real_array(x, "the image"), weight)
+
     def __repr__(self) -> str:
         return f"criterion({self._name!r}, {tuple(self._built.shape)})"
 
@@ -36,6 +40,14 @@ class BuiltAlgorithm:
 
     def __init__(self, name: str, built: _core.BuiltSystem) -> None:
         self._name, self._built = name, built
+
+    def start(self) -> Floats:
+        """Give the first iterate that it takes by default."""
+        return self._built.start()
+
+    def apply(self, x: ArrayLike) -> Floats:
+        """Make one pass from x, and give the new iterate."""
+        return self._built.apply(shaped(x, tuple(self._built.shape), "the image"))
 
     def __repr__(self) -> str:
         return f"algorithm({self._name!r}, shape={tuple(self._built.shape)})"
@@ -59,7 +71,9 @@ def built_system(
 ) -> _core.BuiltSystem:
     system = operator_of(call, operator)
     values = shaped(data, tuple(system.data_shape), "the data")
-    return _core.build_system(call, system, values, unknowns_shape(system, shape))
+    return _core.build_system(
+        call, system, values, unknowns_shape(system, shape), "algorithm" in call.texts
+    )
 
 
 @with_settings("criterion")
@@ -78,9 +92,9 @@ def algorithm(
     shape: tuple[int, ...] | None = None,
     **options: Any,
 ) -> BuiltAlgorithm:
-    """Make "blocks", "art", "sirt", "sart", "strings", "em", "osem" or "cg" for A x ≈ data.
+    """Make "blocks", "art", "sirt", "sart", "strings", "em", "osem", "cg", "drop" or "landweber".
 
-    `shape` lays a matrix's unknowns out as an image.
+    It solves A x ≈ data. `shape` lays a matrix's unknowns out as an image or a volume.
     """
     with Call("algorithm", {**options, "algorithm": name}) as call:
         return BuiltAlgorithm(name, built_system(call, operator, data, shape))
@@ -108,6 +122,7 @@ def superiorize(
     start: ArrayLike | None = None,
     denoiser: Denoiser | None = None,
     strength: float | None = None,
+    perturbation: object = None,
     callback: Callback | None = None,
     progress: bool | None = None,
     threads: int | None = None,
@@ -130,6 +145,11 @@ def superiorize(
         A function of (image, strength) that takes the criterion's place. Its steps are bounded by
         `first_step`, by default the first one's own length, and that falls by `step_decay`, by
         default 0.97. The strength is by default a twentieth of a typical pixel.
+    start
+        The first iterate.
+    perturbation
+        A function of x, or of x and the iteration k from 0, that takes the criterion's place. It
+        returns the perturbed iterate. Its steps are not bounded, so make them summable.
     callback, progress, threads
         As for `reconstruct`.
     """
@@ -138,9 +158,8 @@ def superiorize(
     ) as call:
         basic: _core.BuiltSystem | Callable[[Floats], Numbers]
         if isinstance(algorithm, BuiltAlgorithm):
-            if start is not None:
-                raise _core.InputError("the library's algorithms choose their start: leave it out")
-            basic, first, shape = algorithm._built, None, tuple(algorithm._built.shape)
+            basic, shape = algorithm._built, tuple(algorithm._built.shape)
+            first = None if start is None else shaped(start, shape, "the start")
         else:
             basic, first = own_iteration(algorithm), first_iterate(algorithm, start)
             shape = first.shape
@@ -148,6 +167,8 @@ def superiorize(
             raise _core.InputError(
                 "strength would have no effect: it needs a denoiser, and no auto"
             )
+        if perturbation is not None and (criterion, denoiser) != (None, None):
+            raise _core.InputError("a perturbation takes the criterion's place: give one of them")
         if isinstance(criterion, str):
             criterion = None if criterion == "none" else named_criterion(criterion, shape)
         if isinstance(criterion, BuiltCriterion) and tuple(criterion._built.shape) != shape:
@@ -160,7 +181,10 @@ def superiorize(
             measure = proximity._built
         else:
             measure = returning_number(getattr(proximity, "value", proximity), "the proximity")
-        return result_of(call, *_core.run_parts(call, basic, first, measure, shape, strength))
+        perturb = None if perturbation is None else own_perturbation(perturbation)
+        return result_of(
+            call, *_core.run_parts(call, basic, first, measure, shape, strength, perturb)
+        )
 
 
 # Within superiorize, the name `criterion` is that of its argument.

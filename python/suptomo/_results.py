@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-from ._arrays import Floats
+from ._arrays import Floats, Numbers
 
 
 class SuptomoWarning(UserWarning):
@@ -75,6 +75,8 @@ class Result:
     """The image or solution, and how the run ended.
 
     `notes` tells of the choices that were made for you, and `record` is what run.json would hold.
+    `history` has an array for each of "iteration", "seconds", "proximity" and "tv", with a value
+    for each iterate whose proximity was measured.
     """
 
     image: Floats
@@ -82,6 +84,7 @@ class Result:
     warnings: list[SuptomoWarning]
     notes: list[str]
     record: dict[str, Any]
+    history: dict[str, Numbers] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         codes = [each.code for each in self.warnings]

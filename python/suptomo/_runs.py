@@ -77,12 +77,17 @@ def source_of(call: Call, sinogram: ArrayLike | FileName) -> str | Numbers:
 def result_of(call: Call, image: Floats, text: str) -> Result:
     record = json.loads(text)
     call.take_warnings(record)
+    history = {
+        name: np.array(values, int if name == "iteration" else float)
+        for name, values in record.pop("history").items()
+    }
     return Result(
         image=image,
         summary=summary_of(record),
         warnings=call.warnings,
         notes=call.notes,
         record=record,
+        history=history,
     )
 
 
@@ -103,8 +108,8 @@ def reconstruct(
     ----------
     sinogram
         An array of (views, rays) or (views, rows, rays), a `Scan`, or any file that the program
-        reads. It holds line integrals, or counts if there is a flat field. `angles`, `flat`, `dark`
-        and `weights` may be arrays too.
+        reads. It holds line integrals, or counts if there is a flat field. `angles`, `flat`,
+        `dark`, `weights`, `start`, `factors` and `background` may be arrays too.
     criterion
         A name such as "huber-tv", or an object with value(x) and gradient(x). By default, "tv".
     denoiser
@@ -143,7 +148,10 @@ def read_scan(file: ArrayLike | FileName, **options: Any) -> Scan:
 
 @with_settings("simulate")
 def simulate(*, threads: int | None = None, **options: Any) -> Scan:
-    """Simulate a scan of a phantom. Lengths are in cm, and the defaults are the paper's."""
+    """Simulate a scan of a phantom. Lengths are in cm, and the defaults are the paper's.
+
+    `phantom`, `factors` and `background` may be arrays too.
+    """
     with Call("simulate", options, threads=threads) as call:
         sinogram, geometry, phantom, counts, flat = _core.simulate(call)
         return Scan(
@@ -153,6 +161,46 @@ def simulate(*, threads: int | None = None, **options: Any) -> Scan:
             counts=counts,
             flat=None if counts is None else flat,
         )
+
+
+@with_settings("evaluate")
+def evaluate(
+    image: ArrayLike | Result,
+    truth: ArrayLike | None = None,
+    *,
+    sinogram: ArrayLike | FileName | Scan | None = None,
+    tumors: int | None = None,
+    **options: Any,
+) -> dict[str, float | None]:
+    """Measure an image or a volume. What cannot be computed, such as a perfect PSNR, is None.
+
+    Parameters
+    ----------
+    truth
+        Gives "rmse", "error" (the relative L2 distance), "psnr" and "ssim" beside "tv". The peak is
+        the truth's range. By default it is the phantom of a simulated `Scan`.
+    sinogram
+        The data, as for `reconstruct`. They give the "residual".
+    tumors
+        The seed of a simulated head. It gives the "detectability" and the "hit_ratio" of its small
+        tumors, and the "brain_error".
+    """
+    if isinstance(sinogram, Scan):
+        options = {**sinogram.geometry, **options}
+        truth = sinogram.phantom if truth is None else truth
+        sinogram = sinogram.sinogram
+    with Call("evaluate", options) as call:
+        values = real_array(image.image if isinstance(image, Result) else image, "the image")
+        if values.ndim not in (2, 3):
+            raise _core.InputError(f"the image has {values.ndim} axes: give one with 2 or 3")
+        if sinogram is None and options:
+            raise _core.InputError(f"{min(options)} would have no effect: it needs a sinogram")
+        source = None if sinogram is None else source_of(call, sinogram)
+        known = None if truth is None else real_array(truth, "the truth")
+        measures: dict[str, float | None] = json.loads(
+            _core.evaluate(call, source, values, known, tumors)
+        )
+        return measures
 
 
 @with_settings("solve")
@@ -176,13 +224,13 @@ def solve(
     Parameters
     ----------
     operator
-        A `Projector`, a sparse or a full matrix, or a file with one.
+        A `Projector`, a sparse or a full matrix, a file with one, or a `LinearOperator` of SciPy.
     at_least, at_most
         One bound for each row, or one number for all. An infinite one is no bound.
     cost
         Steer toward a low sum of these costs times the unknowns.
     shape
-        A matrix's unknowns as an image. Without it there is no criterion by default.
+        A matrix's unknowns as an image or a volume. Without it there is no criterion by default.
     criterion, denoiser, callback, progress, threads
         As for `reconstruct`.
     """
@@ -199,7 +247,9 @@ def solve(
                 call.arrays[name] = shaped(
                     np.broadcast_to(given, rows) if is_shared else given, rows, name
                 )
-        for name, given in {"cost": cost, "weights": call.arrays.get("weights")}.items():
-            if given is not None:
-                call.arrays[name] = shaped(given, unknowns, name)
+        if cost is not None:
+            call.arrays["cost"] = real_array(cost, "cost")
+        for name in call.arrays.keys() & {"cost", "weights", "start", "factors", "background"}:
+            is_on_rows = name in ("factors", "background")
+            call.arrays[name] = shaped(call.arrays[name], rows if is_on_rows else unknowns, name)
         return result_of(call, *_core.solve(call, system, unknowns))

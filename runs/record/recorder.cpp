@@ -37,6 +37,9 @@ class Recorder {
       }
       watcher_.show(Preparation{recording_.name, "fitting", iteration.number,
                                 procedure_.likely_iterations().value_or(0), "iteration"});
+      if (iteration.proximity) {
+        add_sample(iteration.number, *iteration.proximity, iteration.image);
+      }
       return !kept.on_iterate ||
              kept.on_iterate(iteration.number,
                              form_.in_file_order(procedure_.to_pixels(iteration.image)),
@@ -47,6 +50,8 @@ class Recorder {
     const Findings findings = procedure_.conclude(result);
     const Vector pixels = procedure_.to_pixels(result.image);
     RunRecord record = describe(result.summary, findings, pixels, form_.misfit(pixels).norm);
+    add_sample(record.iterations, record.proximity.value_or(NAN), result.image);
+    kept.history = std::move(saved_.history);
     kept.image = form_.in_file_order(pixels);
     return record;
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "runs/json.hpp"
+#include "runs/record/history.hpp"
 
 namespace suptomo {
 
@@ -12,7 +13,7 @@ enum class Resume {
   if_same_run,  ///< It is used if it belongs to this run, whichever release wrote it.
 };
 
-/// A result that stays in memory, and that has no folder, history or checkpoints.
+/// A result that stays in memory, and that has no folder and no checkpoints.
 struct KeptResult {
   /// Sees the image of an iterate, with its number, lengths and proximity. Returning false ends the
   /// run.
@@ -25,6 +26,8 @@ struct KeptResult {
   /// The result in the order of files, and its lengths.
   Vector image{};
   std::vector<Index> lengths{};
+  /// That of a stack is its middle slice's.
+  History history{};
 };
 
 /// Where a run is written, and with what.

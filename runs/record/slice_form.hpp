@@ -2,25 +2,32 @@
 
 #include <suptomo/criteria.hpp>
 #include <suptomo/operators.hpp>
+#include <suptomo/volume_criteria.hpp>
 
 #include "core/vector_math.hpp"
 #include "io/drawing/picture.hpp"
 #include "io/formats/formats.hpp"
 #include "runs/page/run_page.hpp"
 #include "runs/record/image_form.hpp"
+#include "tomography/unknowns.hpp"
 
 namespace suptomo {
 
-/// Saves and shows unknowns that form one image. Their misfit is left to a derived class.
+/// Saves and shows the unknowns of an operator as one image, in which a volume's slices lie below
+/// one another. Their misfit is left to a derived class.
 class SliceForm : public ImageForm {
  public:
-  explicit SliceForm(Shape shape) : shape_(shape) {}
+  SliceForm(const LinearOperator& system, Shape shape)
+      : shape_(shape), voxels_(voxel_lengths(system)) {}
 
   [[nodiscard]] double variation(const Vector& image) const final {
-    return TotalVariation(shape_).value(image);
+    return voxels_ ? VolumeVariation(*voxels_).value(image) : TotalVariation(shape_).value(image);
   }
 
-  [[nodiscard]] std::vector<Index> lengths() const final { return {shape_.rows, shape_.columns}; }
+  [[nodiscard]] std::vector<Index> lengths() const final {
+    return voxels_ ? std::vector<Index>(voxels_->begin(), voxels_->end())
+                   : std::vector<Index>{shape_.rows, shape_.columns};
+  }
 
   Shown add_pictures(FileSet& files, const Recording& recording, const Vector& image) const final {
     const Array array{shape_, image};
@@ -35,13 +42,14 @@ class SliceForm : public ImageForm {
 
  private:
   Shape shape_;
+  std::optional<std::array<int, 3>> voxels_;
 };
 
 /// The form of an image that is to solve A x = b. Both must outlive it.
 class EquationsForm final : public SliceForm {
  public:
   EquationsForm(const LinearOperator& system, Shape shape, const Vector& data)
-      : SliceForm(shape), system_(system), data_(data) {}
+      : SliceForm(system, shape), system_(system), data_(data) {}
 
   /// The residual is shown with one row for each view. If the views differ in length, it has one.
   [[nodiscard]] Misfit misfit(const Vector& image) const override {
