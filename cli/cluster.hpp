@@ -4,6 +4,7 @@
 
 #include "cli/command.hpp"
 #include "runs/jobs.hpp"
+#include "runs/slurm.hpp"
 
 namespace suptomo {
 
@@ -19,15 +20,11 @@ class ClusterFlags {
   bool dispatch(const std::vector<Job>& jobs, const Path& out, Console& console) const;
 
  private:
-  [[nodiscard]] std::string submission_script(int tasks, const Path& logs) const;
-
   const CLI::App* command_ = nullptr;
   std::string shard_;
   bool gather_ = false;
   bool slurm_ = false;
-  bool print_script_ = false;
-  std::optional<int> tasks_;
-  std::vector<std::string> sbatch_options_;
+  SlurmRequest slurm_request_;
 };
 
 }  // namespace suptomo

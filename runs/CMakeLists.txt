@@ -10,7 +10,8 @@ add_custom_target(suptomo_fingerprint COMMAND ${fingerprint} BYPRODUCTS ${versio
 
 suptomo_layer(runs
   SOURCES bounds_run.cpp earlier_rule.cpp evaluation.cpp jobs.cpp reconstruction.cpp recorded_run.cpp scan_run.cpp
-          simulation.cpp simulation_files.cpp slabs.cpp slice_stack.cpp system_run.cpp
+          simulation.cpp simulation_files.cpp slabs.cpp slice_stack.cpp slurm.cpp
+          system_run.cpp
           volume_memory.cpp ${version_file}
           input/correction_flags.cpp input/field_frames.cpp input/geometry_json.cpp
           input/geometry_request.cpp input/method_request.cpp input/opened_scan.cpp

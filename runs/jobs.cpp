@@ -2,7 +2,10 @@
 
 #include <atomic>
 #include <future>
+#include <set>
 #include <suptomo/machine.hpp>
+
+#include "runs/input/parse_flag.hpp"
 
 namespace suptomo {
 namespace {
@@ -63,6 +66,32 @@ void run_teams(int teams, Watcher& watcher, const std::function<void(Watcher&)>&
 }
 
 }  // namespace
+
+Shard parse_shard(const std::string& text) {
+  const std::vector<std::string_view> parts = split(text, '/');
+  const int index = parse_flag<int>("--shard", parts.front());
+  const int count = parse_flag<int>("--shard", parts.back());
+  require(parts.size() == 2 && count > 0 && index <= count,
+          "--shard is {}: give I/N, with I from 0 to N - 1 or from 1 to N", excerpt(text));
+  return {index % count, count};
+}
+
+std::vector<std::uint64_t> parse_seeds(const std::string& text) {
+  constexpr std::uint64_t most_seeds = 10'000;
+  std::set<std::uint64_t> seeds;
+  for (const std::string_view part : split(text, ',')) {
+    const std::vector<std::string_view> ends = split(part, '-');
+    const auto first = parse_flag<std::uint64_t>("--seeds", ends.front());
+    const auto last = parse_flag<std::uint64_t>("--seeds", ends.back());
+    require(ends.size() <= 2 && first <= last && last - first < most_seeds,
+            "--seeds is {}: give seeds and rising ranges of at most {}, as in 1-5,9", excerpt(text),
+            most_seeds);
+    for (std::uint64_t seed = first; seed <= last; ++seed) {
+      seeds.insert(seed);
+    }
+  }
+  return {seeds.begin(), seeds.end()};
+}
 
 int threads_for_slice(Index pixels, Index rays) {
   constexpr Index pixels_per_thread = Index{512} * 512;

@@ -32,6 +32,11 @@ struct Shard {
   int count = 1;
 };
 
+/// Reads "I/N". Counting from 0 and from 1 both cover all shares, because share N is share 0.
+Shard parse_shard(const std::string& text);
+/// Reads a list of seeds, such as "1-5" or "1,3,7-9".
+std::vector<std::uint64_t> parse_seeds(const std::string& text);
+
 /// Performs the shard's unfinished jobs, several at once if the cores allow it.
 void perform_jobs(const std::vector<Job>& jobs, Shard shard, Watcher& watcher);
 

@@ -7,24 +7,6 @@
 namespace suptomo {
 namespace {
 
-/// Reads a list of seeds, such as "1-5" or "1,3,7-9".
-std::vector<std::uint64_t> parse_seeds(const std::string& text) {
-  constexpr std::uint64_t most_seeds = 10'000;
-  std::set<std::uint64_t> seeds;
-  for (const std::string_view part : split(text, ',')) {
-    const std::vector<std::string_view> ends = split(part, '-');
-    const auto first = parse_flag<std::uint64_t>("--seeds", ends.front());
-    const auto last = parse_flag<std::uint64_t>("--seeds", ends.back());
-    require(ends.size() <= 2 && first <= last && last - first < most_seeds,
-            "--seeds is {}: give seeds and rising ranges of at most {}, as in 1-5,9", excerpt(text),
-            most_seeds);
-    for (std::uint64_t seed = first; seed <= last; ++seed) {
-      seeds.insert(seed);
-    }
-  }
-  return {seeds.begin(), seeds.end()};
-}
-
 class ExperimentCommand final : public Command {
  public:
   CLI::App* define(CLI::App& program) override {
