@@ -3,6 +3,7 @@ suptomo_layer(io
           geometry_settings.cpp memory_array.cpp open_file.cpp slice_reader.cpp stored_matrix.cpp
           text.cpp titled_table.cpp toml_file.cpp
           drawing/html_page.cpp drawing/picture.cpp drawing/plot.cpp drawing/shown_values.cpp
+          drawing/svg_plot.cpp
           formats/angle_text.cpp formats/csv.cpp formats/element.cpp formats/file_series.cpp
           formats/gzip.cpp formats/matrix_market.cpp formats/mrc.cpp formats/npy.cpp formats/npz.cpp
           formats/raw.cpp formats/scanner_files.cpp formats/scipy_sparse.cpp formats/sparse.cpp

@@ -125,6 +125,15 @@ void HtmlPage::plot(const Plot& plot) {
   body_ += "</ul></figure>\n";
 }
 
+void HtmlPage::drawings(const std::vector<Plot>& plots) {
+  body_ += "<div class=\"drawings\">\n";
+  for (const Plot& each : plots) {
+    body_ += fmt::format("<figure aria-label=\"{}\">{}</figure>\n", html_text(each.title),
+                         svg_text(each));
+  }
+  body_ += "</div>\n";
+}
+
 void HtmlPage::add_values(const std::string& name, const ShownValues& values) {
   static_assert(std::endian::native == std::endian::little, "Browsers read floats that way.");
   if (!stored_.insert(name).second) {

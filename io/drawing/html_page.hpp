@@ -55,6 +55,8 @@ class HtmlPage {
   void markup(std::string_view html) { body_ += html; }
   /// Long series are thinned.
   void plot(const Plot& plot);
+  /// Shows plots as drawings, side by side where there is room.
+  void drawings(const std::vector<Plot>& plots);
   /// Stores values for viewers to show, unless the name is taken. It has letters, digits and "-".
   void add_values(const std::string& name, const ShownValues& values);
   void viewer(const Viewer& viewer);

@@ -38,9 +38,6 @@ std::string axis_commands(char name, const Axis& axis) {
 }  // namespace
 
 std::string gnuplot_script(const Plot& plot) {
-  // Okabe and Ito's colors, which color-blind readers can tell apart.
-  constexpr std::array<const char*, 8> colors = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
-                                                 "#e69f00", "#56b4e9", "#000000", "#888888"};
   constexpr std::array<const char*, 4> styles = {"lines lw 2", "lines lw 1.5 dt 2",
                                                  "points pt 7 ps 1.6", "linespoints lw 2 pt 7"};
   std::string script = fmt::format(
@@ -56,7 +53,7 @@ std::string gnuplot_script(const Plot& plot) {
     script += "END\n";
     curves.push_back(fmt::format("$series{} with {} lc rgb '{}' title {}", curves.size(),
                                  styles.at(static_cast<std::size_t>(series.style)),
-                                 colors.at(curves.size() % colors.size()),
+                                 series_colors.at(curves.size() % series_colors.size()),
                                  gnuplot_text(series.label)));
   }
   return script + fmt::format("plot {}\n", fmt::join(curves, ", "));
