@@ -7,7 +7,8 @@ namespace {
 
 int line_of(const toml::source_region& source) { return static_cast<int>(source.begin.line); }
 
-std::string value_text(const toml::node& node, const TomlEntry& entry) {
+std::string value_text(const toml::node& node, TomlEntry& entry) {
+  entry.has_text = entry.has_text || node.is_string();
   if (node.is_integer()) {
     return fmt::to_string(node.value_or(std::int64_t{0}));
   }
@@ -21,7 +22,8 @@ std::string value_text(const toml::node& node, const TomlEntry& entry) {
 }
 
 void add_entry(TomlSection& section, const toml::key& key, const toml::node& node) {
-  TomlEntry entry{std::string(key.str()), line_of(key.source()), {}, node.is_array()};
+  TomlEntry entry{
+      std::string(key.str()), std::string(key.str()), line_of(key.source()), {}, node.is_array()};
   std::ranges::replace(entry.key, '_', '-');
   require(section.find(entry.key) == nullptr, "line {}: {} is given twice: remove one", entry.line,
           excerpt(entry.key));
@@ -71,8 +73,8 @@ std::vector<TomlSection> parse_toml_sections(std::string_view bytes) {
 
 void require_known_key(const TomlEntry& entry, const std::vector<std::string_view>& known) {
   if (std::ranges::count(known, entry.key) == 0) {
-    refuse("line {}: there is no key {} here: did you mean '{}'?", entry.line, excerpt(entry.key),
-           nearest_name(entry.key, known));
+    refuse("line {}: there is no key {} here: did you mean '{}'?", entry.line,
+           excerpt(entry.written_key), nearest_name(entry.key, known));
   }
 }
 

@@ -12,10 +12,13 @@ namespace suptomo {
 struct TomlEntry {
   /// Any "_" in it has become "-".
   std::string key;
+  std::string written_key;
   int line = 0;
   /// There is one, unless the value is a list.
   std::vector<std::string> values{};
   bool is_list = false;
+  /// Whether any of them was in quotes.
+  bool has_text = false;
 };
 
 /// A [table], one of several [[tables]], or the keys at the top of the file, which have no name.
