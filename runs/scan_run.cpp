@@ -15,12 +15,6 @@
 namespace suptomo {
 namespace {
 
-ScanMethod method_of(const ReconstructionRequest& request, const Grid& grid, Watcher& watcher) {
-  const std::optional<double>& blob_step = request.flags.blob_step;
-  const Recipe recipe = request.method.recipe(blob_step ? blob_grid(grid, *blob_step) : grid);
-  return {recipe, requested_corrections(request.flags, recipe, watcher), blob_step};
-}
-
 ReconstructionRequest with_kind_of_data(ReconstructionRequest request) {
   const auto algorithm = request.method.given.find("algorithm");
   request.scan.may_be_emission =
@@ -78,7 +72,30 @@ ExaminedScan examine_input(const ScanInput& input, const ReconstructionRequest& 
   return examine(std::move(source), grid, std::move(method));
 }
 
+class OwnProcedure final : public Procedure {
+ public:
+  OwnProcedure(const OwnMethod& method, const VolumeGrid& grid) : method_(method), grid_(grid) {}
+
+  Result run(const Monitor& /*monitor*/, const OnProgress& /*on_progress*/) override {
+    Result result = method_.run(grid_);
+    result.image = grid_.pack(result.image);
+    result.summary.proximity = NAN;  // The recorder measures it.
+    return result;
+  }
+
+ private:
+  const OwnMethod& method_;
+  VolumeGrid grid_;
+};
+
 }  // namespace
+
+ScanMethod method_of(const ReconstructionRequest& request, const Grid& grid, Watcher& watcher) {
+  const std::optional<double>& blob_step = request.flags.blob_step;
+  const Recipe recipe = request.method.recipe(blob_step ? blob_grid(grid, *blob_step) : grid);
+  return {recipe, requested_corrections(request.flags, recipe, watcher), blob_step,
+          request.diagnoses};
+}
 
 ScanRun::ScanRun(const ReconstructionRequest& request, const Recording& recording, Watcher& watcher)
     : request_(with_kind_of_data(request)),
@@ -161,6 +178,27 @@ FitPlan ScanRun::stack_plan(const OnProgress& on_progress) {
   return *stack_plan_;
 }
 
+std::unique_ptr<Procedure> ScanRun::procedure_for(const ScanPart& part, SharedPlan shared_plan,
+                                                  RunFacts& facts) const {
+  if (!request_.own_method) {
+    return choose_procedure(scan_, part, std::move(shared_plan));
+  }
+  const OwnMethod& own = *request_.own_method;
+  facts.method = {"python", "residual", 0, own.epsilon.has_value()};
+  facts.identity["parameters"] = own.parameters;
+  facts.describe = [&own](RunRecord& record) {
+    // The user's own Res may be rounded in another way.
+    constexpr double rounding = 1.001;
+    record.epsilon = own.epsilon;
+    if (own.epsilon && record.residual <= rounding * *own.epsilon) {
+      record.status = Status::compatible;
+    } else if (own.epsilon && !fell_short(record.status)) {
+      record.status = Status::stalled;
+    }
+  };
+  return std::make_unique<OwnProcedure>(own, part.grid);
+}
+
 RunRecord ScanRun::record_part(Range rows, Recording recording, Watcher& watcher,
                                const std::optional<FitPlan>& plan) {
   const StopRequest stop = [&] { return watcher.stop_requested(); };
@@ -190,7 +228,7 @@ RunRecord ScanRun::record_part(Range rows, Recording recording, Watcher& watcher
     recording.source["slice"] = input_.opened().slices[rows.begin];
     const SharedPlan shared =
         plan_checksum_.empty() ? SharedPlan() : std::bind_front(&ScanRun::stack_plan, this);
-    return record_procedure(*choose_procedure(scan_, part, shared),
+    return record_procedure(*procedure_for(part, shared, facts),
                             EquationsForm(scan_.projector, part.grid.plane, measured.values), facts,
                             recording, watcher);
   }
@@ -203,7 +241,7 @@ RunRecord ScanRun::record_part(Range rows, Recording recording, Watcher& watcher
   }
   const SharedPlan shared =
       plan ? [&](const OnProgress& /*on_progress*/) { return *plan; } : SharedPlan();
-  return record_procedure(*choose_procedure(scan_, part, shared),
+  return record_procedure(*procedure_for(part, shared, facts),
                           VolumeForm(measured, part.grid, voxel_scale()), facts, recording,
                           watcher);
 }

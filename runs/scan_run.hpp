@@ -6,6 +6,7 @@
 #include "runs/input/correction_flags.hpp"
 #include "runs/input/method_request.hpp"
 #include "runs/input/scan_input.hpp"
+#include "runs/record/recorder.hpp"
 #include "runs/record/recording.hpp"
 #include "runs/record/run_record.hpp"
 #include "runs/volume_memory.hpp"
@@ -13,13 +14,30 @@
 
 namespace suptomo {
 
+/// A whole method of the user's own, of which only the result is seen.
+struct OwnMethod {
+  /// They take the place of the record's parameters.
+  Json parameters;
+  /// Gives the image for this grid, in the order of files. It is judged by `epsilon`, if that is
+  /// given.
+  std::function<Result(const VolumeGrid&)> run;
+  std::optional<double> epsilon{};
+};
+
 struct ReconstructionRequest {
   ScanRequest scan{};
   MethodRequest method{};
   CorrectionFlags flags{};
   /// The most memory for a volume.
   std::optional<double> gigabytes{};
+  /// Whether the geometry is checked against the data.
+  bool diagnoses = true;
+  /// If it is given, it takes the place of `method`.
+  std::optional<OwnMethod> own_method{};
 };
+
+/// Gives the method that a request names, for an image on this grid. Throws InputError.
+ScanMethod method_of(const ReconstructionRequest& request, const Grid& grid, Watcher& watcher);
 
 class ScanRun {
  public:
@@ -43,6 +61,8 @@ class ScanRun {
 
  private:
   [[nodiscard]] Json identity_of(const ScanPart& part) const;
+  std::unique_ptr<Procedure> procedure_for(const ScanPart& part, SharedPlan shared_plan,
+                                           RunFacts& facts) const;
   FitPlan stack_plan(const OnProgress& on_progress);
 
   ReconstructionRequest request_;

@@ -49,7 +49,7 @@ std::vector<Variant> variants_of(const TomlSection& section, const std::set<std:
     for (const Variant& variant : variants) {
       for (const std::string& value : entry.values) {
         longer.emplace_back(variant).choices.push_back(
-            {entry.key, value, entry.line, entry.has_text});
+            {entry.key, value, entry.line, entry.has_text, entry.written_key});
         if (entry.is_list) {
           longer.back().swept[column] = value;
         }

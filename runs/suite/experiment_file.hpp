@@ -15,6 +15,8 @@ struct Choice {
   std::string value;
   int line = 0;
   bool is_text = false;
+  /// The key as the file spells it.
+  std::string written_key{};
 };
 
 /// The value of each swept key, under the name of its column.
