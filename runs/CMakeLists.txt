@@ -25,7 +25,8 @@ suptomo_layer(runs
           record/checkpoint_file.cpp record/earlier_files.cpp record/history.cpp record/identity.cpp
           record/joined_record.cpp record/recorder.cpp record/run_folder.cpp record/run_record.cpp
           record/volume_form.cpp
-          suite/experiment_file.cpp suite/flag_list.cpp suite/results.cpp suite/suite.cpp
+          suite/experiment_file.cpp suite/flag_list.cpp suite/plots.cpp suite/report.cpp
+          suite/results.cpp suite/suite.cpp suite/tables.cpp
           suite/suite_method.cpp suite/suite_run.cpp suite/suite_scan.cpp
   USES suptomo_phantom suptomo_tomography suptomo_planning suptomo_io
        nlohmann_json::nlohmann_json

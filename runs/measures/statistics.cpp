@@ -24,6 +24,17 @@ double critical_t(double tail, double freedom) {
 
 }  // namespace
 
+Eigen::ArrayXd without_nan(const Eigen::ArrayXd& values) {
+  std::vector<double> known;
+  std::ranges::copy_if(values, std::back_inserter(known),
+                       [](double value) { return !std::isnan(value); });
+  return Eigen::ArrayXd::Map(known.data(), std::ssize(known));
+}
+
+double standard_deviation(const Eigen::ArrayXd& values) {
+  return standard_error(values) * std::sqrt(static_cast<double>(values.size()));
+}
+
 double standard_error(const Eigen::ArrayXd& values) {
   const auto count = static_cast<double>(values.size());
   return count > 1 ? std::sqrt((values - values.mean()).square().sum() / (count * (count - 1)))

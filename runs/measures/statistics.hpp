@@ -5,7 +5,10 @@
 
 namespace suptomo {
 
-/// Gives the standard deviation of the values' mean. It is NaN for a single value.
+Eigen::ArrayXd without_nan(const Eigen::ArrayXd& values);
+
+/// These two give the standard deviation of a sample, and of its mean. Both are NaN for one value.
+double standard_deviation(const Eigen::ArrayXd& values);
 double standard_error(const Eigen::ArrayXd& values);
 
 /// Student's paired t-test. With a single difference, only the mean is a number.

@@ -5,21 +5,15 @@
 namespace suptomo {
 namespace {
 
-constexpr std::array<Measure, 8> image_measures = {{{"residual", "Res"},
-                                                    {"tv", "TV"},
-                                                    {"error", "relative error"},
-                                                    {"psnr", "PSNR (dB)"},
-                                                    {"ssim", "SSIM"},
-                                                    {"detectability", "detectability"},
-                                                    {"hit_ratio", "hit ratio"},
-                                                    {"brain_error", "rms error in the brain"}}};
-
-Eigen::ArrayXd without_nan(const Eigen::ArrayXd& values) {
-  std::vector<double> known;
-  std::ranges::copy_if(values, std::back_inserter(known),
-                       [](double value) { return !std::isnan(value); });
-  return Eigen::ArrayXd::Map(known.data(), std::ssize(known));
-}
+constexpr std::array<NamedMeasure, 8> image_measures = {
+    {{"residual", "Res"},
+     {"tv", "TV"},
+     {"error", "relative error"},
+     {"psnr", "PSNR (dB)"},
+     {"ssim", "SSIM"},
+     {"detectability", "detectability"},
+     {"hit_ratio", "hit ratio"},
+     {"brain_error", "rms error in the brain"}}};
 
 /// Gives the setting of both, unless they sweep one key and differ in it.
 std::optional<SweptValues> shared_setting(const Case& one, const Case& other) {
@@ -54,9 +48,9 @@ Eigen::ArrayXd Case::known_values(std::string_view measure) const {
   return without_nan(values(measure));
 }
 
-std::vector<Measure> ExperimentResults::measures() const {
-  std::vector<Measure> found;
-  std::ranges::copy_if(image_measures, std::back_inserter(found), [&](const Measure& measure) {
+std::vector<NamedMeasure> ExperimentResults::measures() const {
+  std::vector<NamedMeasure> found;
+  std::ranges::copy_if(image_measures, std::back_inserter(found), [&](const NamedMeasure& measure) {
     return std::ranges::any_of(
         cases, [&](const Case& each) { return each.known_values(measure.name).size() > 0; });
   });
@@ -65,7 +59,7 @@ std::vector<Measure> ExperimentResults::measures() const {
 
 std::vector<Comparison> ExperimentResults::comparisons() const {
   std::vector<Comparison> all;
-  for (const Measure& measure : measures()) {
+  for (const NamedMeasure& measure : measures()) {
     std::vector<double> p_values;
     for (auto one = cases.begin(); one != cases.end(); ++one) {
       for (auto other = one + 1; other != cases.end() && other->scan == one->scan; ++other) {
