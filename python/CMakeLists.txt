@@ -6,7 +6,7 @@ find_package(nanobind 2.5 CONFIG REQUIRED)
 
 suptomo_layer(python
   SOURCES binding/arrays.cpp binding/built_parts.cpp binding/call.cpp
-          binding/module.cpp binding/operators.cpp
+          binding/experiments.cpp binding/module.cpp binding/operators.cpp
           binding/parts.cpp binding/product_operator.cpp binding/runs.cpp
   USES suptomo_runs Python::Module OpenMP::OpenMP_CXX)
 target_include_directories(suptomo_python SYSTEM PRIVATE ${NB_DIR}/include)

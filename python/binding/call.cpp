@@ -94,6 +94,10 @@ void Call::show(const Preparation& preparation) {
       preparation.pass, preparation.most_passes);
 }
 
+void Call::show(const Progress& progress) {
+  show(Preparation{progress.name, "fitting", progress.iteration, 0, "iteration"});
+}
+
 bool Call::stop_requested() const {
   if (!is_stopped_ && std::this_thread::get_id() == signalled_thread_ &&
       Clock::now() >= next_signal_check_) {

@@ -43,7 +43,7 @@ class Call final : public Watcher {
   void note(std::string_view message) override;
   void warn(std::string_view message) override;
   void show(const Preparation& preparation) override;
-  using Watcher::show;
+  void show(const Progress& progress) override;
   [[nodiscard]] bool stop_requested() const override;
 
  private:

@@ -8,6 +8,7 @@
 
 #include "io/formats/hdf5/hdf5_file.hpp"
 #include "python/binding/built_parts.hpp"
+#include "python/binding/experiments.hpp"
 #include "python/binding/operators.hpp"
 #include "python/binding/parts.hpp"
 #include "python/binding/runs.hpp"
@@ -67,4 +68,5 @@ NB_MODULE(_core, module) {
   bind_built_parts(module);
   bind_parts(module);
   bind_runs(module);
+  bind_experiments(module);
 }

@@ -8,6 +8,7 @@ Keywords are the program's flags, with _ for -. Angles are in degrees.
 
 from ._core import InputError
 from ._core import version as __version__
+from ._experiments import Experiment, experiment
 from ._operators import Projector
 from ._parts import algorithm, criterion, residual, superiorize
 from ._plans import Plan, plan
@@ -15,6 +16,7 @@ from ._results import Iteration, Result, Summary, SuptomoWarning
 from ._runs import Scan, evaluate, read_scan, reconstruct, simulate, solve
 
 __all__ = [
+    "Experiment",
     "InputError",
     "Iteration",
     "Plan",
@@ -27,6 +29,7 @@ __all__ = [
     "algorithm",
     "criterion",
     "evaluate",
+    "experiment",
     "plan",
     "read_scan",
     "reconstruct",

@@ -51,6 +51,7 @@ class Call:
         self.is_on_main_thread = threading.current_thread() is threading.main_thread()
         self.notes: list[str] = []
         self.warnings: list[SuptomoWarning] = []
+        self._noted: set[str] = set()
         self._started = time.monotonic()
         self._bar_width = 0
         for keyword, value in options.items():
@@ -82,7 +83,8 @@ class Call:
 
     def note(self, message: str) -> None:
         message = in_python_words(message)
-        if message not in self.notes:
+        if message not in self._noted:
+            self._noted.add(message)
             self.notes.append(message)
             logging.getLogger("suptomo").info("%s", message)
 

@@ -2,6 +2,7 @@ from collections.abc import Callable, Sequence
 
 from ._arrays import Floats, Numbers
 from ._call import Call
+from ._functions import Functions
 
 version: str
 
@@ -30,6 +31,22 @@ class BuiltSystem:
     def residual(self, x: Numbers, /) -> float: ...
     def start(self) -> Floats: ...
     def apply(self, x: Numbers, /) -> Floats: ...
+
+class Suite:
+    def __init__(
+        self, call: Call, text: bytes, folder: str, out: str, functions: Functions, /
+    ) -> None: ...
+    def perform(self, call: Call, shard: str, /) -> None: ...
+    def gather(self, call: Call, /) -> str: ...
+    def submit(
+        self,
+        call: Call,
+        command: str,
+        tasks: int | None,
+        options: Sequence[str],
+        only_prints: bool,
+        /,
+    ) -> str: ...
 
 def nearest_name(name: str, known: Sequence[str], /) -> str: ...
 def add_hdf5_plugins(folder: str, /) -> None: ...
