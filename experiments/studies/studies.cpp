@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include "experiments/report/report.hpp"
+#include "experiments/studies/sweeps.hpp"
 #include "runs/version.hpp"
 
 namespace suptomo {
@@ -60,6 +61,11 @@ Path write_page(const std::vector<Study>& studies, const Path& file, const Row& 
         fmt::format("These studies have pages of their own: {}.", fmt::join(links, ", ")));
   }
   for (const Study& study : studies) {
+    if (!study.experiment.empty()) {
+      const ExperimentResults results = places.suite_of(study).results();
+      write_sweep(page, study.name, results);
+      continue;
+    }
     StudyResults results{places.of(study), {}};
     for (Workspace* workspace : results.workspaces) {
       if (!study.runs.empty()) {
@@ -91,18 +97,43 @@ std::vector<Workspace*> StudyPlaces::of(const Study& study) {
   return found;
 }
 
+Suite& StudyPlaces::suite_of(const Study& study) {
+  Watcher silent;
+  const ExperimentFile file = parse_experiment(study.experiment);
+  return suites_
+      .try_emplace(study.name, small_ ? made_small(file) : file, Path(),
+                   root_ / "runs/studies" / study.name, silent)
+      .first->second;
+}
+
 std::vector<Study> all_studies() {
+  const auto sweep = [](const char* name, std::string_view text) {
+    return Study{.name = name, .experiment = text};
+  };
   const auto apart = [](Study study) {
     study.has_own_page = true;
     return study;
   };
-  return {apart(spread_study()),    apart(assumptions_study()), apart(interleaving_study()),
-          apart(automatic_study()), apart(flaws_study()),       apart(cone_study()),
-          apart(planning_study()),  blob_step_study(),          race_study(),
-          combination_study(),      detectability_study()};
+  return {apart(spread_study()),
+          apart(assumptions_study()),
+          apart(interleaving_study()),
+          apart(sweep("automatic", automatic_experiment)),
+          apart(sweep("flaws", flaws_experiment)),
+          apart(sweep("cone", cone_experiment)),
+          apart(sweep("emission", emission_experiment)),
+          apart(planning_study()),
+          sweep("blob-step", blob_step_experiment),
+          race_study(),
+          sweep("combinations", combinations_experiment),
+          detectability_study()};
 }
 
 std::vector<Job> study_jobs(const Study& study, StudyPlaces& places) {
+  if (!study.experiment.empty()) {
+    std::vector<Job> jobs = places.suite_of(study).jobs();
+    std::ranges::for_each(jobs, [&](Job& job) { job.name.insert(0, study.name + "/"); });
+    return jobs;
+  }
   std::vector<Job> jobs;
   for (Workspace* workspace : places.of(study)) {
     for (const Run& run : study.runs) {

@@ -1,9 +1,10 @@
 #pragma once
 
-// Studies beyond the paper's figures. Each file here defines one.
+// Studies beyond the paper's figures. Each is defined by a file here, or by an experiment file.
 
 #include "experiments/report/page.hpp"
 #include "experiments/workspace.hpp"
+#include "runs/suite/suite.hpp"
 
 namespace suptomo {
 
@@ -31,6 +32,8 @@ struct Study {
   /// It is no part of studies.md, so that it can be made anew without the hours that the others
   /// take.
   bool has_own_page = false;
+  /// If the text of an experiment file is given, that is the whole study.
+  std::string_view experiment{};
 };
 
 /// The workspaces of the studies, each made when it is first needed.
@@ -41,6 +44,8 @@ class StudyPlaces {
 
   /// Gives a workspace for each of the study's setups.
   std::vector<Workspace*> of(const Study& study);
+  /// Gives the runs of a study that is an experiment file.
+  Suite& suite_of(const Study& study);
   [[nodiscard]] const Path& root() const { return root_; }
   [[nodiscard]] bool small() const { return small_; }
 
@@ -49,18 +54,14 @@ class StudyPlaces {
   std::vector<std::uint64_t> seeds_;
   bool small_;
   std::map<std::string, Workspace> workspaces_;
+  std::map<std::string, Suite> suites_;
 };
 
 Study spread_study();
 Study assumptions_study();
 Study interleaving_study();
-Study blob_step_study();
 Study race_study();
-Study automatic_study();
-Study flaws_study();
-Study combination_study();
 Study detectability_study();
-Study cone_study();
 Study planning_study();
 
 /// Lists the studies in the order of the page.

@@ -62,7 +62,7 @@ TEST_CASE("every study runs on the small setup, in shards, and a partial one is 
   CHECK_THAT(read_file(results / "study-spread.md"), Says("Seeds 1, 2"));
   CHECK_THAT(read_file(results / "study-assumptions.md"), Says("twice the scatter"));
   const std::string cone = read_file(results / "study-cone.md");
-  CHECK_THAT(cone, Says("ASD-POCS") && Says("12³ voxels"));
+  CHECK_THAT(cone, Says("ASD-POCS") && Says("cone.toml"));
   std::filesystem::remove(results / "study-cone.md");
   expect_exit(0, "experiment cone --small --quiet --out", {results});
   CHECK(read_file(results / "study-cone.md") == cone);
