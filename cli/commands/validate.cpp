@@ -1,6 +1,7 @@
 #include "cli/command.hpp"
 #include "experiments/figures/figures.hpp"
 #include "experiments/report/validation.hpp"
+#include "experiments/studies/studies.hpp"
 
 namespace suptomo {
 namespace {
@@ -15,6 +16,7 @@ class ValidateCommand final : public Command {
     command->add_option("--only", only_, "Check only this run; may be repeated")
         ->type_name("RUN")
         ->allow_extra_args(false);
+    command->add_flag("--studies", studies_, "Fail for a stale study too, and do not only warn");
     return command;
   }
 
@@ -38,6 +40,13 @@ class ValidateCommand final : public Command {
           "these are runs of the small setup: their files are checked, but their values do not "
           "count");
     }
+    const std::vector<std::string> stale =
+        only_.empty() || studies_ ? stale_studies(folder_) : std::vector<std::string>();
+    if (studies_ && !stale.empty() && validation.failures().empty()) {
+      return console.conclude(stale,
+                              "validation failed: 'suptomo experiment studies' makes these anew");
+    }
+    std::ranges::for_each(stale, std::bind_front(&Console::warn, &console));
     return console.conclude(validation.failures(),
                             validation.faults.empty()
                                 ? "validation failed"
@@ -47,6 +56,7 @@ class ValidateCommand final : public Command {
  private:
   std::string folder_ = "results";
   std::vector<std::string> only_;
+  bool studies_ = false;
 };
 
 }  // namespace

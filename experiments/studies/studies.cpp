@@ -47,10 +47,20 @@ std::string named_file(const std::vector<Study>& studies) {
   return fmt::format("study-{}.md", fmt::join(names, "-"));
 }
 
+/// Gives the line by which a page says what has made it.
+std::string stamp_of(const std::vector<Study>& studies) {
+  std::string source(study_code);
+  for (const Study& study : studies) {
+    source += study.experiment;
+  }
+  return fmt::format("<!-- made by code {} -->", checksum(source));
+}
+
 Path write_page(const std::vector<Study>& studies, const Path& file, const Row& links,
                 StudyPlaces& places) {
   Page page;
   page.heading("Studies", 1);
+  page.caption(stamp_of(studies));
   page.paragraph(
       fmt::format("`make studies` writes this page; {}. The paper's own experiments are in [the "
                   "report](README.md).{}",
@@ -172,6 +182,23 @@ Path write_studies(const std::vector<Study>& studies, StudyPlaces& places) {
   return shared.empty() && studies.size() == 1
              ? written
              : write_page(studies, named_file(studies), {}, places);
+}
+
+std::vector<std::string> stale_studies(const Path& root) {
+  std::map<std::string, std::vector<Study>> pages;
+  for (const Study& study : all_studies()) {
+    pages[study.has_own_page ? named_file({study}) : "studies.md"].push_back(study);
+  }
+  std::vector<std::string> lines;
+  for (const auto& [name, studies] : pages) {
+    if (std::error_code ignored;
+        exists(root / name, ignored) &&
+        read_file(root / name).find(stamp_of(studies)) == std::string::npos) {
+      lines.push_back(fmt::format("{}{} is stale: it was made with other code", name,
+                                  studies.front().name == "spread" ? ", with seeds.csv," : ""));
+    }
+  }
+  return lines;
 }
 
 Json summary_json(const Result& result, Shape shape) {

@@ -73,6 +73,9 @@ std::vector<Job> study_jobs(const Study& study, StudyPlaces& places);
 /// among these, and else one page named after them. Returns the last page's path.
 Path write_studies(const std::vector<Study>& studies, StudyPlaces& places);
 
+/// Gives a line for each of the studies' pages in a folder that other code has made.
+std::vector<std::string> stale_studies(const Path& root);
+
 /// A reconstruction's numbers: status, iterations, seconds, residual and tv.
 Json summary_json(const Result& result, Shape shape);
 

@@ -71,6 +71,13 @@ TEST_CASE("every study runs on the small setup, in shards, and a partial one is 
   expect_exit(0, "experiment race blob-step combinations detectability --small --quiet --out",
               {results});
   CHECK(read_file(results / "studies.md") == shared);
+  expect_exit(0, "experiment all --small --quiet --out", {results});
+  expect_exit(0, "validate --studies", {results});
+  std::string older = read_file(results / "study-spread.md");
+  older.insert(older.find("made by code ") + 13, "0");
+  write_file(results / "study-spread.md", older);
+  CHECK_THAT(expect_exit(0, "validate", {results}).errors, Says("seeds.csv, is stale"));
+  CHECK_THAT(expect_exit(1, "validate --studies", {results}).errors, !Says("study-cone.md"));
   CHECK(SeedTable::of_folder(results, true).count(all_claims().front()).ends_with(" of 2"));
   CHECK(read_file(results / "data/twice-the-scatter/sparse/sinogram.npy") !=
         read_file(results / "data/sparse/sinogram.npy"));
