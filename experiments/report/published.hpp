@@ -1,7 +1,7 @@
 #pragma once
 
-// The values of Herman, Garduño, Davidi and Censor (2012). Only validation and the report read
-// them.
+// The values of Herman, Garduño, Davidi and Censor (2012), and of the paper on SupPy. Only
+// validation and the report read them.
 
 #include <array>
 #include <string_view>
@@ -35,5 +35,15 @@ inline constexpr std::array<Value, 12> values = {{
     {"fig4a", "4(a) TV", Value::Quantity::tv, 829},
     {"fig4b", "4(b) TV", Value::Quantity::tv, 920},
 }};
+
+/// The relative errors of DROP in the seismic example of the paper on SupPy (2026).
+struct SeismicErrors {
+  double plain;
+  double superiorized;
+};
+inline constexpr SeismicErrors seismic_clean{0.15099, 0.15042};
+inline constexpr SeismicErrors seismic_noisy{0.19722, 0.19434};
+/// They get the tolerance that TV has.
+inline constexpr double seismic_tolerance = tv_tolerance;
 
 }  // namespace suptomo::published

@@ -132,6 +132,7 @@ std::vector<Study> all_studies() {
           apart(sweep("cone", cone_experiment)),
           apart(sweep("emission", emission_experiment)),
           apart(planning_study()),
+          apart(seismic_study()),
           sweep("blob-step", blob_step_experiment),
           race_study(),
           sweep("combinations", combinations_experiment),

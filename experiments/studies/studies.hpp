@@ -63,6 +63,7 @@ Study interleaving_study();
 Study race_study();
 Study detectability_study();
 Study planning_study();
+Study seismic_study();
 
 /// Lists the studies in the order of the page.
 std::vector<Study> all_studies();
