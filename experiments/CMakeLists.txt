@@ -6,8 +6,8 @@ suptomo_layer(experiments
           figures/figure4.cpp figures/no_steering.cpp figures/subgradients.cpp figures/windows.cpp
           report/claims.cpp report/exhibits.cpp report/page.cpp report/report.cpp
           report/seeds.cpp report/seismic_verdicts.cpp report/validation.cpp
-          studies/assumptions.cpp studies/detectability.cpp studies/interleaving.cpp
-          studies/planning.cpp studies/race.cpp studies/seismic.cpp studies/seismic_problem.cpp
+          studies/assumptions.cpp studies/detectability.cpp studies/ideal_observer.cpp
+          studies/interleaving.cpp studies/planning.cpp studies/race.cpp studies/seismic.cpp studies/seismic_problem.cpp
           studies/spread.cpp studies/studies.cpp studies/sweeps.cpp
   USES suptomo_runs PkgConfig::cmark
   PRECOMPILE <nlohmann/json.hpp>)

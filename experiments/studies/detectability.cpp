@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "experiments/figures/figures.hpp"
+#include "experiments/studies/ideal_observer.hpp"
 #include "experiments/studies/studies.hpp"
 #include "runs/measures/statistics.hpp"
 #include "runs/measures/visibility.hpp"
@@ -11,6 +12,9 @@ namespace {
 constexpr int phantoms = 30;
 constexpr std::uint64_t first_phantom_seed = 101;
 constexpr std::array<double, 6> swept_epsilons = {0.15, 0.22, paper_epsilon, 0.55, 0.91, 1.4};
+
+constexpr std::array ideal_observers = {std::pair("ideal observer, texture known", true),
+                                        std::pair("ideal observer, texture unknown", false)};
 
 std::string swept_name(double epsilon) { return fmt::format("superiorized, ε = {}", epsilon); }
 
@@ -36,6 +40,10 @@ Json try_phantom(std::uint64_t seed, Setup setup, const Monitor& monitor) {
   judge("ART alone", image(run_named("art-alone").options));
   for (const double epsilon : swept_epsilons) {
     judge(swept_name(epsilon), image({.epsilon = epsilon}));
+  }
+  for (const auto& [name, knows_texture] : ideal_observers) {
+    const IdealScore score = ideal_observer(setup, sparse, knows_texture);
+    result[name] = {{"hits", score.hit_ratio}, {"expected", score.expected_hit_ratio}};
   }
   return result;
 }
@@ -76,9 +84,28 @@ void write_detectability(Page& page, const StudyResults& results) {
                     fixed(column(name, "hits").mean(), 3), fixed(column(name, "small").mean(), 5),
                     fixed(column(name, "large").mean(), 5)});
   }
+  for (const auto& observer : ideal_observers) {
+    rows.push_back({observer.first, "",
+                    fmt::format("{:.3f}; {:.3f} expected", column(observer.first, "hits").mean(),
+                                column(observer.first, "expected").mean()),
+                    "", ""});
+  }
   page.table({"reconstruction", "figure of merit ± standard error", "hit ratio",
               "small tumors' contrast", "large tumor's"},
              rows);
+  double best_hits = 0;
+  for (const std::string& name : std::span(names).subspan(1)) {
+    best_hits = std::max(best_hits, column(name, "hits").mean());
+  }
+  const double ideal_hits = column(ideal_observers.back().first, "hits").mean();
+  page.paragraph(fmt::format(
+      "The ideal observer makes no image. It knows all of the head but the side of each tumor, and "
+      "takes the side that makes the same sparse "
+      "counts more likely. No method can do better on average. With the texture unknown it misses "
+      "{:.0f}% of the pairs, so that much is lost "
+      "in the photons, whatever the method is. The best reconstruction from those counts misses "
+      "{:.0f}%, and ART without any TV {:.0f}%.",
+      100 * (1 - ideal_hits), 100 * (1 - best_hits), 100 * (1 - column(names[1], "hits").mean())));
   page.plot("detectability", sweep);
 
   page.paragraph(
