@@ -35,6 +35,13 @@ void write_verdicts(Page& page, const Validation& validation) {
   }
   page.heading("Verdicts");
   page.paragraph(validation.tally());
+  page.paragraph(
+      fmt::format("{} of the {} claims are numbers that the paper prints. The others are our "
+                  "readings of what it says in words, and some of its "
+                  "sentences have several. The tolerance on TV is wider than the gaps between the "
+                  "TVs of 2(a), 2(b), 3(b) and 4(a), so only the "
+                  "orderings tell those apart.",
+                  published::values.size(), all_claims().size()));
   page.paragraph(fmt::format(
       "Res and TV are computed anew from the saved images and data. TV must be within {}% of the "
       "published value, and Res within {}%. The paper gives no numbers for what can be seen, so "
