@@ -125,9 +125,10 @@ wheel: build/venv/ready ## a wheel that needs no system package, in build/
 	"$(PYTHON)" -m pip wheel --no-deps --no-build-isolation --config-settings build-dir=build/wheel -w build/plain-wheel .
 	"$(PYTHON)" -m auditwheel repair -w build build/plain-wheel/*.whl
 
-test-slurm: build ## run jobs through a Slurm of its own; needs root
+test-slurm: python-module ## run jobs through a Slurm of its own; needs root
 	$(call require,slurm-wlm munge)
-	tests/system/slurm.sh $(BUILD)/suptomo
+	$(call install_module,$(VENV))
+	tests/system/slurm.sh $(BUILD)/suptomo "$(PYTHON)"
 
 fuzz: ## fuzz the parsers
 	$(call require,$(PACKAGES) $(CLANG_PACKAGES))

@@ -3,6 +3,7 @@
 Usage: pages.py PROGRAM
 """
 
+import csv
 import shutil
 import subprocess
 import sys
@@ -226,10 +227,42 @@ class Pages(unittest.TestCase):
         self.assertEqual(self.find(".plot ul").text.split(), ["Target", "Core", "Body"])
         self.assertIn("Core max 25", self.find("table").text)
 
+    def experiment(self):
+        file = self.folder / "own.toml"
+        file.write_text(
+            'title = "<b>Mine</b>"\nseeds = "1-3"\n'
+            '[scan]\nphantom = "shepp-logan"\nsize = 32\nviews = [8, 16]\n'
+            '[[method]]\nname = "<img src=x>"\nmethod = "fbp"\n'
+            '[[method]]\nname = "TV"\ncorrect = "none"\n'
+        )
+        suptomo("experiment", file, "--out", self.folder / "own")
+        return list(csv.DictReader((self.folder / "own/results.csv").read_text().splitlines()))
+
+    def test_an_experiment_shows_its_tables_plots_and_images(self):
+        runs = self.experiment()
+        self.open(self.folder / "own/report.html")
+        self.assertEqual(self.find("h1").text, "<b>Mine</b>")
+        cells = self.browser.find_elements(By.CSS_SELECTOR, "table tr:nth-child(2) td")
+        self.assertEqual(cells[0].text, "<img src=x>")
+        mean = np.mean([float(run["tv"]) for run in runs[:3]])
+        self.assertAlmostEqual(float(cells[4].text.split()[0]) / mean, 1, delta=1e-3)
+        plots = self.browser.find_elements(By.CSS_SELECTOR, ".drawings svg")
+        self.assertEqual(len(plots), 10)
+        self.assertIn("<img src=x>", plots[0].text)
+        self.assertEqual(len(plots[0].find_elements(By.CSS_SELECTOR, "circle")), 6)
+
+        folder = self.folder / "own" / runs[9]["folder"]
+        self.control("scan1-2", "[name=difference]").click()
+        row, column, value = self.point("scan1-2", 0.1, -0.2)
+        difference = np.load(folder / "image.npy") - np.load(folder / "phantom.npy")
+        self.assert_close(value, difference[row, column])
+
     def test_all_pages_fit_a_narrow_screen(self):
         self.reconstruct("narrow")
         suptomo("plan --example --out", self.folder / "narrow-plan")
-        for page in ("narrow/report.html", "narrow-plan/report.html", "results/index.html"):
+        self.experiment()
+        reports = (f"{name}/report.html" for name in ("narrow", "narrow-plan", "own"))
+        for page in (*reports, "results/index.html"):
             self.open(self.folder / page, width=360)
             self.assertLessEqual(self.find("html").get_property("scrollWidth"), 360)
 

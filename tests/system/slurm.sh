@@ -1,8 +1,9 @@
 #!/usr/bin/env bash
-# Usage, as root: slurm.sh PROGRAM. Starts a one-node Slurm on the loopback address, runs an
-# experiment and a stack through it, compares them with local runs, and stops it again.
+# Usage, as root: slurm.sh PROGRAM PYTHON. Starts a one-node Slurm on the loopback address, runs
+# experiments and a stack through it, compares them with local runs, and stops it again.
 set -euo pipefail
 suptomo=$(realpath "$1")
+python=$2
 work=$(mktemp -d)
 chmod 755 "$work"
 host=$(hostname -s)
@@ -80,6 +81,17 @@ grep -q 'is missing' "o'\$x y/runs/logs/${gather}_gather.log"
 await queue_is_empty
 same_images local "o'\$x y" 6
 cmp local/figures/fig2b.png "o'\$x y/figures/fig2b.png"
+
+# An experiment file. One of its methods is a function, so the package runs it.
+printf '%s\n' 'seeds = "1-2"' 'stop = "equal-residual"' '[scan]' 'phantom = "shepp-logan"' 'size = 24' \
+  '[[method]]' 'name = "TV"' '[[method]]' 'name = "mine"' 'python = "mine:art"' >"it's.toml"
+printf '%s\n' 'import suptomo' 'def art(scan, epsilon):' \
+  '    return suptomo.reconstruct(scan, criterion="none", epsilon=epsilon)' >mine.py
+own=("$python" -m suptomo experiment "it's.toml" --quiet)
+"${own[@]}" --out own-local >/dev/null
+"${own[@]}" --out 'own $lurm' --slurm
+await queue_is_empty
+cmp own-local/comparisons.csv 'own $lurm/comparisons.csv'
 
 # A stack of two slices, of which one task is requeued in the middle of its run.
 "$suptomo" simulate --views 20 --size 121 --rays 121 --spacing 0.15 --out 'a $can'
