@@ -63,7 +63,9 @@ def file_named(data: Path, name: str) -> Path:
     return found
 
 
-def reconstruct(program: Path, scan: Path, segmentation: Path, *flags: str) -> Outcome:
+def reconstruct(program: Path, data: Path, name: str, truth_name: str, *flags: str) -> Outcome:
+    scan = file_named(data, f"{name}.mat")
+    segmentation = file_named(data, f"{truth_name}_recon_fbp_seg.mat")
     truth = next(value for key, value in loadmat(segmentation).items() if not key.startswith("_"))
     with tempfile.TemporaryDirectory() as out:
         command = [str(program), "reconstruct", str(scan), *GRID, *PRIORS, *flags, "--out", out]
@@ -75,26 +77,14 @@ def reconstruct(program: Path, scan: Path, segmentation: Path, *flags: str) -> O
 
 
 def on_test_discs(program: Path, data: Path, level: int) -> list[Outcome]:
-    return [
-        reconstruct(
-            program,
-            file_named(data, f"htc2022_0{level}{disc}_limited.mat"),
-            file_named(data, f"htc2022_0{level}{disc}_recon_fbp_seg.mat"),
-        )
-        for disc in "abc"
-    ]
+    names = (f"htc2022_0{level}{disc}" for disc in "abc")
+    return [reconstruct(program, data, f"{name}_limited", name) for name in names]
 
 
 def on_training_discs(program: Path, data: Path, degrees: int) -> list[Outcome]:
-    return [
-        reconstruct(
-            program,
-            file_named(data, f"htc2022_t{disc}_full.mat"),
-            file_named(data, f"htc2022_t{disc}_full_recon_fbp_seg.mat"),
-            f"--use-views=0:{2 * degrees + 1}",
-        )
-        for disc in "abcd"
-    ]
+    names = (f"htc2022_t{disc}_full" for disc in "abcd")
+    views = f"--use-views=0:{2 * degrees + 1}"
+    return [reconstruct(program, data, name, name, views) for name in names]
 
 
 def table(titles: list[str], rows: list[list[str]]) -> str:

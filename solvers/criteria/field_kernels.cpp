@@ -56,62 +56,52 @@ HWY_INLINE void for_vectors(int columns, const Visit& visit) {
   visit(column, Last{columns - column});
 }
 
-void round_dual_step(const float* image, const DualStep& dual, Range rows, Field& field) {
+using Pair = EllipticStep::Pair;
+
+/// Replaces each vector of the field by update(vector, differences). Both go right and down.
+template <class Update>
+HWY_INLINE void update_field(const float* image, Range rows, Field& field, const Update& update) {
   const int columns = field.shape.columns;
-  const Floats step = splat(dual.step);
-  const Floats shrink = splat(dual.shrink);
-  const bool square = dual.square;
   for (Index row = rows.begin; row < std::min<Index>(rows.end, field.shape.rows - 1); ++row) {
     const float* here = image + row * columns;
     float* across_row = field.across.data() + row * columns;
     float* down_row = field.down.data() + row * columns;
     for_vectors(columns, [&](int column, auto access) HWY_ATTR {
       const Floats pixels = access.get(here + column);
-      const auto moved = [&](const float* dual_row, int neighbor) HWY_ATTR {
-        const Floats difference = pixels - access.get(here + column + neighbor);
-        return access.having_right_neighbor(
-            shrink * hn::MulAdd(step, difference, access.get(dual_row + column)));
-      };
-      const Floats across = moved(across_row, 1);
-      const Floats down = moved(down_row, columns);
-      if (square) {
-        access.put(hn::Clamp(across, splat(-1), splat(1)), across_row + column);
-        access.put(hn::Clamp(down, splat(-1), splat(1)), down_row + column);
-      } else {
-        const Floats inverse =
-            splat(0.5) * two_over_root(hn::Clamp(hn::MulAdd(across, across, down * down), splat(1),
-                                                 splat(1e38)));
-        access.put(across * inverse, across_row + column);
-        access.put(down * inverse, down_row + column);
-      }
+      const Pair updated =
+          update(Pair{access.get(across_row + column), access.get(down_row + column)},
+                 Pair{pixels - access.get(here + column + 1),
+                      pixels - access.get(here + column + columns)});
+      access.put(access.having_right_neighbor(updated[0]), across_row + column);
+      access.put(access.having_right_neighbor(updated[1]), down_row + column);
     });
   }
 }
 
-void elliptic_dual_step(const float* image, const DualStep& dual, Range rows, Field& field) {
-  const int columns = field.shape.columns;
-  const EllipticStep elliptic(dual.ellipse, dual.step);
-  for (Index row = rows.begin; row < std::min<Index>(rows.end, field.shape.rows - 1); ++row) {
-    const float* here = image + row * columns;
-    float* across_row = field.across.data() + row * columns;
-    float* down_row = field.down.data() + row * columns;
-    for_vectors(columns, [&](int column, auto access) HWY_ATTR {
-      const Floats pixels = access.get(here + column);
-      const auto [major, minor] = elliptic.moved(
-          {access.get(across_row + column), access.get(down_row + column)},
-          {pixels - access.get(here + column + 1), pixels - access.get(here + column + columns)});
-      const Floats inverse =
-          splat(0.5) *
-          two_over_root(hn::Clamp(hn::MulAdd(major, major, minor * minor), splat(1), splat(1e38)));
-      const auto [across, down] = elliptic.to_field({major * inverse, minor * inverse});
-      access.put(access.having_right_neighbor(across), across_row + column);
-      access.put(access.having_right_neighbor(down), down_row + column);
-    });
-  }
+HWY_INLINE Pair within_unit_circle(const Pair& p) {
+  const Floats inverse = splat(0.5) * two_over_root(hn::Clamp(hn::MulAdd(p[0], p[0], p[1] * p[1]),
+                                                              splat(1), splat(1e38)));
+  return {p[0] * inverse, p[1] * inverse};
 }
 
 void dual_step(const float* image, const DualStep& dual, Range rows, Field& field) {
-  (dual.ellipse.minor < 1 ? elliptic_dual_step : round_dual_step)(image, dual, rows, field);
+  if (dual.ellipse.minor < 1) {
+    const EllipticStep elliptic(dual.ellipse, dual.step);
+    update_field(image, rows, field, [&](const Pair& p, const Pair& differences) HWY_ATTR {
+      return elliptic.to_field(within_unit_circle(elliptic.moved(p, differences)));
+    });
+    return;
+  }
+  const Floats step = splat(dual.step);
+  const Floats shrink = splat(dual.shrink);
+  const bool square = dual.square;
+  update_field(image, rows, field, [&](const Pair& p, const Pair& differences) HWY_ATTR {
+    const Pair moved{shrink * hn::MulAdd(step, differences[0], p[0]),
+                     shrink * hn::MulAdd(step, differences[1], p[1])};
+    return square ? Pair{hn::Clamp(moved[0], splat(-1), splat(1)),
+                         hn::Clamp(moved[1], splat(-1), splat(1))}
+                  : within_unit_circle(moved);
+  });
 }
 
 void add_adjoint(const float* base, float factor, const Field& field, Range rows, float* result) {

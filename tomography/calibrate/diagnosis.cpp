@@ -164,14 +164,14 @@ std::optional<Warning> check_prediction(const WeightedStack& stack, double error
   if (stack.geometry.plane.views() < diagnosis_options.fewest_predicting_views) {
     return std::nullopt;
   }
-  const double signal = signal_size(stack.sample(stack.values), stack.geometry.plane.rays) *
-                        std::sqrt(stack.sample(stack.weights).mean());
+  const Vector sample = stack.sample(stack.values);
+  const int rays = stack.geometry.plane.rays;
+  const double signal = signal_size(sample, rays) * std::sqrt(stack.sample(stack.weights).mean());
   const double noise = signal > 0 ? stack.noise / signal : 0;
   return error > diagnosis_options.serious_prediction_noise &&
-                 error * noise > std::max(diagnosis_options.serious_prediction_error,
-                                          diagnosis_options.serious_noise *
-                                              coarseness_of(stack.sample(stack.values),
-                                                            stack.geometry.plane.rays))
+                 error * noise >
+                     std::max(diagnosis_options.serious_prediction_error,
+                              diagnosis_options.serious_noise * coarseness_of(sample, rays))
              ? std::optional(misfit_warning(error * noise, noise))
              : std::nullopt;
 }

@@ -1,10 +1,17 @@
 #include "tomography/sinogram/statistics.hpp"
 
 #include <cmath>
+#include <tuple>
 #include <vector>
 
 namespace suptomo {
 namespace {
+
+/// Gives the step between views that leaves enough samples of the noise.
+Index sampling_step(const Vector& sinogram) {
+  constexpr Index enough_samples = 50'000;
+  return 1 + sinogram.size() / enough_samples;
+}
 
 /// Calls use(index, size) with the sizes of some third differences. These remove a smooth signal,
 /// and leave noise √20 times as large. They are taken between every second ray, because neighboring
@@ -12,9 +19,7 @@ namespace {
 template <class Use>
 void sample_noise(const Vector& sinogram, Index rays, const Use& use) {
   constexpr Index step = 2;
-  constexpr Index enough_samples = 50'000;
-  for (Index view = 0; view < sinogram.size() / rays;
-       view += 1 + sinogram.size() / enough_samples) {
+  for (Index view = 0; view < sinogram.size() / rays; view += sampling_step(sinogram)) {
     for (Index at = view * rays; at + 3 * step < (view + 1) * rays; ++at) {
       use(at + step, std::abs(sinogram[at] - 3 * sinogram[at + step] + 3 * sinogram[at + 2 * step] -
                               sinogram[at + 3 * step]));
@@ -160,13 +165,12 @@ double pure_noise_deviation(const Vector& sinogram, const Vector& weights, Index
   // between neighboring rays remove the rest, but also the noise that those rays share. How much
   // that is shows in the air, by third differences between every second ray.
   constexpr Index reach = 3;
-  constexpr Index enough_samples = 50'000;
   const auto views = by_view(sinogram, rays);
   struct Sample {
     float level, narrow, wide;
   };
   std::vector<Sample> samples;
-  for (Index view = 1; view + 1 < views.cols(); view += 1 + sinogram.size() / enough_samples) {
+  for (Index view = 1; view + 1 < views.cols(); view += sampling_step(sinogram)) {
     const Eigen::ArrayXf bend = views.col(view - 1) - 2 * views.col(view) + views.col(view + 1);
     for (Index ray = reach; ray + reach < rays; ++ray) {
       const float* at = &bend[ray];
@@ -185,7 +189,9 @@ double pure_noise_deviation(const Vector& sinogram, const Vector& weights, Index
   if (thinnest == 0) {
     return with_object;
   }
-  std::ranges::stable_sort(samples, {}, &Sample::level);
+  std::ranges::nth_element(samples, samples.begin() + thinnest, {}, [](const Sample& each) {
+    return std::tuple(each.level, each.narrow, each.wide);
+  });
   const auto median_of_first = [&](Index count, float Sample::*size) {
     return median(Vector::NullaryExpr(count, [&](Index at) { return samples[at].*size; }));
   };
