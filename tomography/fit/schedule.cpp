@@ -131,24 +131,17 @@ void FitSchedule::end_trial(const Vector& image) {
   ArtifactModel& artifacts = algorithm_.artifacts;
   const ResidualMeasures& seen = artifacts.measures();
   search_.add(seen.held_out_loss);
-  // The held-out score cannot judge rings: it likes them wherever pixels miss a round wall. So the
-  // offsets are judged by their size, at the best μ. A larger one leaves the object's edges in the
-  // residual, and a smaller one lets the image take up the rings.
-  if (stage_ == searching && (least_error_ == 0 || seen.held_out_error < least_error_)) {
-    least_error_ = seen.held_out_error;
-    misfit_ = std::max(seen.misfit, 1.0);
-    ring_evidence_ = seen.ring_evidence;
-    drift_evidence_ = seen.drift_evidence;
+  if (stage_ == searching) {
+    best_.consider(seen);
   }
   // What no image fits acts on the image as noise does.
-  const bool goes_on = search_.goes_on(misfit_ * noise_weight());
+  const bool goes_on = search_.goes_on(best_.misfit * noise_weight());
   if (stage_ == searching && problem_.judges_offsets) {
-    const bool rings = (ring_evidence_ > artifact_options.least_ring_evidence &&
-                        !is_narrow_arc(problem_.plane.angles)) ||
-                       plan_.corrections.rings;
-    const bool drift = drift_evidence_ > least_error_ * artifact_options.least_drift_evidence;
+    const bool rings =
+        (best_.shows_rings() && !is_narrow_arc(problem_.plane.angles)) || plan_.corrections.rings;
     // Until the search ends, no offsets are given up.
-    artifacts.use_offsets(rings || (goes_on && artifacts.in_use().rings), drift || goes_on);
+    artifacts.use_offsets(rings || (goes_on && artifacts.in_use().rings),
+                          best_.shows_drift() || goes_on);
   }
   if (goes_on) {
     begin(static_cast<Stage>(stage_), search_.next());
@@ -162,9 +155,9 @@ void FitSchedule::end_search(const Vector& image) {
   // Held-out rays say nothing of the directions that no ray has. Nor do they show that the noise
   // was overrated, unless they are predicted about as well as it allows.
   const bool is_blind =
-      is_narrow_arc(problem_.plane.angles) || least_error_ > weight_options.credible_error;
+      is_narrow_arc(problem_.plane.angles) || best_.error > weight_options.credible_error;
   const double least = is_blind ? weight_options.safe_weight * noise_weight() : 0;
-  const double chosen = std::max(search_.choose(misfit_ * noise_weight()), least);
+  const double chosen = std::max(search_.choose(best_.misfit * noise_weight()), least);
   if (stage_ == searching) {
     sharp_weight_ = chosen;
     sharp_score_ = search_.best_score();
@@ -226,11 +219,7 @@ void FitSchedule::keep_state(const Archive& archive) {
   archive.keep("schedule.weight", plan_.weight);
   archive.keep("schedule.sharp_weight", sharp_weight_);
   archive.keep("schedule.sharp_score", sharp_score_);
-  archive.keep("schedule.least_error", least_error_);
   archive.keep("schedule.wedge_passes", wedge_passes_);
-  archive.keep("schedule.misfit", misfit_);
-  archive.keep("schedule.ring_evidence", ring_evidence_);
-  archive.keep("schedule.drift_evidence", drift_evidence_);
   archive.keep("fit.epsilon", epsilon_);
   keep_flag(archive, "schedule.has_erased", has_erased_);
   keep_flag(archive, "schedule.texture", plan_.texture);
@@ -242,6 +231,7 @@ void FitSchedule::keep_state(const Archive& archive) {
   }
   penalty_.keep_state(archive);
   search_.keep_state(archive);
+  best_.keep_state(archive);
   stall_.keep_state(archive);
   set_up_parts();
 }

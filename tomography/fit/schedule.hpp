@@ -1,6 +1,7 @@
 #pragma once
 
 #include "solvers/steering/stall.hpp"
+#include "tomography/fit/best_trial.hpp"
 #include "tomography/fit/fit_plan.hpp"
 #include "tomography/fit/penalty_steering.hpp"
 
@@ -58,7 +59,7 @@ class FitSchedule final : public Steering {
   /// Gives the bound on the weighted residual. It is 0 until it has been chosen.
   [[nodiscard]] double epsilon() const { return epsilon_; }
   /// Gives ResidualMeasures::held_out_error at the best μ, or 0 before a search has ended.
-  [[nodiscard]] double held_out_error() const { return stage_ > trying_blur ? least_error_ : 0; }
+  [[nodiscard]] double held_out_error() const { return stage_ > trying_blur ? best_.error : 0; }
   /// Says whether the smoothing that was asked for erases a feature that the data show.
   [[nodiscard]] bool has_erased() const { return has_erased_; }
   /// Guesses how many passes are still to come.
@@ -95,11 +96,7 @@ class FitSchedule final : public Steering {
   /// The best μ without the blur, and its score.
   double sharp_weight_ = 0;
   double sharp_score_ = 0;
-  /// What ResidualMeasures held at the best μ so far.
-  double least_error_ = 0;
-  double misfit_ = 1;  ///< This is at least 1.
-  double ring_evidence_ = 0;
-  double drift_evidence_ = 0;
+  BestTrial best_;
   bool has_erased_ = false;
   double epsilon_ = 0;
   StallWatch stall_{50};
