@@ -23,8 +23,15 @@ double volume_memory(const StackGeometry& stack, const VolumeGrid& grid, const F
   // EM's default on counts keeps two trial runs beside its own.
   const double runs = options.runs_em() && options.chooses_epsilon() ? 2.5 : 1;
   const auto values = static_cast<double>(region.rows.size() * stack.plane.shape().size());
+  const auto voxels = static_cast<double>(region.widened(grid).voxels());
+  // A start or a mask is held as it was given, and twice more for the unknowns.
+  double given = 0;
+  for (const Vector* image : {&options.start, &options.prior.mask}) {
+    given +=
+        image->size() > grid.plane.pixels() ? static_cast<double>(image->size()) + 2 * voxels : 0;
+  }
   return program_and_buffers +
-         sizeof(float) * (runs * iterates * static_cast<double>(region.widened(grid).voxels()) +
+         sizeof(float) * (runs * iterates * voxels + given +
                           results * static_cast<double>(grid.voxels()) + runs * stacks * values);
 }
 

@@ -1,6 +1,6 @@
 suptomo_layer(tomography
-  SOURCES epsilon.cpp methods.cpp pipeline.cpp procedures.cpp recipe.cpp scan_method.cpp
-          scans_in_memory.cpp stack_residual.cpp
+  SOURCES epsilon.cpp known_support.cpp methods.cpp pipeline.cpp procedures.cpp recipe.cpp
+          scan_method.cpp scans_in_memory.cpp stack_residual.cpp
           analytic/fbp.cpp analytic/feldkamp.cpp analytic/view_filter.cpp
           calibrate/calibration.cpp calibrate/causes.cpp calibrate/center.cpp
           calibrate/diagnosis.cpp calibrate/downsampled_scan.cpp calibrate/hardening_strength.cpp
@@ -13,7 +13,7 @@ suptomo_layer(tomography
           fit/penalty_steering.cpp fit/view_subsets.cpp fit/weighted_art.cpp
           preprocess/counts.cpp preprocess/detectors.cpp preprocess/hardening.cpp
           preprocess/weighted_stack.cpp
-          prior/chords.cpp prior/disc.cpp prior/materials.cpp prior/prior_knowledge.cpp
+          prior/chords.cpp prior/disc.cpp prior/mask.cpp prior/materials.cpp prior/prior_knowledge.cpp
           sinogram/plane_cuts.cpp sinogram/row_source.cpp sinogram/statistics.cpp
           sinogram/truncation.cpp
   USES suptomo_solvers)

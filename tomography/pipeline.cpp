@@ -1,11 +1,10 @@
 #include "tomography/pipeline.hpp"
 
-#include "core/require.hpp"
 #include "solvers/algorithms/system.hpp"
 #include "tomography/calibrate/diagnosis.hpp"
 #include "tomography/emission/poisson_fit.hpp"
+#include "tomography/known_support.hpp"
 #include "tomography/procedures.hpp"
-#include "tomography/sinogram/statistics.hpp"
 #include "tomography/stack_residual.hpp"
 
 namespace suptomo {
@@ -17,49 +16,6 @@ bool shows_counts(const ExaminedScan& scan, const PlaneCut& cut) {
   const int row = std::clamp(static_cast<int>(std::lround(cut.row)), 0, geometry.rows - 1);
   return scan.method.recipe.runs_em() &&
          reads_counts(scan.method.recipe, geometry.plane.shape(), scan.source.read(row).sinogram);
-}
-
-void take_prior(ExaminedScan& scan, const std::vector<PlaneCut>& cuts) {
-  PriorKnowledge& prior = scan.method.recipe.prior;
-  if (prior.mask.size() > 0) {
-    require(
-        prior.mask.size() == scan.grid.plane.pixels() || prior.mask.size() == scan.grid.voxels(),
-        "the support's mask has {} values, but a slice is {} x {}: give a mask of a slice's "
-        "shape, or of the whole image's",
-        prior.mask.size(), scan.grid.plane.size, scan.grid.plane.size);
-    scan.survey.region.margin = 0;
-  }
-  if (!prior.within_disc) {
-    return;
-  }
-  require(!scan.survey.corrections.truncation,
-          "--support disc needs to see where the object's shadow begins and ends, but it reaches "
-          "beyond the detector: leave it out");
-  scan.disc = enclosing_disc(cuts);
-  scan.signal = cuts.front().signal;
-  const PlaneCut& cut = cuts.front();
-  if (const auto round = fit_round_object(cut.geometry, cut.measured.sinogram)) {
-    scan.method.recipe.rim_value = round->disc.radius == scan.disc->radius ? round->value : 0;
-    // From a narrow arc, the rim shows the one material far better than an image does.
-    if (prior.material_count == 2 && !round->is_hardened()) {
-      prior.materials = {0, round->value};
-      prior.material_count = 0;
-    }
-  }
-}
-
-/// The disc was found from a few rows, and the object may be wider between those.
-std::optional<Warning> check_disc(const ExaminedScan& scan, const WeightedStack& stack) {
-  constexpr double least_signal = 0.25;
-  for (int row = 0; scan.disc && row < stack.geometry.rows; ++row) {
-    const Vector sinogram = by_view(stack.values, stack.geometry.rows).row(row).transpose();
-    if (!disc_holds(*scan.disc, stack.geometry.plane, sinogram, least_signal * scan.signal)) {
-      return Warning{"support",
-                     "the object reaches beyond the disc that a few of its slices show: give "
-                     "--support a mask, or leave it out"};
-    }
-  }
-  return std::nullopt;
 }
 
 }  // namespace
@@ -102,11 +58,12 @@ ExaminedScan examine(RowSource source, const VolumeGrid& grid, ScanMethod method
     scan.warnings = diagnose(scan.source, cuts.front(), scan.method.recipe.basic.lower < 0,
                              corrections && !corrections->force);
   }
+  scan.has_named_cause = !scan.warnings.empty();
   if (const auto gap = check_coverage(scan.source.geometry.plane); gap && scan.method.diagnoses) {
     scan.warnings.push_back(*gap);
   }
   scan.survey = survey_scan(scan.source, cuts, grid, corrections);
-  take_prior(scan, cuts);
+  take_support(scan, cuts);
   if (scan.survey.region.margin > 0) {
     scan.wide_projector = {scan.source.geometry.plane, scan.survey.region.widened(grid).plane};
   }
@@ -130,7 +87,7 @@ ScanPart read_part(const ExaminedScan& scan, Range rows, const OnProgress& on_pr
   part.stack = read(scan.source.read);
   part.emission = {scan.method.factors ? read(scan.method.factors).values : Vector(),
                    scan.method.background ? read(scan.method.background).values : Vector()};
-  if (const auto beyond = check_disc(scan, part.stack)) {
+  if (const auto beyond = check_support(scan, part)) {
     part.warnings.push_back(*beyond);
   }
   if (corrections) {

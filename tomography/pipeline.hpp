@@ -35,6 +35,8 @@ struct ExaminedScan {
   std::optional<Disc> disc{};
   /// The PlaneCut::signal of the strongest cut.
   double signal = 0;
+  /// Whether the diagnosis has named a reason why no image fits.
+  bool has_named_cause = false;
 };
 
 /// Diagnoses and surveys a scan. Only a method that corrects is refused for data that do not fit;

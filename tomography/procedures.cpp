@@ -10,6 +10,7 @@
 #include "tomography/emission/poisson_fit.hpp"
 #include "tomography/epsilon.hpp"
 #include "tomography/fit/fit.hpp"
+#include "tomography/known_support.hpp"
 #include "tomography/sinogram/coverage.hpp"
 #include "tomography/stack_residual.hpp"
 #include "tomography/unknowns.hpp"
@@ -25,24 +26,6 @@ void take_blank_warning(const std::optional<Warning>& blank, Result& result, Fin
   }
 }
 
-/// Gives the Constraints::support of a part whose unknowns fill the region.
-Vector support_of(const ExaminedScan& scan, const ScanPart& part, const FitRegion& region) {
-  const VolumeGrid unknowns = region.widened(part.grid);
-  if (scan.disc) {
-    return scan.disc->shares(unknowns.plane);
-  }
-  const Vector& mask = scan.method.recipe.prior.mask;
-  const Index pixels = part.grid.plane.pixels();
-  if (mask.size() <= pixels) {
-    return (mask.array() != 0).cast<float>();
-  }
-  // The slices that are added to a cone's grid may hold anything.
-  const Index first_slice = scan.source.geometry.cone ? 0 : region.rows.begin;
-  const Vector outside =
-      (mask.segment(first_slice * pixels, part.grid.voxels()).array() == 0).cast<float>();
-  return 1 - region.pad(part.grid.pack(outside), part.grid).array();
-}
-
 /// Gives the recipe for a part whose unknowns fill the region. The user's own steering is to see
 /// the pixels that were asked for, and no others.
 Recipe recipe_for(const ExaminedScan& scan, const ScanPart& part, const FitRegion& region) {
@@ -53,7 +36,8 @@ Recipe recipe_for(const ExaminedScan& scan, const ScanPart& part, const FitRegio
                                   first_slice * part.grid.plane.pixels(), part.grid.voxels())),
                               part.grid);
   }
-  recipe.prior.mask = support_of(scan, part, region);
+  recipe.prior.mask = {};
+  recipe.support = support_of(scan, part, region);
   recipe.emission = part.emission;
   recipe.own.asked = part.grid;
   recipe.own.slices_above = part.region.above;
@@ -180,7 +164,7 @@ std::unique_ptr<Fit> make_fit(const ExaminedScan& scan, const ScanPart& part,
   return std::make_unique<Fit>(
       part.stack, grid,
       is_shared ? scan.wide_projector : PixelProjector(part.stack.geometry.plane, grid.plane),
-      plan.value_or(first_plan(scan, region.margin)),
+      plan ? *plan : first_plan(scan, region.margin),
       !scan.method.corrections.value_or(CorrectionRequest{}).chosen,
       recipe_for(scan, part, region));
 }
@@ -220,9 +204,7 @@ class FittingProcedure final : public Procedure {
                           : "the residual of the fit whose smoothing suits the noise",
                       plan, fit_->found_artifacts()};
     // A misfit is only worth a word if no cause has been named.
-    if (std::ranges::count(scan_.warnings, "coverage", &Warning::code) ==
-            std::ssize(scan_.warnings) &&
-        part_.warnings.empty()) {
+    if (!scan_.has_named_cause && part_.warnings.empty()) {
       findings.warnings = plan.warnings;
       if (const auto misfit = check_prediction(part_.stack, fit_->held_out_error())) {
         findings.warnings = {*misfit};

@@ -38,10 +38,10 @@ struct Recipe : MethodOptions {
   /// What EM knows of the counts, for the rows of the system that is solved.
   EmissionModel emission;
 
-  /// Only a fit with corrections uses this. Once the recipe is that of a part, its mask is the
-  /// Constraints::support of the unknowns, also for a disc.
+  /// Only a fit with corrections uses this.
   PriorKnowledge prior;
-  /// See Constraints::rim_value.
+  /// These two are those of Constraints. In the recipe of a part, they replace the prior's mask.
+  Vector support;
   double rim_value = 0;
 
   /// Says whether the basic algorithm is EM or OSEM.

@@ -13,7 +13,7 @@ namespace suptomo {
 namespace {
 
 Disc disc_of(const ScanGeometry& geometry, const Vector& sinogram) {
-  return enclosing_disc({{.geometry = geometry, .measured = {sinogram}}});
+  return enclosing_disc({{.geometry = geometry, .measured = {sinogram}}}).disc;
 }
 
 TEST_CASE("a round object's outline is found from a narrow arc", "[tomography]") {
@@ -116,6 +116,37 @@ TEST_CASE("each piece of knowledge improves a narrow arc", "[tomography][long]")
   CHECK(error_with({.mask = digitize({{disc_with_holes()[0]}, grid})}) < 0.9 * without);
   CHECK(error_with({.materials = {0, 1}}) < 0.8 * without);
   CHECK(error_with({.within_disc = true, .material_count = 2}) < 0.6 * in_disc);
+}
+
+TEST_CASE("a mask that the shadows contradict gets a warning", "[tomography]") {
+  const ScanGeometry geometry = unit_scan(40, 20);
+  const Grid grid = unit_grid(geometry);
+  const Object object = round_object(0.1, 0.3, 0.4, 1);
+  const Vector data = measure({object}, geometry, GENERATE(3e2, 1e5));
+  const auto codes_with = [&](const Object& outline) {
+    return codes_of(
+        reconstruct_with_prior(geometry, grid, data, {.mask = digitize({{outline}, grid})})
+            .fit.warnings);
+  };
+  CHECK(codes_with(object).empty());
+  CHECK(codes_with(round_object(0.1, -0.3, 0.4, 1)) == "support");
+  CHECK(codes_with(round_object(0.1, 0.3, 0.2, 1)) == "support");
+  CHECK_THROWS_WITH(codes_with(round_object(5, 0, 0.1, 1)), Says("0 everywhere"));
+}
+
+TEST_CASE("an object may go on where its mask meets the grid's border", "[tomography]") {
+  const ScanGeometry geometry = unit_scan(48, 40);
+  const Grid grid = unit_grid(geometry);
+  const std::vector objects = {round_object(0.1, 0, 1.6, 0.5), round_object(0.2, 0.1, 0.3, 0.5)};
+  const Vector data = measure(objects, geometry, 1e5);
+  const Vector free = reconstruct_with_prior(geometry, grid, data, {}).fit.image;
+  const Vector masked =
+      reconstruct_with_prior(geometry, grid, data, {.mask = Vector::Ones(grid.pixels())}).fit.image;
+  CHECK(relative_error(masked, free) < 1e-3);
+
+  const Vector inner = digitize({{round_object(0, 0, 0.7, 1)}, grid});
+  CHECK_THAT(codes_of(reconstruct_with_prior(geometry, grid, data, {.mask = inner}).fit.warnings),
+             Says("support"));
 }
 
 TEST_CASE("a volume takes a support and materials too", "[tomography][long]") {

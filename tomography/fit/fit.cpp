@@ -32,7 +32,7 @@ Fit::Fit(const WeightedStack& stack, const VolumeGrid& grid, const PixelProjecto
       schedule_options_(stack.is_slice() ? slice_schedule : volume_schedule),
       algorithm_(stack, grid, projector, plan.corrections, options.basic.order,
                  {static_cast<float>(options.basic.lower), static_cast<float>(options.basic.upper),
-                  options.prior.mask, options.rim_value},
+                  options.support, options.rim_value},
                  schedule_options_.step_factor),
       typical_value_(algorithm_.kernels->system().typical_solution_value(stack.values)),
       criterion_(criterion_without_texture(algorithm_.kernels->system(), stack.values, options)),

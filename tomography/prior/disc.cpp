@@ -106,7 +106,7 @@ bool disc_holds(const Disc& disc, const ScanGeometry& geometry, const Vector& si
   return quantile(overhangs(disc, tangents), 0.9) < 2 * geometry.spacing_at_axis();
 }
 
-Disc enclosing_disc(const std::vector<PlaneCut>& cuts) {
+EnclosingDisc enclosing_disc(const std::vector<PlaneCut>& cuts) {
   std::vector<Tangent> tangents;
   for (const PlaneCut& cut : cuts) {
     add_tangents(cut.geometry, cut.measured.sinogram, tangents);
@@ -116,13 +116,13 @@ Disc enclosing_disc(const std::vector<PlaneCut>& cuts) {
           "leave it out");
   const PlaneCut& first = cuts.front();
   const double pitch = first.geometry.spacing_at_axis();
-  if (const auto object = fit_round_object(first.geometry, first.measured.sinogram);
-      object && quantile(overhangs(object->disc, tangents), 0.98) < 2 * pitch) {
-    return object->disc;
+  const auto object = fit_round_object(first.geometry, first.measured.sinogram);
+  if (object && quantile(overhangs(object->disc, tangents), 0.98) < 2 * pitch) {
+    return {object->disc, object, true};
   }
   Disc disc = fit_tangents(tangents);
   disc.radius += overhangs(disc, tangents).maxCoeff() + pitch;
-  return disc;
+  return {disc, object};
 }
 
 }  // namespace suptomo

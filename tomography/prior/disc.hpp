@@ -38,9 +38,17 @@ struct RoundObject {
 /// those of one.
 std::optional<RoundObject> fit_round_object(const ScanGeometry& geometry, const Vector& sinogram);
 
-/// Gives a disc that holds what all the cuts see. Throws InputError if the object's shadow has no
-/// edges on the detector.
-Disc enclosing_disc(const std::vector<PlaneCut>& cuts);
+/// A disc that holds what all the cuts see.
+struct EnclosingDisc {
+  Disc disc;
+  /// What the first cut shows, if that is round.
+  std::optional<RoundObject> object{};
+  /// Whether the disc is that object's own outline.
+  bool is_outline = false;
+};
+
+/// Throws InputError if the object's shadow has no edges on the detector.
+EnclosingDisc enclosing_disc(const std::vector<PlaneCut>& cuts);
 
 /// Says whether a row's shadows lie within the disc's. Anything fainter than `least_shadow` is
 /// passed over.
