@@ -185,12 +185,17 @@ std::optional<FitPlan> ScanRun::plan_of_release_1_1() const {
   for (int row = 0; !folder_.empty() && row < scan_.source.geometry.rows; ++row) {
     const Path folder = slice_folder({folder_}, input_.opened().slices[row]);
     const std::optional<RunRecord> record = find_record(folder);
-    if (!record || !record->is_fit_of_release_1_1()) {
+    // A slice that was finished since then still shows that release's plan by its lack of texture.
+    const bool is_open = scan_.method.recipe.criterion == CriterionKind::automatic;
+    if (!record || !record->plan ||
+        !(record->is_fit_of_release_1_1() || (is_open && !record->plan->texture))) {
       continue;
     }
     const Json identity = identity_of(read_part(scan_, {row, row + 1}));
     Json stored = record_json(*record);
-    leave_criterion_open(stored, identity);
+    if (record->is_fit_of_release_1_1()) {
+      leave_criterion_open(stored, identity);
+    }
     if (is_same_run(stored, identity)) {
       return record->plan;
     }

@@ -82,7 +82,7 @@ void show_readings(Page& page, const StudyResults& results, const Run& plain_run
 }
 
 void write_interleaving(Page& page, const StudyResults& results) {
-  page.heading("Measurements of figure 4(b)");
+  page.heading("Readings of figure 4(b)");
   page.paragraph(fmt::format(
       "The paper gives no step schedule for interleaved steering, and whether interleaving is "
       "worse hangs on it. Each reading takes one step before each block, and runs to ε = {} or to "

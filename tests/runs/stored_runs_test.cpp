@@ -65,6 +65,24 @@ TEST_CASE("each kind of run that release 1.1 stopped goes on to as good an image
   CHECK(read_file(out / history).starts_with(read_file(stopped / history)));
 }
 
+TEST_CASE("a stack of release 1.1 keeps its plan for the slices that it never began", "[runs]") {
+  const Scratch scratch;
+  const Path out = scratch / "out";
+  copy(release_1_1 / "stopped/stack", out, std::filesystem::copy_options::recursive);
+  const Json plan = read_object(out / "slices/00000/run.json").at("plan");
+  Words command = stored_command("stack");
+  command.insert(command.end(), {"--resume", "--out", out});
+  remove_all(out / "slices/00001");
+  // At first the other slice is as release 1.1 left it, and then it is finished.
+  for (int round = 0; round < 2; ++round) {
+    expect_exit(0, "", command);
+    const Json found = read_object(out / "slices/00001/run.json").at("plan");
+    CHECK(found.at("weight") == plan.at("weight"));
+    CHECK(!found.value("texture", false));
+    remove_all(out / "slices/00001");
+  }
+}
+
 TEST_CASE("a table of seeds of release 1.1 is read whole", "[runs]") {
   const std::vector<Measured> measured =
       SeedTable::parse(read_file(release_1_1 / "seeds.csv"))
