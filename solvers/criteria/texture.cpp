@@ -235,6 +235,14 @@ void TextureTerms::descend(Vector& x, double weight) const {
   add_step(*before, weight, -1, x);
 }
 
+void TextureTerms::descend_in_turn(Vector& x, double weight, Index turn) const {
+  TextureTerms one = *this;
+  if (!families_.empty()) {
+    one.families_ = {families_[turn % std::ssize(families_)]};
+  }
+  one.descend(x, weight);
+}
+
 std::unique_ptr<Criterion> texture_criterion(std::unique_ptr<Criterion> variation,
                                              TextureTerms terms) {
   const double tiny_weight = 1e-7 * terms.typical_value();

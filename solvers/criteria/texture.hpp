@@ -37,6 +37,8 @@ class TextureTerms {
   void add_step(const Vector& x, double weight, float factor, Vector& result) const;
   /// Takes that step downhill.
   void descend(Vector& x, double weight) const;
+  /// Does the same in a third of the time for a volume, whose families of planes take turns.
+  void descend_in_turn(Vector& x, double weight, Index turn) const;
 
   /// Parallel planes, with the distances in memory between neighbors.
   struct Planes {

@@ -83,6 +83,20 @@ TEST_CASE("a volume's texture does not depend on the order of its axes", "[solve
                        turned(step_of({{6, 9, 20}, 1}, x, 0.05))) < 1e-4);
 }
 
+TEST_CASE("three steps by turns have the whole step as their mean", "[solvers]") {
+  const TextureTerms terms({7, 8, 9}, 1);
+  const Vector x = Dice(4).vector(Index{7} * 8 * 9, 0, 1);
+  Vector mean = Vector::Zero(x.size());
+  for (Index turn = 5; turn < 8; ++turn) {
+    Vector moved = x;
+    terms.descend_in_turn(moved, 0.05, turn);
+    mean += (moved - x) / 3;
+  }
+  Vector whole = x;
+  terms.descend(whole, 0.05);
+  CHECK(relative_error(mean, whole - x) < 1e-4);
+}
+
 TEST_CASE("no weight makes the texture's steps unstable", "[solvers]") {
   Vector x = Dice(7).vector(Index{30} * 30, -1, 1);
   const TextureTerms terms({30, 30}, 1);

@@ -63,7 +63,7 @@ void PenaltySteering::descend(Vector& x, double step_weight) const {
     mirror(x);
   }
   if (keeps_texture) {
-    parts_.texture.descend(x, step_weight);
+    parts_.texture.descend_in_turn(x, step_weight, passes_);
   }
 }
 
