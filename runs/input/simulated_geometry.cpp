@@ -77,7 +77,10 @@ double default_width(const GeometrySettings& settings, const PhantomSource& sour
     return *settings.pixel * *settings.size;
   }
   if (source.is_image() && (settings.pixel || (settings.spacing && !settings.source_distance))) {
-    return settings.pixel.value_or(settings.spacing.value_or(0)) *
+    const double magnification = settings.cone.value_or(false)
+                                     ? usual_cone.detector_distance / usual_cone.source_distance
+                                     : 1;
+    return settings.pixel.value_or(settings.spacing.value_or(0) / magnification) *
            settings.size.value_or(source.size());
   }
   return emission || settings.source_distance ? source.width() : source.width_for_contrast();

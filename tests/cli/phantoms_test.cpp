@@ -74,6 +74,16 @@ TEST_CASE("a fine image of a phantom gives that phantom's scan", "[cli]") {
         Approx(read_volume(scratch / "exact/phantom.npy").second.sum()).epsilon(0.05));
 }
 
+TEST_CASE("a cone with a given spacing still sees the whole of an image", "[cli]") {
+  const Scratch scratch;
+  simulated(scratch, "--views 1 --cone --size 32", "shepp-logan", "fine");
+  const Vector data = simulated(scratch, "--cone --views 4 --photons 0 --scatter 0 --spacing 0.5",
+                                scratch / "fine/phantom.npy", "scan");
+  const auto views = Eigen::ArrayXXf::Map(data.data(), 16, data.size() / 16);
+  CHECK(views.row(0).maxCoeff() < 0.5 * views.maxCoeff());
+  CHECK(views.row(15).maxCoeff() < 0.5 * views.maxCoeff());
+}
+
 TEST_CASE("an image at the grid's own size is the truth, but does not fit its data exactly",
           "[cli]") {
   const Scratch scratch;
