@@ -13,8 +13,6 @@ void take_mask(ExaminedScan& scan, const Vector& mask) {
           "the support's mask has {} values, but a slice is {} x {}: give a mask of a slice's "
           "shape, or of the whole image's",
           mask.size(), plane.size, plane.size);
-  require((mask.array() != 0).any(),
-          "the support's mask is 0 everywhere: give one that is not 0 where the object may be");
   if (!touches_border(silhouette(mask, plane), plane)) {
     scan.survey.region.margin = 0;
   }
