@@ -69,8 +69,8 @@ constexpr Index line = TextureTile::largest.columns + 2 * halo + 16;
 /// gives their sizes. `parts` gets five lines for each frequency: the change to each of the
 /// patches' columns.
 HWY_INLINE Floats shrink_vector(const float* columns, Floats weight, float* parts) {
-  std::array<Five, side> coefficients;
-  std::array<Five, side> slopes;
+  std::array<Five, side> coefficients{};
+  std::array<Five, side> slopes{};
   Floats size = splat(0);
   for (int down = 0; down < side; ++down) {
     coefficients[down] = to_cosines(load_five(columns + down * line, 1));
@@ -90,7 +90,7 @@ HWY_INLINE Floats shrink_vector(const float* columns, Floats weight, float* part
   const Floats threshold =
       weight / hn::MulAdd(size, splat(1 / texture_options.patch_knee), splat(1));
   for (int down = 0; down < side; ++down) {
-    Five clipped;
+    Five clipped{};
     for (int across = 0; across < side; ++across) {
       const Floats own = coefficients[down][across];
       clipped[across] = hn::CopySignToAbs(abs_at_most(own, threshold * slopes[down][across]), own);
@@ -122,7 +122,7 @@ void shrink_patches(TextureTile& tile, float weight, Vector& scratch) {
     float* change = tile.change() + tile.at(top, 0);
     for (int at = 0; at < width; at += lanes) {
       // A pixel's column is the first of one patch, the second of the patch before, and so on.
-      Five sums;
+      Five sums{};
       for (int down = 0; down < side; ++down) {
         const Five own = load_five(parts + Index{down} * side * line + halo + at, line - 1);
         sums[down] = (own[0] + own[1]) + (own[2] + own[3]) + own[4];
