@@ -7,7 +7,7 @@ namespace suptomo {
 Vector silhouette(const Eigen::Ref<const Vector>& mask, const Grid& grid) {
   const auto slices = Eigen::ArrayXXf::Map(mask.data(), grid.pixels(), mask.size() / grid.pixels());
   Vector result = Vector::Zero(grid.pixels());
-  for (const auto slice : slices.colwise()) {
+  for (const auto& slice : slices.colwise()) {
     result = (slice != 0).select(1, result.array());
   }
   return result;
