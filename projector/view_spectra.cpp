@@ -19,20 +19,6 @@ std::complex<float>* as_complex(Vector& parts) {
 
 }  // namespace
 
-int fast_length(int rays) {
-  for (int length = (rays + 7) / 8 * 8;; length += 4) {
-    int rest = length;
-    for (const int factor : {2, 3, 5}) {
-      while (rest % factor == 0) {
-        rest /= factor;
-      }
-    }
-    if (rest == 1) {
-      return length;
-    }
-  }
-}
-
 Vector& ViewTransform::forward(const Eigen::Ref<const Vector>& view) {
   samples_.head(view.size()) = view;
   samples_.tail(samples_.size() - view.size()).setZero();

@@ -3,12 +3,10 @@
 // Fourier transforms along the detector.
 
 #include <functional>
-#include <suptomo/types.hpp>
+
+#include "core/fourier.hpp"
 
 namespace suptomo {
-
-/// Gives the least length from `rays` on for which the transform is fast. It is a multiple of 4.
-int fast_length(int rays);
 
 /// Transforms one view at a time. A spectrum has the frequencies from 0 to length / 2, with real
 /// and imaginary parts in turn.
