@@ -20,6 +20,10 @@ struct Range {
 
   [[nodiscard]] Index size() const { return end - begin; }
   bool operator==(const Range&) const = default;
+  /// Adds so many indices at each end, as far as the limits allow.
+  [[nodiscard]] Range widened(Index more, Range limits) const {
+    return {std::max(begin - more, limits.begin), std::min(end + more, limits.end)};
+  }
   /// Gives this part of a vector, as an Eigen array.
   template <class Values>
   [[nodiscard]] auto of(Values& values) const {

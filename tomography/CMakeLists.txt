@@ -2,18 +2,21 @@ suptomo_layer(tomography
   SOURCES epsilon.cpp known_support.cpp methods.cpp pipeline.cpp procedures.cpp recipe.cpp
           scan_method.cpp scans_in_memory.cpp stack_residual.cpp
           analytic/fbp.cpp analytic/feldkamp.cpp analytic/view_filter.cpp
+          analytic/kernels/back_projection_trial.cpp
           calibrate/calibration.cpp calibrate/causes.cpp calibrate/center.cpp
           calibrate/diagnosis.cpp calibrate/downsampled_scan.cpp calibrate/hardening_strength.cpp
           calibrate/opposite_rays.cpp calibrate/plain_center.cpp calibrate/stack_axis.cpp
           calibrate/survey.cpp
           emission/counting_noise.cpp emission/poisson_fit.cpp
           fit/artifact_model.cpp fit/constraints.cpp fit/detector_blur.cpp fit/earlier_layout.cpp
-          fit/erased_feature.cpp fit/fit.cpp
-          fit/fit_plan.cpp fit/held_out.cpp fit/kernels.cpp fit/rings.cpp fit/schedule.cpp
-          fit/penalty_steering.cpp fit/view_subsets.cpp fit/weighted_art.cpp
+          fit/erased_feature.cpp fit/fit.cpp fit/fit_plan.cpp fit/held_out.cpp fit/kernels.cpp
+          fit/penalty_steering.cpp fit/rings.cpp fit/schedule.cpp fit/view_subsets.cpp
+          fit/weighted_art.cpp
           preprocess/counts.cpp preprocess/detectors.cpp preprocess/hardening.cpp
           preprocess/weighted_stack.cpp
-          prior/chords.cpp prior/disc.cpp prior/mask.cpp prior/materials.cpp prior/prior_knowledge.cpp
+          prior/chords.cpp prior/disc.cpp prior/mask.cpp prior/materials.cpp
+          prior/prior_knowledge.cpp
           sinogram/plane_cuts.cpp sinogram/row_source.cpp sinogram/statistics.cpp
           sinogram/truncation.cpp
+  KERNELS analytic/kernels/back_projection.cpp
   USES suptomo_solvers)

@@ -138,6 +138,27 @@ HWY_INLINE Floats shift_in_before(Floats before, [[maybe_unused]] Floats value) 
 #endif
 }
 
+/// Rounds toward 0, for values that an int holds. Highway's conversion also takes care of others.
+HWY_INLINE Ints whole_part(Floats value) {
+#if HWY_TARGET == HWY_AVX3
+  return Ints{_mm512_cvttps_epi32(value.raw)};
+#elif HWY_TARGET == HWY_AVX2
+  return Ints{_mm256_cvttps_epi32(value.raw)};
+#else
+  return hn::ConvertTo(ints, value);
+#endif
+}
+
+/// Computes 1 / value to single precision.
+HWY_INLINE Floats reciprocal(Floats value) {
+#if HWY_TARGET == HWY_AVX3
+  const Floats guess = hn::ApproximateReciprocal(value);
+  return guess * hn::NegMulAdd(value, guess, splat(2));  // This is one step of Newton's method.
+#else
+  return splat(1) / value;
+#endif
+}
+
 /// Computes 2 / √value to single precision, for value > 0.
 HWY_INLINE Floats two_over_root(Floats value) {
 #if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_SSE4
