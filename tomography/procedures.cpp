@@ -124,9 +124,18 @@ class FeldkampProcedure final : public Procedure {
   Result run(const Monitor& /*monitor*/, const OnProgress& on_progress) override {
     const StackGeometry& geometry = part_.stack.geometry;
     const auto start = std::chrono::steady_clock::now();
+    const FeldkampVoxels voxels{patch_of(part_.grid.plane), part_.grid};
+    const Range rows = feldkamp_rows(geometry, voxels);
+    const auto read = [&](int view) -> Vector {
+      return Eigen::ArrayXXf::Map(&part_.stack.values[view * geometry.view_size()], geometry.rows,
+                                  geometry.plane.rays)
+          .middleRows(rows.begin, rows.size())
+          .transpose()
+          .reshaped();
+    };
     Vector volume =
-        feldkamp(geometry, part_.grid, part_.stack.values, scan_.method.recipe.filter,
-                 scan_.survey.half_acquisition, [&](int views) {
+        feldkamp(geometry, read, voxels, scan_.method.recipe.filter, scan_.survey.half_acquisition,
+                 [&](int views) {
                    on_progress({"back-projecting", views, geometry.plane.views(), "view"});
                  });
     const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;

@@ -1,10 +1,10 @@
 // Each kernel here is one resampling of a step function s, which has the value source[i] from i to
 // i + 1:
 //
-//     target[k] += factor × ∫ s over [start + k × step, start + k × step + width]
+//     target[k] += factor × ∫ s over [start + k × step, start + (k + 1) × step]
 //
-// A projection has the voxels as its source, and its adjoint has the rows. Both have width = step,
-// so that their weights are the same overlaps. With width = 1, it is a linear interpolation.
+// A projection has the voxels as its source, and its adjoint has the rows. The weights of both
+// are the same overlaps.
 
 #include "projector/kernels/columns.hpp"
 
@@ -27,7 +27,6 @@ struct Resampling {
   int source_size;
   double start;
   double step;
-  double width;
   float factor;
 };
 
@@ -35,15 +34,14 @@ struct Resampling {
 constexpr int fraction_bits = 24;
 constexpr double fixed_one = 1 << fraction_bits;
 
-/// Handles steps of at most `Vectors`, so that a vector's sources lie in that many vectors, and
-/// widths of at most `Taps` − 1. The targets are those from `first` to `end`. Up to `size`, more
-/// may be touched, and get 0.
-template <int Vectors, int Taps, bool Squared>
+/// Handles steps of at most `Vectors`, so that a vector's sources lie in that many vectors. The
+/// targets are those from `first` to `end`. Up to `size`, more may be touched, and get 0.
+template <int Vectors, bool Squared>
 HWY_INLINE void resample_near(const Resampling& task, int first, int end, int size, float* target) {
   const Ints offsets = hn::NearestInt(hn::Iota(floats, 0) * splat(task.step * fixed_one));
   const Ints fraction_mask = hn::Set(ints, (1 << fraction_bits) - 1);
   const Floats one = splat(fixed_one);
-  const Floats width = splat(task.width * fixed_one);
+  const Floats width = splat(task.step * fixed_one);
   const double scale = task.factor / fixed_one;
   const Floats factor = splat(Squared ? scale * scale : scale);
   const auto weight = [](Floats overlap) HWY_ATTR { return Squared ? overlap * overlap : overlap; };
@@ -59,12 +57,12 @@ HWY_INLINE void resample_near(const Resampling& task, int first, int end, int si
     const Ints at = hn::Set(ints, static_cast<std::int32_t>(fraction)) + offsets;
     const Ints index = hn::ShiftRight<fraction_bits>(at);
     Floats head = one - hn::ConvertTo(floats, at & fraction_mask);
-    head = Taps == 2 ? lesser(head, width) : head;
+    head = Vectors == 1 ? lesser(head, width) : head;
     const Floats rest = width - head;
-    const Floats middle = Taps == 2 ? rest : lesser(rest, one);
+    const Floats middle = Vectors == 1 ? rest : lesser(rest, one);
     Floats sums = weight(head) * pick<Vectors>(from, index);
     sums = hn::MulAdd(weight(middle), pick<Vectors>(from + 1, index), sums);
-    if constexpr (Taps == 3) {
+    if constexpr (Vectors == 2) {
       sums = hn::MulAdd(weight(rest - middle), pick<Vectors>(from + 2, index), sums);
     }
     return sums;
@@ -82,12 +80,12 @@ HWY_INLINE void resample_near(const Resampling& task, int first, int end, int si
   }
 }
 
-/// Handles any step and width, one value at a time.
+/// Handles any step, one value at a time.
 template <bool Squared>
 void resample_far(const Resampling& task, int first, int end, float* target) {
   for (int at = first; at < end; ++at) {
     const double start = task.start + at * task.step;
-    const double stop = std::min<double>(start + task.width, task.source_size);
+    const double stop = std::min<double>(start + task.step, task.source_size);
     double from = std::max(start, 0.0);
     double sum = 0;
     for (auto index = static_cast<int>(from); from < stop; from = ++index) {
@@ -106,26 +104,24 @@ HWY_INLINE void resample(const Resampling& task, int count, int size, float* tar
   const auto within = [&](double index) {
     return static_cast<int>(std::clamp<double>(index, 0, count));
   };
-  const int first = within((-task.width - task.start) * per_step + 1);
+  const int first = within((-task.step - task.start) * per_step + 1);
   const int end = within((task.source_size - task.start) * per_step + 1);
   if (first >= end) {
     return;
   }
   if (task.step <= 1) {
-    resample_near<1, 2, Squared>(task, first, end, size, target);
+    resample_near<1, Squared>(task, first, end, size, target);
   } else if (task.step > 2) {
     resample_far<Squared>(task, first, end, target);
-  } else if (task.width <= 1) {
-    resample_near<2, 2, Squared>(task, first, end, size, target);
   } else {
-    resample_near<2, 3, Squared>(task, first, end, size, target);
+    resample_near<2, Squared>(task, first, end, size, target);
   }
 }
 
 HWY_INLINE Resampling onto_rows(const Crossing& crossing, const float* voxels, int slices) {
   const double step = 1 / crossing.magnification;
-  return {voxels, slices, -crossing.top * step,
-          step,   step,   static_cast<float>(crossing.length * crossing.magnification)};
+  return {voxels, slices, -crossing.top * step, step,
+          static_cast<float>(crossing.length * crossing.magnification)};
 }
 
 /// The columns of a path lie far apart in memory, so the processor cannot guess the next one.
@@ -162,25 +158,12 @@ void spread_path(std::span<const Crossing> path, ColumnSizes sizes, const float*
   for (std::size_t now = 0; now < path.size(); ++now) {
     const auto [first_voxel, length, magnification, top] = path[now];
     fetch_ahead(path, now, volume, sizes.slices);
-    resample({values, sizes.rows, top, magnification, magnification, length}, sizes.slices,
-             sizes.slices, volume + first_voxel);
+    resample({values, sizes.rows, top, magnification, length}, sizes.slices, sizes.slices,
+             volume + first_voxel);
   }
 }
 
-void interpolate_column(const Crossing& crossing, ColumnSizes sizes, const float* left,
-                        const float* right, float part, float* blend, float* volume) {
-  const auto [first_voxel, length, magnification, top] = crossing;
-#pragma omp simd
-  for (int row = 0; row < sizes.rows; ++row) {
-    blend[row] = left[row] + part * (right[row] - left[row]);
-  }
-  resample({blend, sizes.rows, top + (magnification - 1) / 2, magnification, 1, length},
-           sizes.slices, sizes.slices, volume + first_voxel);
-}
-
-ColumnKernels make_column_kernels() {
-  return {project_path, square_path, spread_path, interpolate_column};
-}
+ColumnKernels make_column_kernels() { return {project_path, square_path, spread_path}; }
 
 }  // namespace suptomo::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -40,11 +40,6 @@ struct ColumnKernels {
   /// Does the adjoint of `project`. The padding of `values` is zero.
   void (*spread)(std::span<const Crossing> path, ColumnSizes sizes, const float* values,
                  float* volume);
-  /// Adds to each voxel of one column the value at the shadow of its center, interpolated linearly
-  /// in the blend (1 − part) × left + part × right of two detector columns. `blend` is padded
-  /// scratch memory, whose padding is zero.
-  void (*interpolate)(const Crossing& crossing, ColumnSizes sizes, const float* left,
-                      const float* right, float part, float* blend, float* volume);
 };
 
 ColumnKernels column_kernels(InstructionSet set = chosen_set());

@@ -4,14 +4,12 @@
 namespace suptomo {
 namespace {
 
-/// Gives the length that each row of the detector shares with a window for each slice. The window
-/// is `height` rows high, around the middle of the slice's shadow.
-Eigen::MatrixXd plain_overlaps(const Crossing& crossing, ColumnSizes sizes, double height) {
+/// Gives the length that each row of the detector shares with the shadow of each slice.
+Eigen::MatrixXd plain_overlaps(const Crossing& crossing, ColumnSizes sizes) {
   return Eigen::MatrixXd::NullaryExpr(sizes.rows, sizes.slices, [&](Index row, Index slice) {
-    const double middle =
-        crossing.top + (static_cast<double>(slice) + 0.5) * crossing.magnification;
-    const double top = std::max(middle - height / 2, static_cast<double>(row));
-    const double bottom = std::min(middle + height / 2, static_cast<double>(row + 1));
+    const double start = crossing.top + static_cast<double>(slice) * crossing.magnification;
+    const double top = std::max(start, static_cast<double>(row));
+    const double bottom = std::min(start + crossing.magnification, static_cast<double>(row + 1));
     return crossing.length * std::max(bottom - top, 0.0);
   });
 }
@@ -21,10 +19,9 @@ void try_crossing(KernelTrial& trial, double magnification) {
   const ColumnSizes sizes{.slices = trial.length(37), .rows = trial.length(41)};
   const std::array<Crossing, 1> path = {
       {{.length = 0.75, .magnification = magnification, .top = trial.between(-3, 3)}}};
-  const Eigen::MatrixXd weights = plain_overlaps(path[0], sizes, magnification);
+  const Eigen::MatrixXd weights = plain_overlaps(path[0], sizes);
   const Vector voxels = trial.values(sizes.slices);
-  const Vector left = trial.values(sizes.rows);
-  const Vector right = trial.values(sizes.rows);
+  const Vector values = trial.values(sizes.rows);
   PaddedColumn slices(sizes.slices);
   PaddedColumn rows(sizes.rows);
 
@@ -37,17 +34,11 @@ void try_crossing(KernelTrial& trial, double magnification) {
   trial.compare("voxels: norms", rows.values(), weights.rowwise().squaredNorm());
 
   rows.clear_padding();
-  rows.values() = left;
+  rows.values() = values;
   Vector result = voxels;
   kernels.spread(path, sizes, rows.data(), result.data());
   trial.compare("voxels: back", result,
-                voxels.cast<double>() + weights.transpose() * left.cast<double>());
-
-  result = voxels;
-  kernels.interpolate(path[0], sizes, left.data(), right.data(), 0.25, rows.data(), result.data());
-  const Eigen::VectorXd blend = (0.75F * left + 0.25F * right).cast<double>();
-  trial.compare("voxels: interpolate", result,
-                voxels.cast<double>() + plain_overlaps(path[0], sizes, 1).transpose() * blend);
+                voxels.cast<double>() + weights.transpose() * values.cast<double>());
 }
 
 void try_column_kernels(KernelTrial& trial) {

@@ -44,7 +44,9 @@ inline std::vector<std::string> names_of(StepKind /*tag*/) {
 inline std::vector<std::string> names_of(StepCounting /*tag*/) {
   return {"steps", "iterations", "rejections"};
 }
-inline std::vector<std::string> names_of(Filter /*tag*/) { return {"ramp", "hann"}; }
+inline std::vector<std::string> names_of(Filter /*tag*/) {
+  return {"ramp", "hann", "shepp-logan", "cosine", "hamming", "parzen"};
+}
 inline std::vector<std::string> names_of(SteeringKind /*tag*/) { return {"auto", "paper"}; }
 inline std::vector<std::string> names_of(InequalityAlgorithm /*tag*/) {
   return {"sequential", "simultaneous", "blocks", "strings", "extrapolated", "art3"};

@@ -2,140 +2,211 @@
 // fbp.cpp, after its rays are weighted by the cosine of their slope. The result is exact in the
 // source's plane, and for an object that does not change along the axis.
 //
+// The views come in batches. While one batch is back-projected, the next is read and filtered:
+//
+//     read, weight, filter ─► │ batch 2 │      │ batch 1 │ ─► add to each strip of voxels
+//
 // Source: L. A. Feldkamp, L. C. Davis and J. W. Kress, "Practical cone-beam algorithm", Journal of
 // the Optical Society of America A 1 (1984).
 
 #include "tomography/analytic/feldkamp.hpp"
 
-#include "core/parallel.hpp"
-#include "core/require.hpp"
-#include "projector/kernels/columns.hpp"
+#include <atomic>
+
+#include "tomography/analytic/padded_lines.hpp"
+#include "tomography/analytic/ray_weights.hpp"
 #include "tomography/analytic/view_filter.hpp"
+#include "tomography/sinogram/statistics.hpp"
 
 namespace suptomo {
 namespace {
 
-/// A column of voxels gets this many views while it is in the cache.
-constexpr int views_per_visit = 4;
+/// A voxel gets so many views while it is in the cache.
+constexpr int views_per_batch = 16;
+/// The tiles of so many rows of voxels follow one another, since they see nearly the same rays.
+constexpr int strip_rows = 16;
+
+double rows_per_height(const StackGeometry& geometry) {
+  return geometry.plane.spacing / geometry.plane.spacing_at_axis() / geometry.row_pitch();
+}
+
+/// Gives the rows on which a cylinder's shadow falls, with one more at each end. `top` and `bottom`
+/// are the rows at which its ends are seen on the axis.
+Range cylinder_shadow(const StackGeometry& geometry, double radius, double top, double bottom) {
+  const double sine =
+      std::min(radius / geometry.plane.fan.value_or(FanBeam{}).source_distance, 0.99);
+  const auto farthest = [&](double row, int side) {
+    const double beyond = side * (row - geometry.source_row());
+    const double reach = std::max(beyond / (1 - sine), beyond / (1 + sine)) + 1;
+    return std::lround(std::clamp(geometry.source_row() + side * reach, -1e9, 1e9));
+  };
+  return {farthest(top, -1), farthest(bottom, 1) + 1};
+}
+
+/// Gives the rows that the voxels need. Where the detector ends at the axis, the near half of a
+/// slice is seen beyond its end. The last row stands in for those rows, so that the end slices of a
+/// long object do not fade.
+Range needed_rows(const StackGeometry& geometry, const FeldkampVoxels& voxels) {
+  const ScanGeometry& plane = geometry.plane;
+  const double field = std::min(plane.rays * plane.spacing_at_axis() / std::numbers::sqrt2,
+                                0.7 * plane.fan.value_or(FanBeam{}).source_distance);
+  const Range extended = cylinder_shadow(geometry, field, -0.5, geometry.rows - 0.5);
+  const auto row_at_axis = [&](double slice) {
+    return geometry.source_row() - voxels.grid.z(slice) * rows_per_height(geometry);
+  };
+  const Range seen = cylinder_shadow(geometry, voxels.patch.radius(), row_at_axis(-0.5),
+                                     row_at_axis(voxels.grid.slices - 0.5));
+  const Index first = std::clamp(seen.begin, extended.begin, extended.end - 1);
+  return {first, std::clamp(seen.end, first + 1, extended.end)};
+}
 
 class ConeBackProjection {
  public:
-  ConeBackProjection(const StackGeometry& geometry, const VolumeGrid& grid, Filter filter,
-                     bool half_acquisition)
+  ConeBackProjection(const StackGeometry& geometry, const ViewSource& read,
+                     const FeldkampVoxels& voxels, Filter filter, bool half_acquisition)
       : geometry_(geometry),
-        grid_(grid),
-        fan_(geometry.plane.fan.value_or(FanBeam{})),
-        filter_(geometry.plane, half_acquisition, filter),
-        rows_(needed_rows()),
-        filtered_(rows_.size(), views_per_visit * filter_.wider().rays) {}
+        read_(read),
+        voxels_(voxels),
+        weights_(geometry.plane, half_acquisition),
+        filter_(geometry.plane, filter, voxels.patch.radius()),
+        rows_(needed_rows(geometry, voxels)),
+        read_rows_(feldkamp_rows(geometry, voxels)),
+        directions_(view_directions(geometry.plane)) {}
 
-  void add_views(Range views, const Vector& stack, Vector& volume) {
-    for (Index view = views.begin; view < views.end; ++view) {
-      filter_view(static_cast<int>(view), stack, (view - views.begin) * filter_.wider().rays);
-    }
-    const ColumnKernels kernels = column_kernels();
-    parallel_for(grid_.plane.size,
-                 [&](Index row) { back_project_row(views, row, kernels, volume); });
+  [[nodiscard]] PaddedLines make_batch() const {
+    return {rows_.size(),
+            std::min(views_per_batch, geometry_.plane.views()) * filter_.seen().size()};
+  }
+  [[nodiscard]] Index strips() const {
+    return (voxels_.patch.shape.rows + strip_rows - 1) / strip_rows;
   }
 
- private:
-  /// Gives the rows on which the grid's shadow falls. Where the detector ends at the axis, the near
-  /// half of a slice is seen beyond its end. The last row stands in for those rows, so that the
-  /// end slices of a long object do not fade.
-  [[nodiscard]] Range needed_rows() const {
-    const double radius = std::min(
-        grid_.plane.size * grid_.plane.pixel / std::numbers::sqrt2 / fan_.source_distance, 0.7);
-    const double per_height = fan_.detector_distance / fan_.source_distance / geometry_.row_pitch();
-    const auto shadow = [&](double slice, int side) {
-      const double at_axis = std::clamp(-grid_.z(slice) * per_height, -0.5 - geometry_.source_row(),
-                                        geometry_.rows - 0.5 - geometry_.source_row());
-      const double farthest =
-          side * std::max(side * at_axis / (1 - radius), side * at_axis / (1 + radius));
-      return std::lround(geometry_.source_row() + farthest) + side;
-    };
-    return {shadow(-0.5, -1), shadow(grid_.slices - 0.5, 1) + 1};
-  }
-
-  void filter_view(int view, const Vector& stack, Index first_column) {
+  void prepare_view(int view, PaddedLines& batch) const {
     const ScanGeometry& plane = geometry_.plane;
-    const auto values =
-        Eigen::ArrayXXf::Map(&stack[view * geometry_.view_size()], geometry_.rows, plane.rays);
-    const Eigen::ArrayXf weights = filter_.weights(view).cast<float>();
+    const Vector values = read_(view);
+    const Eigen::ArrayXf weights = weights_.of_view(view);
     const Eigen::ArrayXd across =
         (Eigen::ArrayXd::LinSpaced(plane.rays, 0, plane.rays - 1) - plane.axis()) * plane.spacing;
-    const Eigen::ArrayXf squared_runs =
-        (across.square() + std::pow(fan_.detector_distance, 2)).cast<float>();
-    for_views(rows_.size(), filter_.length(), [&](Index index, ViewTransform& transform) {
-      const Index row = std::clamp<Index>(rows_.begin + index, 0, geometry_.rows - 1);
-      const auto height = static_cast<float>((static_cast<double>(row) - geometry_.source_row()) *
-                                             geometry_.row_pitch());
-      const Vector weighted =
-          values.row(row).transpose() * weights / (1 + height * height / squared_runs).sqrt();
-      filtered_.row(index).segment(first_column, filter_.wider().rays) =
-          filter_.filtered(weighted, transform).transpose();
-    });
+    const Eigen::ArrayXf per_squared_run =
+        (across.square() + std::pow(plane.fan.value_or(FanBeam{}).detector_distance, 2))
+            .inverse()
+            .cast<float>();
+    const Index rays = filter_.seen().size();
+    Eigen::ArrayXXf lines(plane.rays, sample_floats);
+    SignalBatch signals;
+    for (Index first = 0; first < rows_.size(); first += sample_floats) {
+      const Index count = std::min<Index>(sample_floats, rows_.size() - first);
+      for (Index index = 0; index < count; ++index) {
+        const Index row =
+            std::clamp(rows_.begin + first + index, read_rows_.begin, read_rows_.end - 1);
+        const auto height = static_cast<float>((static_cast<double>(row) - geometry_.source_row()) *
+                                               geometry_.row_pitch());
+        lines.col(index) = by_view(values, plane.rays).col(row - read_rows_.begin) * weights *
+                           (1 + height * height * per_squared_run).rsqrt();
+      }
+      batch.values().block(first, view % views_per_batch * rays, count, rays) =
+          filter_.filter(lines.leftCols(count), signals);
+    }
   }
 
-  void back_project_row(Range views, Index row, const ColumnKernels& kernels,
-                        Vector& volume) const {
-    const ScanGeometry& wider = filter_.wider();
-    const ColumnSizes sizes{grid_.slices, static_cast<int>(rows_.size())};
-    PaddedColumn blend(sizes.rows);
-    std::array<Eigen::Vector2d, views_per_visit> directions;
-    for (Index index = 0; index < views.size(); ++index) {
-      directions.at(index) = unit_vector(wider.angles[views.begin + index]);
-    }
-    const double y = grid_.plane.y(static_cast<double>(row));
-    const double per_ray = 1 / wider.spacing_at_axis();
-    const double rows_per_voxel =
-        grid_.plane.pixel * fan_.detector_distance / fan_.source_distance / geometry_.row_pitch();
-    const double source_place = geometry_.source_row() + 0.5 - static_cast<double>(rows_.begin);
-    const double voxels_above_source = grid_.z(-0.5) / grid_.plane.pixel;
-    for (int column = 0; column < grid_.plane.size; ++column) {
-      const double x = grid_.plane.x(column);
-      for (Index index = 0; index < views.size(); ++index) {
-        const Eigen::Vector2d& along = directions.at(index);
-        const double nearness = 1 / (1 + (along.x() * y - along.y() * x) / fan_.source_distance);
-        const double ray = wider.axis() + (along.x() * x + along.y() * y) * per_ray * nearness;
-        if (ray < 0 || ray >= wider.rays - 1) {
-          continue;
+  /// Adds a batch to a strip of the volume. The first batch finds the volume unset.
+  void add_to_strip(const PaddedLines& batch, Range views, Index strip, Vector& volume) const {
+    FilteredViews filtered =
+        filtered_views(batch, geometry_.plane, filter_.seen(),
+                       std::span(directions_).subspan(views.begin, views.size()));
+    filtered.rows = static_cast<int>(rows_.size());
+    filtered.source_row = geometry_.source_row() - static_cast<double>(rows_.begin);
+    filtered.rows_per_length = rows_per_height(geometry_);
+    const auto [rows, columns] = voxels_.patch.shape;
+    const int top = static_cast<int>(strip) * strip_rows;
+    Eigen::ArrayXXf sums(voxel_tile_slices, Index{voxel_tile_side} * voxel_tile_side);
+    for (int slice = 0; slice < voxels_.grid.slices; slice += voxel_tile_slices) {
+      for (int column = 0; column < columns; column += voxel_tile_side) {
+        for (int row = top; row < std::min(top + strip_rows, rows); row += voxel_tile_side) {
+          add_to_tile(filtered, {slice, row, column}, views.begin == 0, sums, volume);
         }
-        const auto left = static_cast<Index>(ray);
-        const double magnification = rows_per_voxel * nearness;
-        const float* values = &filtered_(0, index * wider.rays + left);
-        kernels.interpolate({(row * grid_.plane.size + column) * grid_.slices,
-                             static_cast<float>(nearness * nearness), magnification,
-                             source_place - magnification * voxels_above_source},
-                            sizes, values, values + sizes.rows,
-                            static_cast<float>(ray - static_cast<double>(left)), blend.data(),
-                            volume.data());
       }
     }
   }
 
+ private:
+  void add_to_tile(const FilteredViews& views, std::array<int, 3> corner, bool is_unset,
+                   Eigen::ArrayXXf& sums, Vector& volume) const {
+    const auto [first, top, left] = corner;
+    const Patch& patch = voxels_.patch;
+    const int slices = std::min(voxel_tile_slices, voxels_.grid.slices - first);
+    sums.topRows((slices + 15) / 16 * 16).setZero();
+    kernels_.add_to_voxels(views, {patch.x(left), patch.y(top), voxels_.grid.z(first), patch.pixel},
+                           slices, sums.data());
+    const Index width = std::min(voxel_tile_side, patch.shape.columns - left);
+    auto columns = by_view(volume, voxels_.grid.slices);
+    for (Index row = 0; row < std::min(voxel_tile_side, patch.shape.rows - top); ++row) {
+      auto target = columns.block(first, (top + row) * patch.shape.columns + left, slices, width);
+      const auto added = sums.block(0, row * voxel_tile_side, slices, width);
+      is_unset ? target = added : target += added;
+    }
+  }
+
   const StackGeometry& geometry_;
-  const VolumeGrid& grid_;
-  FanBeam fan_;
+  const ViewSource& read_;
+  const FeldkampVoxels& voxels_;
+  RayWeights weights_;
   ViewFilter filter_;
   Range rows_;
-  /// One column for each ray of the wider detector, view after view.
-  Eigen::MatrixXf filtered_;
+  Range read_rows_;
+  std::vector<ViewDirection> directions_;
+  BackProjectionKernels kernels_ = back_projection_kernels();
 };
+
+/// Shares two kinds of work among the threads. The first kind is spread evenly through the second,
+/// so that a thread which waits for a disk leaves the others something to do.
+void run_mixed(Index first_count, const std::function<void(Index)>& first_kind, Index second_count,
+               const std::function<void(Index)>& second_kind) {
+  const Index all = first_count + second_count;
+  std::atomic<Index> next = 0;
+  parallel(all, [&](const Worker& /*worker*/) {
+    for (Index task = next++; task < all; task = next++) {
+      check_interruption();
+      const auto firsts_before = [&](Index end) { return (end * first_count + all - 1) / all; };
+      const Index firsts = firsts_before(task);
+      firsts_before(task + 1) > firsts ? first_kind(firsts) : second_kind(task - firsts);
+    }
+  });
+}
 
 }  // namespace
 
-Vector feldkamp(const StackGeometry& geometry, const VolumeGrid& grid, const Vector& stack,
+Range feldkamp_rows(const StackGeometry& geometry, const FeldkampVoxels& voxels) {
+  const Range needed = needed_rows(geometry, voxels);
+  return {std::clamp<Index>(needed.begin, 0, geometry.rows - 1),
+          std::clamp<Index>(needed.end, 1, geometry.rows)};
+}
+
+double feldkamp_memory(const StackGeometry& geometry, const FeldkampVoxels& voxels) {
+  const Index view = PaddedLines::stride_for(needed_rows(geometry, voxels).size()) *
+                     rays_that_see(geometry.plane, voxels.patch.radius()).size();
+  return sizeof(float) *
+         static_cast<double>(voxels.patch.shape.size() * voxels.grid.slices +
+                             2 * view * std::min(views_per_batch, geometry.plane.views()));
+}
+
+Vector feldkamp(const StackGeometry& geometry, const ViewSource& read, const FeldkampVoxels& voxels,
                 Filter filter, bool half_acquisition, const std::function<void(int)>& on_views) {
-  geometry.validate(grid);
-  require_size("the stack", stack, geometry.size());
-  ConeBackProjection back_projection(geometry, grid, filter, half_acquisition);
-  Vector volume = Vector::Zero(grid.voxels());
-  const int views = geometry.plane.views();
-  for (int first = 0; first < views; first += views_per_visit) {
-    if (on_views) {
-      on_views(first);
-    }
-    back_projection.add_views({first, std::min(first + views_per_visit, views)}, stack, volume);
+  const ConeBackProjection cone(geometry, read, voxels, filter, half_acquisition);
+  Vector volume(voxels.patch.shape.size() * voxels.grid.slices);
+  PaddedLines ready = cone.make_batch();
+  PaddedLines coming = cone.make_batch();
+  const Index views = geometry.plane.views();
+  for (Range added; added.begin < views;) {
+    on_views(static_cast<int>(added.begin));
+    const Range next{added.end, std::min(added.end + views_per_batch, views)};
+    run_mixed(
+        next.size(),
+        [&](Index index) { cone.prepare_view(static_cast<int>(next.begin + index), coming); },
+        added.size() > 0 ? cone.strips() : 0,
+        [&](Index strip) { cone.add_to_strip(ready, added, strip, volume); });
+    std::swap(ready, coming);
+    added = next;
   }
   return volume;
 }

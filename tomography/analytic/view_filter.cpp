@@ -5,80 +5,86 @@ namespace {
 
 using std::numbers::pi;
 
-/// Gives 1 on the detector, and falls smoothly to 0 at the end that is nearer the axis.
-double detector_density(const ScanGeometry& geometry, double ray) {
-  // The fall takes the whole overlap if that is narrow, and else so many rays.
-  constexpr double longest_taper = 64;
-  const double last = geometry.rays - 1;
-  const bool near_first = 2 * geometry.axis() < last;
-  const double overlap = 2 * (near_first ? geometry.axis() : last - geometry.axis()) + 1;
-  const double inside =
-      ((near_first ? ray : last - ray) + 0.5) / std::clamp(overlap, 1.0, longest_taper);
-  return std::pow(std::sin(std::clamp(inside, 0.0, 1.0) * pi / 2), 2);
+Range farthest_rays(const ScanGeometry& geometry) {
+  const Index margin = 3 * Index{geometry.rays} / 2 + 2;
+  return {-margin, geometry.rays + margin};
 }
 
-/// Computes the filter's spectrum from the band-limited ramp's samples in space. Sampling the ramp
-/// in frequency instead would shift the image's mean.
-Eigen::ArrayXf frequency_response(int length, double spacing, Filter filter) {
-  Vector kernel = Vector::Zero(length);
-  kernel[0] = 0.25F;
-  for (int lag = 1; lag <= length / 2; lag += 2) {
-    kernel[lag] = kernel[length - lag] = static_cast<float>(-1 / (pi * pi * lag * lag));
-  }
-  ViewTransform transform(length);
-  Eigen::ArrayXf response =
-      transform.forward(kernel).reshaped(2, length / 2 + 1).row(0).transpose() /
-      static_cast<float>(spacing);
-  if (filter == Filter::hann) {
-    response *=
-        (1 + Eigen::ArrayXf::LinSpaced(response.size(), 0, static_cast<float>(pi)).cos()) / 2;
-  }
-  return response;
+int filter_length(int rays, Range seen) {
+  return fast_length(static_cast<int>(2 * std::max(seen.end, rays - seen.begin) + 2));
 }
 
-/// A grid that is wider than the detector, as that of a half acquisition, needs more of the margin.
-int filter_margin(const ScanGeometry& geometry, bool half_acquisition) {
-  const bool is_lopsided = std::abs(geometry.axis() - geometry.rays / 2.0) > geometry.rays / 4.0;
-  return std::min((half_acquisition || is_lopsided ? 3 : 1) * geometry.rays / 2,
-                  (max_rays - geometry.rays) / 2);
+/// Gives the factor by which a window multiplies the ramp, at a frequency from 0 to ½ cycle per
+/// ray.
+double filter_window(Filter filter, double frequency) {
+  const double of_nyquist = 2 * frequency;
+  switch (filter) {
+    case Filter::hann:
+      return 0.5 + 0.5 * std::cos(pi * of_nyquist);
+    case Filter::shepp_logan:
+      return frequency != 0 ? std::sin(pi * frequency) / (pi * frequency) : 1;
+    case Filter::cosine:
+      return std::cos(pi * frequency);
+    case Filter::hamming:
+      return 0.54 + 0.46 * std::cos(pi * of_nyquist);
+    case Filter::parzen:
+      return of_nyquist < 0.5 ? 1 - 6 * of_nyquist * of_nyquist * (1 - of_nyquist)
+                              : 2 * std::pow(1 - of_nyquist, 3);
+    case Filter::ramp:
+      break;
+  }
+  return 1;
 }
 
 }  // namespace
 
-ViewFilter::ViewFilter(const ScanGeometry& geometry, bool half_acquisition, Filter filter)
-    : geometry_(geometry),
-      half_acquisition_(half_acquisition),
-      coverage_(geometry.angles, geometry.fan || half_acquisition ? 360 : 180),
-      wider_(geometry),
-      margin_(filter_margin(geometry, half_acquisition)),
-      length_(fast_length(2 * (geometry.rays + margin_))),
-      response_(frequency_response(length_, geometry.spacing_at_axis(), filter)) {
-  wider_.rays += 2 * margin_;
-  wider_.center = geometry.axis() + margin_;
+Range rays_that_see(const ScanGeometry& geometry, double radius) {
+  const double sine = geometry.fan ? std::min(radius / geometry.fan->source_distance, 0.9999) : 0;
+  const double reach = radius / std::sqrt(1 - sine * sine) / geometry.spacing_at_axis() + 2;
+  const Range widest = farthest_rays(geometry);
+  const auto within = [&](double ray) {
+    return std::lround(
+        std::clamp(ray, static_cast<double>(widest.begin), static_cast<double>(widest.end)));
+  };
+  return {within(geometry.axis() - reach), within(geometry.axis() + reach + 1)};
 }
 
-Eigen::VectorXd ViewFilter::weights(int view) const {
-  Eigen::VectorXd weights = Eigen::VectorXd::Constant(geometry_.rays, coverage_.share(view));
-  const double angle = geometry_.angles[view].value;
-  for (int ray = 0; (geometry_.fan || half_acquisition_) && ray < geometry_.rays; ++ray) {
-    const double position = (ray - geometry_.axis()) * geometry_.spacing;
-    const Radians slant{geometry_.fan ? std::atan(position / geometry_.fan->detector_distance) : 0};
-    const double own =
-        half_acquisition_ ? detector_density(geometry_, ray) : coverage_.density(angle);
-    const double opposite = half_acquisition_
-                                ? detector_density(geometry_, 2 * geometry_.axis() - ray)
-                                : coverage_.density(angle + 180 - 2 * to_degrees(slant).value);
-    weights[ray] *= std::cos(slant.value) * (own > 0 ? own / (own + opposite) : 0);
+ViewFilter::ViewFilter(const ScanGeometry& geometry, Filter filter, double radius, double pitch)
+    : seen_(rays_that_see(geometry, radius)),
+      is_cut_off_(seen_.begin == farthest_rays(geometry).begin ||
+                  seen_.end == farthest_rays(geometry).end),
+      plan_(filter_length(geometry.rays, seen_)),
+      response_(plan_.length()) {
+  // The spectrum comes from the band-limited ramp's samples in space. Sampling the ramp in
+  // frequency instead would shift the image's mean.
+  const int length = plan_.length();
+  SignalBatch kernel = SignalBatch::Zero(sample_floats, length);
+  kernel(0, 0) = 0.25F;
+  for (int lag = 1; lag <= length / 2; lag += 2) {
+    kernel(0, lag) = kernel(0, length - lag) = static_cast<float>(-1 / (pi * pi * lag * lag));
   }
-  return weights;
+  plan_.forward(kernel);
+  for (int frequency = -length / 2; frequency < length / 2; ++frequency) {
+    const Index column = plan_.column_of(frequency);
+    response_[column] = static_cast<float>(
+        kernel(0, column) *
+        filter_window(filter, std::min(std::abs(frequency) / (pitch * length), 0.5)) /
+        (length * geometry.spacing_at_axis()));
+  }
 }
 
-Vector ViewFilter::filtered(const Vector& weighted, ViewTransform& transform) const {
-  Vector padded = Vector::Zero(wider_.rays);
-  padded.segment(margin_, geometry_.rays) = weighted;
-  transform.forward(padded).reshaped(2, response_.size()).array().rowwise() *=
-      response_.transpose();
-  return transform.inverse().head(wider_.rays);
+/// The spectrum is real and even, so a signal's real and imaginary parts can be two lines.
+Eigen::Block<SignalBatch> ViewFilter::filter(const Eigen::Ref<const Eigen::ArrayXXf>& lines,
+                                             SignalBatch& batch) const {
+  const Index first_ray = std::min<Index>(seen_.begin, 0);
+  batch.setZero(sample_floats, plan_.length());
+  batch.block(0, -first_ray, lines.cols(), lines.rows()) = lines.transpose();
+  plan_.forward(batch);
+  for (Index column = 0; column < batch.cols(); ++column) {
+    batch.col(column) *= response_[column];
+  }
+  plan_.inverse(batch);
+  return batch.block(0, seen_.begin - first_ray, lines.cols(), seen_.size());
 }
 
 }  // namespace suptomo

@@ -2,33 +2,45 @@
 
 #include <suptomo/methods.hpp>
 
-#include "projector/view_spectra.hpp"
-#include "tomography/sinogram/coverage.hpp"
+#include "core/fourier.hpp"
+#include "core/parallel.hpp"
 
 namespace suptomo {
 
-/// What filtered back-projection does to a view before it is back-projected. See fbp.cpp.
+/// The ramp filter, with its window, for the views of one scan.
 class ViewFilter {
  public:
-  /// The geometry must outlive this.
-  ViewFilter(const ScanGeometry& geometry, bool half_acquisition, Filter filter);
+  /// The image is to lie within this distance of the axis. If the rays were resampled, `pitch` is
+  /// theirs over that of the measured ones, to which the window belongs.
+  ViewFilter(const ScanGeometry& geometry, Filter filter, double radius, double pitch = 1);
 
-  /// Gives a view's weights, with which each line counts once, however often it was measured.
-  [[nodiscard]] Eigen::VectorXd weights(int view) const;
-  /// Filters a weighted view, and gives it on the wider detector. The transform has length().
-  [[nodiscard]] Vector filtered(const Vector& weighted, ViewTransform& transform) const;
-  /// A filtered view goes on past the detector, and the grid's corners need that part.
-  [[nodiscard]] const ScanGeometry& wider() const { return wider_; }
-  [[nodiscard]] int length() const { return length_; }
+  /// Gives the rays that the image needs. A filtered view goes on past the ends of the detector.
+  [[nodiscard]] Range seen() const { return seen_; }
+  /// Says whether the image is so wide that some of it gets nothing from some views.
+  [[nodiscard]] bool is_cut_off() const { return is_cut_off_; }
+  /// The transform is so long that no ray that is seen meets a copy of the view.
+  [[nodiscard]] const FourierPlan& plan() const { return plan_; }
+  /// Gives the filter's spectrum, divided by the transform's length, at any whole frequency.
+  [[nodiscard]] float response(Index frequency) const {
+    return response_[plan_.column_of(frequency)];
+  }
+
+  /// Filters the columns of `lines`, of which there are at most sample_floats, with the batch as
+  /// working memory. The result is a part of it, with a row for each line and a column for each ray
+  /// that is seen.
+  Eigen::Block<SignalBatch> filter(const Eigen::Ref<const Eigen::ArrayXXf>& lines,
+                                   SignalBatch& batch) const;
 
  private:
-  const ScanGeometry& geometry_;
-  bool half_acquisition_;
-  Coverage coverage_;
-  ScanGeometry wider_;
-  int margin_;
-  int length_;
-  Eigen::ArrayXf response_;
+  Range seen_;
+  bool is_cut_off_;
+  FourierPlan plan_;
+  /// It is in the order of a transformed batch.
+  Eigen::Array<float, 1, Eigen::Dynamic> response_;
 };
+
+/// Gives the rays on which a circle about the axis falls, with one more on each side. They end
+/// one and a half detectors beyond the real one.
+Range rays_that_see(const ScanGeometry& geometry, double radius);
 
 }  // namespace suptomo

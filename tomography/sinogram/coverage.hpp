@@ -56,7 +56,7 @@ class Coverage {
   [[nodiscard]] double density(double angle) const {
     constexpr double taper = 20;
     const double inside = std::clamp(std::min(along(angle), arc_ - along(angle)) / taper, 0.0, 1.0);
-    return is_complete() ? 1 : std::pow(std::sin(inside * std::numbers::pi / 2), 2);
+    return is_complete() || inside == 1 ? 1 : std::pow(std::sin(inside * std::numbers::pi / 2), 2);
   }
 
  private:

@@ -20,9 +20,10 @@ struct EpsilonChoice {
 EpsilonChoice choose_epsilon(const LinearOperator& system, const Vector& data,
                              const AlgorithmOptions& box = {});
 
-/// The filter of filtered back-projection. Hann's window gives less noise than the plain ramp, and
-/// softer edges.
-enum class Filter { ramp, hann };
+/// The filter of filtered back-projection: the plain ramp, or the ramp times a window. A window
+/// gives less noise and softer edges. From the sharpest on, they are `shepp_logan`, `cosine`,
+/// `hamming`, `hann` and `parzen`.
+enum class Filter { ramp, hann, shepp_logan, cosine, hamming, parzen };
 
 /// Reconstructs an image by filtered back-projection. It takes parallel and fan beams, and uneven,
 /// limited or repeated angles.
