@@ -1,6 +1,7 @@
 #include "io/dataset_views.hpp"
 
 #include <array>
+#include <numeric>
 
 namespace suptomo {
 namespace {
@@ -37,11 +38,15 @@ class FrameSelection final : public Dataset {
   }
 
   void read_slab(const Slab& slab, double* values) override {
+    const std::vector<Slab> runs = runs_of(slab);
+    if (runs.size() == 1) {
+      return whole_->read_slab(runs.front(), values);
+    }
     // As a table, a slab has one row for each combination of the axes before the selected one.
     const Index rows = Slab{{}, {slab.count.begin(), slab.count.begin() + axis_}}.size();
     auto result = Table::Map(values, rows, slab.size() / rows);
     Index column = 0;
-    for (const Slab& run : runs_of(slab)) {
+    for (const Slab& run : runs) {
       Table part(rows, run.size() / rows);
       whole_->read_slab(run, part.data());
       result.middleCols(column, part.cols()) = part;
@@ -77,7 +82,12 @@ class ReorderedAxes final : public Dataset {
 
   [[nodiscard]] std::string identity() const override { return stored_->identity(); }
   [[nodiscard]] std::vector<Index> piece() const override {
-    return in_order(stored_->piece(), order_);
+    std::vector<Index> stored = stored_->piece();
+    // A line of the stored array can be read at once, and a line of this one only value by value.
+    if (stored.empty() && is_stack() && order_.back() != 2) {
+      stored = {1, 1, stored_->shape().back()};
+    }
+    return in_order(stored, order_);
   }
   void check_present(const Slab& slab) override { stored_->check_present(as_stored(slab)); }
 
@@ -175,6 +185,15 @@ DatasetPointer bin_values(DatasetPointer fine, const std::vector<Index>& factors
 
 DatasetPointer select_frames(DatasetPointer whole, int axis, std::vector<Index> frames) {
   return std::make_shared<FrameSelection>(std::move(whole), axis, std::move(frames));
+}
+
+DatasetPointer select_range(DatasetPointer whole, int axis, Index first, Index count) {
+  if (count == whole->shape()[axis]) {
+    return whole;
+  }
+  std::vector<Index> frames(count);
+  std::iota(frames.begin(), frames.end(), first);
+  return select_frames(std::move(whole), axis, std::move(frames));
 }
 
 DatasetPointer reorder_axes(DatasetPointer stored, const std::vector<int>& order) {

@@ -9,6 +9,9 @@ namespace suptomo {
 /// Shows only these indices along an axis.
 DatasetPointer select_frames(DatasetPointer whole, int axis, std::vector<Index> frames);
 
+/// Shows only the indices from `first` on along an axis, `count` of them.
+DatasetPointer select_range(DatasetPointer whole, int axis, Index first, Index count);
+
 /// Shows a stack whose axis k is the stored one's axis order[k].
 DatasetPointer reorder_axes(DatasetPointer stored, const std::vector<int>& order);
 

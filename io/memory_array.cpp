@@ -50,7 +50,15 @@ class MemoryDataset final : public Dataset {
     part.shape = slab.count;
     part.start +=
         std::inner_product(slab.first.begin(), slab.first.end(), part.strides.begin(), Index{0});
-    part.copy_to(values);
+    const Index length = part.shape.back();
+    if (part.strides.back() != part.element.bytes) {
+      return part.copy_to(values);
+    }
+    part.shape.back() = 1;
+    for_each_place(part, [&](const char* line) {
+      part.element.decode(line, length, values);
+      values += length;
+    });
   }
 
  private:

@@ -41,14 +41,43 @@ Table SliceReader::read(int slice) {
     unpack_around(slice);
   }
   if (places_.contains(slice)) {
-    return fits_float_ ? unpacked<float>(places_[slice]) : unpacked<double>(places_[slice]);
+    return from_scratch(slice, 0, data_->shape()[1 - axis_]);
   }
   Table table = data_->read(axis_, slice);
-  if (wanted_.size() == 1) {
+  if (wanted_.size() == 1 || !data_->is_stack()) {
     last_ = table;
     last_slice_ = slice;
   }
   return table;
+}
+
+Table SliceReader::read_view(Index view, int first_slice, int count) {
+  if (!data_->is_stack()) {
+    if (last_slice_ != 0) {
+      read(0);
+    }
+    return last_.row(view);
+  }
+  Table table(count, data_->shape()[2]);
+  if (std::distance(places_.lower_bound(first_slice), places_.lower_bound(first_slice + count)) ==
+      count) {
+    for (int row = 0; row < count; ++row) {
+      table.row(row) = from_scratch(first_slice + row, view, 1);
+    }
+    return table;
+  }
+  Slab slab{{view, view, 0}, {1, 1, table.cols()}};
+  slab.first[axis_] = first_slice;
+  slab.count[axis_] = count;
+  data_->check_present(slab);
+  data_->read_slab(slab, table.data());
+  return table;
+}
+
+Table SliceReader::from_scratch(int slice, Index first_view, Index views) const {
+  const Index place = places_.at(slice);
+  return fits_float_ ? unpacked<float>(place, first_view, views)
+                     : unpacked<double>(place, first_view, views);
 }
 
 void SliceReader::unpack_around(int slice) {
@@ -117,10 +146,11 @@ void SliceReader::unpack(const std::map<int, Index>& places) {
 }
 
 template <class Stored>
-Table SliceReader::unpacked(Index place) const {
-  Eigen::Array<Stored, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor> rows(
-      data_->shape()[1 - axis_], data_->shape()[2]);
-  scratch_->read(place, {reinterpret_cast<char*>(rows.data()), rows.size() * sizeof(Stored)});
+Table SliceReader::unpacked(Index place, Index first_view, Index views) const {
+  Eigen::Array<Stored, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor> rows(views,
+                                                                             data_->shape()[2]);
+  scratch_->read(place + first_view * rows.cols() * Index{sizeof(Stored)},
+                 {reinterpret_cast<char*>(rows.data()), rows.size() * sizeof(Stored)});
   return rows.template cast<double>();
 }
 

@@ -17,6 +17,8 @@ class SliceReader {
   SliceReader(DatasetPointer data, int axis, std::set<int> wanted);
 
   Table read(int slice);
+  /// Reads one view, with a row for each of `count` slices. It is a row of what read() gives.
+  Table read_view(Index view, int first_slice, int count);
 
  private:
   [[nodiscard]] Index slice_bytes() const;
@@ -24,7 +26,8 @@ class SliceReader {
   template <class Stored>
   void unpack(const std::map<int, Index>& places);
   template <class Stored>
-  [[nodiscard]] Table unpacked(Index place) const;
+  [[nodiscard]] Table unpacked(Index place, Index first_view, Index views) const;
+  [[nodiscard]] Table from_scratch(int slice, Index first_view, Index views) const;
 
   DatasetPointer data_;
   int axis_;

@@ -23,6 +23,13 @@ double by_size(const char* bytes, int size) {
                      : as_number<Eight>(bytes);
 }
 
+template <class Stored>
+void as_numbers(const char* bytes, Index count, double* values) {
+  for (Index at = 0; at < count; ++at) {
+    values[at] = as_number<Stored>(bytes + at * sizeof(Stored));
+  }
+}
+
 }  // namespace
 
 bool Element::supported() const {
@@ -49,6 +56,19 @@ double Element::decode(const char* stored) const {
   }
   return bytes > 8 ? as_number<long double>(stored)
                    : by_size<Eigen::half, Eigen::half, float, double>(stored, bytes);
+}
+
+void Element::decode(const char* stored, Index count, double* values) const {
+  // Large scans have one of these two types, whose loops the compiler turns into vectors.
+  if (!swapped && kind == Kind::floating && bytes == sizeof(float)) {
+    return as_numbers<float>(stored, count, values);
+  }
+  if (!swapped && kind == Kind::unsigned_integer && bytes == sizeof(std::uint16_t)) {
+    return as_numbers<std::uint16_t>(stored, count, values);
+  }
+  for (Index at = 0; at < count; ++at) {
+    values[at] = decode(stored + at * bytes);
+  }
 }
 
 void check_promise(double promised, double available) {

@@ -76,6 +76,8 @@ struct Element {
   [[nodiscard]] bool supported() const;
   [[nodiscard]] std::string name() const;
   [[nodiscard]] double decode(const char* stored) const;
+  /// Decodes numbers that lie one after another.
+  void decode(const char* stored, Index count, double* values) const;
 };
 
 /// An array whose values lie one after another in a file.

@@ -15,6 +15,12 @@ class RawDataset final : public Dataset {
         file_(file),
         layout_(layout) {}
 
+  /// In Fortran's order, it is a line along the first axis that can be read at once.
+  [[nodiscard]] std::vector<Index> piece() const override {
+    return layout_.fortran_order && is_stack() ? std::vector<Index>{shape()[0], 1, 1}
+                                               : std::vector<Index>{};
+  }
+
   void read_slab(const Slab& slab, double* values) override {
     // As three axes in the file's order, slowest first.
     const auto stored = [&](std::vector<Index> axes, Index filler) {
@@ -27,18 +33,25 @@ class RawDataset final : public Dataset {
     const std::vector<Index> size = stored(shape(), 1);
     const std::vector<Index> first = stored(slab.first, 0);
     const std::vector<Index> count = stored(slab.count, 1);
-    std::ifstream stream(file_, std::ios::binary);
+    std::ifstream stream;
+    stream.rdbuf()->pubsetbuf(nullptr, 0);  // A buffer would be filled anew after each seek.
+    stream.open(file_, std::ios::binary);
     const Index bytes = layout_.element.bytes;
-    std::string line(count[2] * bytes, '\0');
+    // Whole lines follow one another in the file, and some of them are read at once.
+    constexpr Index values_per_read = Index{1} << 16;
+    const Index together =
+        count[2] == size[2] ? std::clamp<Index>(values_per_read / count[2], 1, count[1]) : 1;
+    std::string lines(together * count[2] * bytes, '\0');
     double* next = values;
     for (Index outer = first[0]; outer < first[0] + count[0]; ++outer) {
-      for (Index middle = first[1]; middle < first[1] + count[1]; ++middle) {
-        stream.seekg(layout_.start + ((outer * size[1] + middle) * size[2] + first[2]) * bytes);
-        require(stream.read(line.data(), std::ssize(line)).good(),
+      for (Index done = 0; done < count[1]; done += together) {
+        const Index length = std::min(together, count[1] - done) * count[2];
+        stream.seekg(layout_.start +
+                     ((outer * size[1] + first[1] + done) * size[2] + first[2]) * bytes);
+        require(stream.read(lines.data(), length * bytes).good(),
                 "cannot be read to its end: copy it again");
-        for (Index inner = 0; inner < count[2]; ++inner) {
-          *next++ = layout_.element.decode(&line[inner * bytes]);
-        }
+        layout_.element.decode(lines.data(), length, next);
+        next += length;
       }
     }
     if (layout_.fortran_order) {
