@@ -15,7 +15,7 @@ suptomo_layer(tomography
           fit/penalty_steering.cpp fit/rings.cpp fit/schedule.cpp fit/view_subsets.cpp
           fit/weighted_art.cpp
           preprocess/counts.cpp preprocess/detectors.cpp preprocess/hardening.cpp
-          preprocess/phase.cpp preprocess/weighted_stack.cpp
+          preprocess/phase.cpp preprocess/views.cpp preprocess/weighted_stack.cpp
           prior/chords.cpp prior/disc.cpp prior/mask.cpp prior/materials.cpp
           prior/prior_knowledge.cpp
           sinogram/plane_cuts.cpp sinogram/row_source.cpp sinogram/statistics.cpp

@@ -7,6 +7,8 @@
 #include "core/require.hpp"
 #include "tomography/pipeline.hpp"
 #include "tomography/preprocess/counts.hpp"
+#include "tomography/preprocess/views.hpp"
+#include "tomography/sinogram/statistics.hpp"
 
 namespace suptomo {
 namespace {
@@ -17,13 +19,22 @@ Table as_table(const ScanGeometry& geometry, const Vector& values) {
 
 RowSource rows_in_memory(const StackGeometry& geometry, Vector stack) {
   require_size("the stack", stack, geometry.size());
-  return {geometry, [geometry, kept = std::make_shared<const Vector>(std::move(stack))](int row) {
-            const Index rays = geometry.plane.rays;
-            const auto views =
-                Eigen::ArrayXXf::Map(kept->data(), geometry.view_size(), geometry.plane.views());
-            return from_line_integrals(
-                views.middleRows(row * rays, rays).transpose().cast<double>(), MostlyDead::accept);
-          }};
+  const auto kept = std::make_shared<const Vector>(std::move(stack));
+  const Index rays = geometry.plane.rays;
+  const auto rows_of_views = [kept, rays, view_size = geometry.view_size()](Range rows) {
+    return by_view(*kept, view_size).middleRows(rows.begin * rays, rows.size() * rays);
+  };
+  const MeasuredViews views{
+      [=](int view, Range rows) -> Vector { return rows_of_views(rows).col(view); },
+      geometry.plane.views(),
+      geometry.plane.rays,
+      {0, geometry.rows}};
+  const auto read_row = [=](int row) {
+    return from_line_integrals(rows_of_views({row, row + 1}).transpose().cast<double>(),
+                               MostlyDead::accept);
+  };
+  return {
+      .geometry = geometry, .read = read_row, .read_view = std::bind_front(repaired_view, views)};
 }
 
 InformedResult fit_scan(RowSource source, const VolumeGrid& grid,

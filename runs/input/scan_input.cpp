@@ -115,10 +115,10 @@ std::function<Measurements(int row)> ScanInput::beside_rays(const RayValues& val
 Json ScanInput::unbinned_stack_json(const VolumeGrid& grid) const {
   StackGeometry stack = source_.geometry;
   const UserTerms& terms = source_.terms;
-  stack.center_row = terms.unbinned(stack.source_row() + opened_.slices.front());
+  stack.center_row = terms.real_row(stack.source_row() + opened_.slices.front());
   stack.row_spacing = stack.row_pitch() / terms.bin;
   stack.rows = opened_.detector.rows;
-  stack.plane.center = terms.unbinned(stack.plane.axis());
+  stack.plane.center = terms.real_ray(stack.plane.axis());
   stack.plane.rays = opened_.detector.columns;
   stack.plane.spacing /= terms.bin;
   Json json = stack_json(stack, grid);

@@ -53,7 +53,7 @@ void take_center(CalibratedScan& scan, const std::optional<CenterEstimate>& foun
   const UserTerms& terms = scan.source.terms;
   scan.source.geometry.plane.center = found->center;
   scan.notes.push_back(
-      fmt::format("found the center at ray {:.2f}", terms.unbinned(found->center)));
+      fmt::format("found the center at ray {:.2f}", terms.real_ray(found->center)));
   if (found->uncertainty > tolerable_center_error(scan.source.geometry.plane)) {
     scan.warnings.push_back(
         {"center", fmt::format("the data show the center only to within about {:.0f} rays: give "
@@ -94,11 +94,8 @@ void subtract_air(CalibratedScan& scan) {
     return;
   }
   scan.notes.push_back(fmt::format("the air's line integral of {:.2g} is subtracted", air));
-  scan.source.read = [air, read = std::move(scan.source.read)](int row) {
-    Measurements measured = read(row);
-    measured.sinogram.array() -= air;
-    return measured;
-  };
+  scan.source =
+      scan.source.changed([air](Measurements& measured) { measured.sinogram.array() -= air; });
 }
 
 void settle_hardening(CalibratedScan& scan, const CalibrationRequest& request) {
@@ -116,7 +113,7 @@ void settle_hardening(CalibratedScan& scan, const CalibrationRequest& request) {
                              ? fmt::format("found --hardening {}", fmt::join(scan.hardening, ","))
                              : "the data do not show any beam hardening, so none is corrected");
   }
-  scan.source = with_hardening_corrected(std::move(scan.source), scan.hardening);
+  scan.source = with_hardening_corrected(scan.source, scan.hardening);
 }
 
 }  // namespace

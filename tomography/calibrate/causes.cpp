@@ -279,7 +279,7 @@ Warning misfit_warning(double misfit, double noise) {
 Warning center_warning(double found, double given, const UserTerms& terms) {
   return {"center", fmt::format("the axis of rotation seems to be at ray {0:.2f}, not at {1:.2f}: "
                                 "give --center {0:.2f}, or --center auto",
-                                terms.unbinned(found), terms.unbinned(given))};
+                                terms.real_ray(found), terms.real_ray(given))};
 }
 
 }  // namespace suptomo

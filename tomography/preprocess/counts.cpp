@@ -7,27 +7,6 @@
 namespace suptomo {
 namespace {
 
-/// Leaves a line without any finite value as it is.
-template <class Line>
-void interpolate_gaps(Line line) {
-  Index known = -1;
-  for (Index at = 0; at <= line.size(); ++at) {
-    const bool past_end = at == line.size();
-    if (!past_end && !std::isfinite(line[at])) {
-      continue;
-    }
-    if (known >= 0 || !past_end) {
-      const double before = line[known >= 0 ? known : at];
-      const double after = line[past_end ? known : at];
-      for (Index gap = known + 1; gap < at; ++gap) {
-        line[gap] = std::lerp(before, after,
-                              static_cast<double>(gap - known) / static_cast<double>(at - known));
-      }
-    }
-    known = at;
-  }
-}
-
 /// The levels at the two ends of a profile, and in its middle half.
 struct Levels {
   double dimmer_end = 0;

@@ -14,6 +14,28 @@ using DetectorRow = Eigen::Array<double, 1, Eigen::Dynamic>;
 /// positive.
 Table to_line_integrals(const Table& counts, const DetectorRow& flat, const DetectorRow& dark);
 
+/// Interpolates what is not finite in a row or a column. One without any finite value stays as it
+/// is.
+template <class Line>
+void interpolate_gaps(Line line) {
+  Index known = -1;
+  for (Index at = 0; at <= line.size(); ++at) {
+    const bool past_end = at == line.size();
+    if (!past_end && !std::isfinite(line[at])) {
+      continue;
+    }
+    if (known >= 0 || !past_end) {
+      const double before = line[known >= 0 ? known : at];
+      const double after = line[past_end ? known : at];
+      for (Index gap = known + 1; gap < at; ++gap) {
+        line[gap] = static_cast<typename Line::Scalar>(std::lerp(
+            before, after, static_cast<double>(gap - known) / static_cast<double>(at - known)));
+      }
+    }
+    known = at;
+  }
+}
+
 /// Interpolates what is not finite along the detector, or between views if a whole view is lost.
 /// Returns how many values that was.
 Index repair(Table& sinogram);

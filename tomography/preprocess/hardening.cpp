@@ -36,13 +36,10 @@ void correct_hardening(Measurements& measured, const std::vector<double>& coeffi
   }
 }
 
-RowSource with_hardening_corrected(RowSource source, const std::vector<double>& coefficients) {
-  source.read = [coefficients, read = std::move(source.read)](int row) {
-    Measurements measured = read(row);
-    correct_hardening(measured, coefficients);
-    return measured;
-  };
-  return source;
+RowSource with_hardening_corrected(const RowSource& source,
+                                   const std::vector<double>& coefficients) {
+  return source.changed(
+      [coefficients](Measurements& measured) { correct_hardening(measured, coefficients); });
 }
 
 }  // namespace suptomo

@@ -12,6 +12,7 @@ namespace suptomo {
 void correct_hardening(Measurements& measured, const std::vector<double>& coefficients);
 
 /// Does the same for each row of a source as it is read.
-RowSource with_hardening_corrected(RowSource source, const std::vector<double>& coefficients);
+RowSource with_hardening_corrected(const RowSource& source,
+                                   const std::vector<double>& coefficients);
 
 }  // namespace suptomo

@@ -2,6 +2,7 @@
 
 #include "core/require.hpp"
 #include "tomography/preprocess/detectors.hpp"
+#include "tomography/preprocess/views.hpp"
 #include "tomography/sinogram/statistics.hpp"
 
 namespace suptomo {
@@ -194,18 +195,7 @@ WeightedStack read_stack(const RowSource& source, const std::optional<Correction
 WeightedStack read_slab(const RowSource& source, Range rows,
                         const std::optional<Corrections>& corrections,
                         const OnProgress& on_progress) {
-  const StackGeometry& real = source.geometry;
-  double reach = 0;
-  for (const Index row : {rows.begin, rows.end - 1}) {
-    for (const int ray : {0, real.plane.rays - 1}) {
-      const auto upright_row = static_cast<double>(row);
-      const double real_row = real.place(real.upright().position(ray, upright_row)).y();
-      reach = std::max(reach, std::abs(real_row - upright_row));
-    }
-  }
-  const auto further = static_cast<Index>(real.tilt.value != 0 ? std::ceil(reach) : 0);
-  const Range wider{std::max<Index>(rows.begin - further, 0),
-                    std::min<Index>(rows.end + further, real.rows)};
+  const Range wider = rows_behind(source.geometry, rows);
   WeightedStack stack = read_stack(source.cropped(wider), corrections, on_progress);
   if (wider != rows) {
     for (Vector* values : {&stack.values, &stack.weights}) {

@@ -32,6 +32,9 @@ RowSource RowSource::cropped(Range rows) const {
   part.geometry.center_row = joined ? geometry.source_row() - first : 0;
   part.geometry.rows = static_cast<int>(rows.size());
   part.read = [first, whole = read](int row) { return whole(first + row); };
+  part.read_view = [first, whole = read_view](int view, Range some) {
+    return whole(view, {first + some.begin, first + some.end});
+  };
   return part;
 }
 
@@ -48,7 +51,24 @@ RowSource RowSource::thinned(int every) const {
   fewer.read = [every, rays = geometry.plane.rays, whole = read](int row) {
     return every_nth_view(whole(row), rays, every);
   };
+  fewer.read_view = [every, whole = read_view](int view, Range rows) {
+    return whole(view * every, rows);
+  };
   return fewer;
+}
+
+RowSource RowSource::changed(const std::function<void(Measurements&)>& change) const {
+  const auto and_change = [&](auto reader) {
+    return [change, reader](auto... place) {
+      Measurements measured = reader(place...);
+      change(measured);
+      return measured;
+    };
+  };
+  RowSource other = *this;
+  other.read = and_change(read);
+  other.read_view = and_change(read_view);
+  return other;
 }
 
 RowSource single_row(const ScanGeometry& geometry, Measurements measurements) {
