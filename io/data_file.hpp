@@ -33,6 +33,8 @@ struct DataFile {
   /// What the file's layout says about `data`.
   DatasetPointer flat{};
   DatasetPointer dark{};
+  /// Flat fields from after the last view, if `flat` has only those from before the first.
+  DatasetPointer flat_after{};
   /// The open beam, if it is one number.
   std::optional<double> flat_level{};
   std::optional<int> slice_axis{};

@@ -34,17 +34,17 @@ class Entry {
   }
 
   void read_angles(const Path& folder, GeometrySettings& settings) const {
-    const toml::array* array = node_.as_array();
-    if (array == nullptr) {
+    if (node_.is_array()) {
+      settings.angles = numbers("an angle");
+    } else {
       settings.parse_angles(as<std::string>("a list, \"START:STOP\" or the name of a file"),
                             folder);
-      return;
     }
-    std::vector<double> list;
-    for (const toml::node& angle : *array) {
-      list.push_back(Entry("an angle", angle).number());
-    }
-    settings.angles = std::move(list);
+  }
+
+  [[nodiscard]] std::vector<double> place() const {
+    return parse_middle(node_.is_array() ? fmt::to_string(fmt::join(numbers("a coordinate"), ","))
+                                         : text());
   }
 
   [[nodiscard]] std::string text() const { return as<std::string>("text"); }
@@ -53,6 +53,14 @@ class Entry {
   }
 
  private:
+  [[nodiscard]] std::vector<double> numbers(std::string_view name_of_each) const {
+    std::vector<double> list;
+    for (const toml::node& each : *node_.as_array()) {
+      list.push_back(Entry(name_of_each, each).number());
+    }
+    return list;
+  }
+
   std::string_view key_;
   const toml::node& node_;
 };
@@ -89,6 +97,7 @@ GeometrySettings parse_geometry_file(std::string_view bytes, const Path& folder)
       {"tilt", [&](const Entry& entry) { settings.tilt = entry.number_or(parse_tilt); }},
       {"slices", [&](const Entry& entry) { settings.slices = entry.count(); }},
       {"bin", [&](const Entry& entry) { settings.bin = entry.count(); }},
+      {"middle", [&](const Entry& entry) { settings.middle = entry.place(); }},
       {"unit", [&](const Entry& entry) { settings.unit = parse_unit(entry.text()); }},
   };
   std::vector<std::string_view> keys;

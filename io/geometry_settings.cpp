@@ -62,6 +62,21 @@ void GeometrySettings::fill_from(const GeometrySettings& lower) {
   fill(slices, lower.slices);
   fill(bin, lower.bin);
   fill(unit, lower.unit);
+  fill(middle, lower.middle);
+}
+
+GeometrySettings GeometrySettings::cropped(Shape detector, int first_row, int first_ray) const {
+  require(rays.value_or(detector.columns) == detector.columns,
+          "the data have {} rays, but the geometry has {}: give the geometry of these data",
+          detector.columns, rays.value_or(0));
+  GeometrySettings part = *this;
+  const Center axis = center.value_or((detector.columns - 1) / 2.0);
+  part.center =
+      std::holds_alternative<double>(axis) ? Center(std::get<double>(axis) - first_ray) : axis;
+  part.center_row = center_row.value_or((detector.rows - 1) / 2.0) - first_row;
+  part.rays.reset();
+  part.rows.reset();
+  return part;
 }
 
 GeometrySettings GeometrySettings::binned(Shape detector) const {
@@ -72,19 +87,14 @@ GeometrySettings GeometrySettings::binned(Shape detector) const {
   require_within("bin", factor, 1,
                  detector.rows > 1 ? std::min(detector.rows, detector.columns) : detector.columns);
   const auto place = [&](double pixel_number) { return (pixel_number + 0.5) / factor - 0.5; };
-  GeometrySettings coarse = *this;
+  // Pixels that fill no bin are dropped, so the middle is settled first.
+  GeometrySettings coarse = cropped(detector, 0, 0);
   coarse.spacing = spacing.value_or(1) * factor;
   coarse.row_spacing = row_spacing.value_or(spacing.value_or(1)) * factor;
-  // Pixels that fill no bin are dropped, which moves the middle.
-  const Center axis = center.value_or((detector.columns - 1) / 2.0);
-  coarse.center =
-      std::holds_alternative<double>(axis) ? Center(place(std::get<double>(axis))) : axis;
-  coarse.center_row = place(center_row.value_or((detector.rows - 1) / 2.0));
-  require(rays.value_or(detector.columns) == detector.columns,
-          "the data have {} rays, but the geometry has {}: give the geometry of these data",
-          detector.columns, rays.value_or(0));
-  coarse.rays.reset();
-  coarse.rows.reset();
+  if (const double* axis = coarse.center ? std::get_if<double>(&*coarse.center) : nullptr) {
+    coarse.center = place(*axis);
+  }
+  coarse.center_row = place(coarse.center_row.value_or(0));
   return coarse;
 }
 
@@ -141,7 +151,8 @@ StackGeometry GeometrySettings::stack(const ScanGeometry& plane, int detector_ro
 }
 
 VolumeGrid GeometrySettings::volume(const StackGeometry& geometry, const Grid& plane) const {
-  const VolumeGrid grid{plane, slices.value_or(geometry.rows)};
+  const VolumeGrid grid{plane, slices.value_or(geometry.rows),
+                        middle && middle->size() > 2 ? middle->back() : 0};
   geometry.validate(grid);
   return grid;
 }
@@ -179,6 +190,17 @@ Center parse_tilt(const std::string& text) {
   require(text == "auto" || parse_number(text), "tilt is {}: give a number of degrees, or auto",
           excerpt(text));
   return parse_center(text);
+}
+
+std::vector<double> parse_middle(const std::string& text) {
+  std::vector<double> place;
+  for (const std::string_view word : split(text, ',')) {
+    place.push_back(parse_number(trim(word)).value_or(NAN));
+  }
+  require((place.size() == 2 || place.size() == 3) &&
+              std::ranges::all_of(place, [](double each) { return std::abs(each) < 1e12; }),
+          "middle is {}: give X,Y or X,Y,Z, in the unit of the other lengths", excerpt(text));
+  return place;
 }
 
 std::string parse_unit(const std::string& text) {

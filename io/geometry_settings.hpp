@@ -42,13 +42,17 @@ struct GeometrySettings {
   std::optional<Center> tilt{};
   std::optional<int> slices{};
   std::optional<int> bin{};
-  /// The unit of all lengths. It only labels a TIFF.
+  /// The unit of all lengths. It only labels the image's files.
   std::optional<std::string> unit{};
+  /// The x, y and z of the grid's middle. The last may be missing.
+  std::optional<std::vector<double>> middle{};
   /// The angles came with no sure word on which way they turn.
   bool sense_is_open = false;
 
   /// Says whether the stack is reconstructed as one volume.
   [[nodiscard]] bool is_volume() const { return cone.value_or(false) || joint.value_or(false); }
+  /// Gives the settings for a part of a detector of this shape, which begins at a row and a ray.
+  [[nodiscard]] GeometrySettings cropped(Shape detector, int first_row, int first_ray) const;
   /// Gives the settings for measurements that average `bin` × `bin` pixels of a detector of this
   /// shape.
   [[nodiscard]] GeometrySettings binned(Shape detector) const;
@@ -71,6 +75,7 @@ struct GeometrySettings {
 /// Each of these reads a setting as a flag or a file spells it, or throws InputError.
 Center parse_center(const std::string& text);
 Center parse_tilt(const std::string& text);
+std::vector<double> parse_middle(const std::string& text);
 std::string parse_unit(const std::string& text);
 
 GeometrySettings parse_geometry_file(std::string_view bytes, const Path& folder);

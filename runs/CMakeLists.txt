@@ -9,15 +9,15 @@ add_custom_target(suptomo_fingerprint COMMAND ${fingerprint} BYPRODUCTS ${versio
                   COMMENT "Checking the source")
 
 suptomo_layer(runs
-  SOURCES bounds_run.cpp earlier_rule.cpp evaluation.cpp jobs.cpp reconstruction.cpp recorded_run.cpp scan_run.cpp
-          simulation.cpp simulation_files.cpp slabs.cpp slice_stack.cpp slurm.cpp
-          system_run.cpp
-          volume_memory.cpp ${version_file}
-          input/correction_flags.cpp input/field_frames.cpp input/geometry_json.cpp
-          input/geometry_request.cpp input/method_request.cpp input/opened_scan.cpp
-          input/parameters.cpp input/phantom_source.cpp input/prior_request.cpp input/ray_values.cpp
-          input/shapes_file.cpp input/simulated_geometry.cpp input/row_reader.cpp input/scan_input.cpp
-          input/scan_setting_list.cpp input/scan_settings.cpp
+  SOURCES bounds_run.cpp earlier_rule.cpp evaluation.cpp jobs.cpp reconstruction.cpp
+          recorded_run.cpp scan_run.cpp simulation.cpp simulation_files.cpp slabs.cpp
+          slice_stack.cpp slurm.cpp system_run.cpp volume_memory.cpp ${version_file}
+          input/correction_flags.cpp input/detector_fields.cpp input/field_frames.cpp
+          input/geometry_json.cpp input/geometry_request.cpp input/method_request.cpp
+          input/opened_scan.cpp input/parameters.cpp input/phantom_source.cpp
+          input/prior_request.cpp input/ray_values.cpp input/retrieved_phase.cpp
+          input/row_reader.cpp input/scan_input.cpp input/scan_setting_list.cpp
+          input/scan_settings.cpp input/shapes_file.cpp input/simulated_geometry.cpp
           measures/measures.cpp measures/statistics.cpp measures/visibility.cpp
           page/run_page.cpp page/run_wording.cpp
           plans/matrad_plan.cpp plans/plan_case.cpp plans/plan_report.cpp plans/plan_run.cpp
@@ -26,8 +26,8 @@ suptomo_layer(runs
           record/joined_record.cpp record/recorder.cpp record/run_folder.cpp record/run_record.cpp
           record/volume_form.cpp
           suite/experiment_file.cpp suite/flag_list.cpp suite/plots.cpp suite/report.cpp
-          suite/results.cpp suite/suite.cpp suite/tables.cpp
-          suite/suite_method.cpp suite/suite_run.cpp suite/suite_scan.cpp
+          suite/results.cpp suite/suite.cpp suite/suite_method.cpp suite/suite_run.cpp
+          suite/suite_scan.cpp suite/tables.cpp
   USES suptomo_phantom suptomo_tomography suptomo_planning suptomo_io
        nlohmann_json::nlohmann_json
   PRECOMPILE <nlohmann/json.hpp>)

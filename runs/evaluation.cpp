@@ -13,6 +13,8 @@ namespace {
 VolumeGrid grid_for(std::array<int, 3> lengths, const ScanInput& scan) {
   require_one_image(scan);
   GeometrySettings settings = scan.settings();
+  require(!settings.middle,
+          "an image off the axis has no residual: leave out the key middle, or the sinogram");
   const int slices = settings.is_volume() ? settings.slices.value_or(lengths[0]) : 1;
   const int size = settings.size.emplace(settings.size.value_or(lengths[1]));
   require(lengths == std::array{slices, size, size},

@@ -8,89 +8,89 @@
 namespace suptomo {
 namespace {
 
-/// Finds the axes of a field that run along the detector, as the reading of its frames does.
-std::vector<Index> bin_factors(const std::vector<Index>& shape,
-                               const FieldFrames::Detector& detector) {
-  const auto [rows, rays] = detector.unbinned;
-  std::vector<Index> factors(shape.size(), 1);
-  const std::size_t ray_axis = shape.size() == 2 && shape[1] != rays ? 0 : shape.size() - 1;
-  require(shape[ray_axis] == rays,
-          "the field has {} columns, but the data have {}: give a field of the same detector",
-          shape.back(), rays);
-  factors[ray_axis] = detector.bin;
-  const bool rows_first =
-      shape.size() == 3 && shape[0] == rows && (detector.slice_axis == 0 || shape[1] != rows);
-  if (shape.size() > 1 && rows > 1) {
-    const std::size_t row_axis = shape.size() == 2 ? 1 - ray_axis : rows_first ? 0 : 1;
-    factors[row_axis] = shape[row_axis] == rows ? detector.bin : 1;
-  }
-  return factors;
+DatasetPointer own_field(const DataFile& file, FieldFrames::Kind kind) {
+  using enum FieldFrames::Kind;
+  return kind == dark                            ? file.dark
+         : kind == flat_after && file.flat_after ? file.flat_after
+                                                 : file.flat;
+}
+
+/// Crops and bins a field along one of its axes, as the data are.
+DatasetPointer as_data_along(DatasetPointer field, int axis, int first, int count, int bin) {
+  field = select_range(std::move(field), axis, first, count);
+  std::vector<Index> factors(field->shape().size(), 1);
+  factors[axis] = bin;
+  return bin > 1 && count > 1 ? bin_values(std::move(field), factors) : field;
 }
 
 }  // namespace
 
-FieldFrames::FieldFrames(Kind kind, const std::string& given, const DataFile& scan,
-                         Detector detector)
-    : detector_(std::move(detector)),
-      name_(kind == Kind::flat ? "flat" : "dark"),
-      path_(scan.path) {
-  const auto own_field = [&](const DataFile& file) {
-    return kind == Kind::flat ? file.flat : file.dark;
-  };
-  if (const std::optional<double> level = parse_number(given)) {
-    level_ = *level;
-  } else if (given.empty()) {
-    stack_ = own_field(scan);
-    level_ = kind == Kind::flat ? scan.flat_level.value_or(0) : 0;
-    times_ = kind == Kind::flat ? scan.times.flats : std::vector<Index>{};
-  } else {
+FieldFrames::FieldFrames(Kind kind, const std::string& given, const OpenedScan& scan,
+                         std::set<int> wanted_slices)
+    : scan_(scan), name_(kind == Kind::dark ? "dark" : "flat"), path_(scan.file.path) {
+  const std::optional<double> number = parse_number(given);
+  DatasetPointer stored = given.empty() ? own_field(scan.file, kind) : nullptr;
+  if (!given.empty() && !number) {
     const NamedArray named = split_file_and_name(given);
     const DataFile other = open_data_file(named.file, named.name);
     path_ = other.path;
-    stack_ = named.name.empty() ? own_field(other) : nullptr;
-    require(stack_ || !named.name.empty() || !(other.flat || other.dark),
+    stored = named.name.empty() ? own_field(other, kind) : nullptr;
+    require(stored || !named.name.empty() || !(other.flat || other.dark),
             "{}: holds a scan without a {} field: give another file, or FILE:NAME for one of its "
             "arrays",
             given, name_);
-    if (!stack_) {
+    if (!stored) {
       std::ignore = other.chosen();
-      stack_ = other.data;
+      stored = other.data;
     }
   }
-  if (!stack_) {
-    return;
+  if (stored) {
+    naming(path_, [&] { open_stack(std::move(stored), std::move(wanted_slices)); });
+  } else {
+    table_ =
+        Table::Constant(1, scan.geometry.plane.rays,
+                        number.value_or(kind == Kind::dark ? 0 : scan.file.flat_level.value_or(0)));
   }
-  naming(path_, [&] {
-    stack_->check_shape();
-    stack_ =
-        detector_.bin > 1 ? bin_values(stack_, bin_factors(stack_->shape(), detector_)) : stack_;
-    const std::vector<Index>& shape = stack_->shape();
-    const bool slices_first = stack_->is_stack() && shape[0] == detector_.slices &&
-                              (detector_.slice_axis == 0 || shape[1] != detector_.slices);
-    require(!stack_->is_stack() || slices_first || shape[1] == detector_.slices,
-            "the {} fields ({}) do not have the data's {} slices: give fields of the same detector",
-            name_, stack_->description(), detector_.slices);
-    reader_ = std::make_unique<SliceReader>(stack_, slices_first ? 0 : 1, detector_.wanted_slices);
-  });
+}
+
+void FieldFrames::open_stack(DatasetPointer stored, std::set<int> wanted_slices) {
+  stored->check_shape();
+  const auto [rows, rays] = scan_.whole_detector;
+  const std::vector<Index> given = stored->shape();
+  const bool slices_first =
+      stored->is_stack() && given[0] == rows && (scan_.slice_axis == 0 || given[1] != rows);
+  require(!stored->is_stack() || slices_first || given[1] == rows,
+          "the {} fields ({}) do not have the data's {} slices: give fields of the same detector",
+          name_, stored->description(), rows);
+  if (given.back() != rays && given.size() > 1) {
+    const std::vector<int> turned = !stored->is_stack() ? std::vector{1, 0}
+                                    : slices_first      ? std::vector{0, 2, 1}
+                                                        : std::vector{2, 1, 0};
+    stored = reorder_axes(stored, turned);
+  }
+  require(stored->shape().back() == rays,
+          "the {} field has {} columns, but the data have {}: give a field of the same detector",
+          name_, given.back(), rays);
+  const UserTerms& terms = scan_.terms;
+  const int row_axis = stored->is_stack() && !slices_first ? 1 : 0;
+  is_one_frame_ = given.size() == 2 && rows > 1 && stored->shape()[0] == rows;
+  if (stored->is_stack() || is_one_frame_) {
+    stored = as_data_along(stored, row_axis, terms.first_row, scan_.detector.rows, terms.bin);
+  }
+  stored = as_data_along(stored, static_cast<int>(given.size()) - 1, terms.first_ray,
+                         scan_.detector.columns, terms.bin);
+  if (stored->is_stack()) {
+    reader_ = std::make_unique<SliceReader>(stored, row_axis, std::move(wanted_slices));
+  } else {
+    table_ = stored->read();
+  }
 }
 
 Table FieldFrames::frames(int slice) {
-  const int rays = detector_.rays;
-  if (!reader_) {
-    return Table::Constant(1, rays, level_);
+  if (reader_) {
+    return naming(path_, [&] { return reader_->read(slice); });
   }
-  return naming(path_, [&] {
-    Table table = reader_->read(slice);
-    if (table.cols() != rays && table.rows() == rays) {
-      table.transposeInPlace();
-    }
-    require(table.cols() == rays,
-            "the {} field has {} columns, but the data have {}: give a field of the same detector",
-            name_, table.cols(), rays);
-    const bool one_frame =
-        !stack_->is_stack() && detector_.slices > 1 && table.rows() == detector_.slices;
-    return one_frame ? Table(table.row(slice)) : table;
-  });
+  return is_one_frame_ ? Table(table_.row(slice)) : table_;
 }
 
 }  // namespace suptomo

@@ -35,6 +35,8 @@ ScanGeometry GeometryRequest::planned_scan(const GeometrySettings& settings,
                                            Watcher& watcher) const {
   require(!settings.center || std::holds_alternative<double>(*settings.center),
           "--center auto needs a sinogram to look at: give a number");
+  require(!settings.middle,
+          "only reconstruct can move the grid off the axis: leave out the key middle");
   const ScanGeometry all = settings.scan({settings.views.value_or(0), settings.rays.value_or(0)});
   if (const std::optional<Warning> warning = review_angles(all, settings)) {
     watcher.warn(warning->message);

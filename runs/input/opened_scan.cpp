@@ -4,7 +4,7 @@
 
 #include "io/dataset_views.hpp"
 #include "io/open_file.hpp"
-#include "runs/input/parse_flag.hpp"
+#include "runs/input/index_ranges.hpp"
 #include "runs/input/scan_settings.hpp"
 
 namespace suptomo {
@@ -12,6 +12,7 @@ namespace {
 
 DataFile open_with_fields(const ScanRequest& request) {
   const bool has_flat = !request.flat.empty() || request.flat_array;
+  const bool has_flat_after = !request.flat_after.empty() || request.flat_after_array;
   const bool has_dark = !request.dark.empty() || request.dark_array;
   require(!has_flat || request.open_beam.empty(), "--open-beam excludes --flat: give one of them");
   require(!request.line_integrals || !(has_flat || has_dark || !request.open_beam.empty()),
@@ -22,8 +23,12 @@ DataFile open_with_fields(const ScanRequest& request) {
                                            .format = std::string(memory_format),
                                            .data = request.array}
                                 : open_data_file(request.file, request.dataset, Expect::sinogram);
-  if (request.flat_array) {
-    file.flat = request.flat_array;
+  require(!has_flat_after ||
+              ((has_flat || file.flat) && !request.line_integrals && request.open_beam.empty()),
+          "--flat-after needs the flat field from before the scan too: give --flat");
+  file.flat = request.flat_array ? request.flat_array : file.flat;
+  if (has_flat || has_flat_after || !request.open_beam.empty()) {
+    file.flat_after = request.flat_after_array;
     file.times.flats.clear();
   }
   file.dark = request.dark_array ? request.dark_array : file.dark;
@@ -62,19 +67,53 @@ void choose_slice_axis(OpenedScan& scan, Watcher& watcher) {
   }
 }
 
+/// The axes of the stored array. A single row has none for its slices.
+struct StoredAxes {
+  explicit StoredAxes(const OpenedScan& scan)
+      : rays(static_cast<int>(scan.stored_shape.size()) - 1),
+        views(rays == 2 ? 1 - scan.slice_axis : 0) {
+    if (scan.request.transpose) {
+      std::swap(rays, views);
+    }
+  }
+  int rays;
+  int views;
+};
+
+void crop_detector(OpenedScan& scan) {
+  const ScanRequest& request = scan.request;
+  const int ray_axis = StoredAxes(scan).rays;
+  scan.whole_detector =
+      scan.detector = {scan.slice_count, static_cast<int>(scan.stored_shape[ray_axis])};
+  if (request.use_rays.empty() && request.use_rows.empty()) {
+    return;
+  }
+  require(request.use_rows.empty() || scan.file.data->is_stack(),
+          "--use-rows would have no effect on one sinogram: leave it out");
+  const auto used = [](const std::string& flag, const std::string& text, int count) {
+    return parse_index_range(flag, text.empty() ? ":" : text, count);
+  };
+  const Range rays = used("--use-rays", request.use_rays, scan.detector.columns);
+  const Range rows = used("--use-rows", request.use_rows, scan.detector.rows);
+  select(scan, [=, slice_axis = scan.slice_axis](DatasetPointer data) {
+    data = data->is_stack() ? select_range(data, slice_axis, rows.begin, rows.size()) : data;
+    return select_range(data, ray_axis, rays.begin, rays.size());
+  });
+  scan.terms.first_ray = static_cast<int>(rays.begin);
+  scan.terms.first_row = static_cast<int>(rows.begin);
+  scan.settings = scan.settings.cropped(scan.detector, scan.terms.first_row, scan.terms.first_ray);
+  scan.detector = {static_cast<int>(rows.size()), static_cast<int>(rays.size())};
+  scan.slice_count = scan.detector.rows;
+}
+
 void bin_data(OpenedScan& scan) {
-  const std::vector<Index> lengths = scan.file.chosen().shape();
-  const std::size_t ray_axis = !scan.request.transpose ? lengths.size() - 1
-                               : lengths.size() == 3   ? 1 - scan.slice_axis
-                                                       : 0;
-  scan.detector = {scan.slice_count, static_cast<int>(lengths[ray_axis])};
   scan.terms.bin = scan.settings.bin.value_or(1);
   scan.settings = scan.settings.binned(scan.detector);
   if (scan.terms.bin == 1) {
     return;
   }
-  std::vector<Index> factors(lengths.size(), 1);
-  factors[ray_axis] = scan.terms.bin;
+  std::vector<Index> factors(scan.stored_shape.size(), 1);
+  factors[StoredAxes(scan).rays] = scan.terms.bin;
   if (scan.slice_count > 1) {
     factors[scan.slice_axis] = scan.terms.bin;
     scan.slice_count /= scan.terms.bin;
@@ -87,44 +126,66 @@ void choose_slices(OpenedScan& scan) {
       scan.request.slice.empty() && scan.settings.is_volume() ? "all" : scan.request.slice;
   require(slice == "all" || !scan.settings.cone.value_or(false),
           "--slice is {}, but a cone beam's rows are not slices: leave it out, and give --slices N "
-          "for the N slices about the source's plane",
+          "for the N slices about the source's plane, or --region",
           excerpt(slice));
-  const auto binned = [&](int row) { return std::min(row / scan.terms.bin, scan.slice_count - 1); };
+  const int top = scan.terms.first_row;
+  const Range used{top, top + scan.detector.rows};
+  const auto binned = [&](Index row) {
+    return top / scan.terms.bin +
+           std::min(static_cast<int>(row - top) / scan.terms.bin, scan.slice_count - 1);
+  };
   scan.slices_are_range = slice == "all" || slice.find(':') != std::string::npos;
   require(scan.slices_are_range || !scan.settings.is_volume(),
           "--slice is {}, but --joint needs several: give I:J or all", excerpt(slice));
   if (!scan.slices_are_range) {
-    const int row = slice.empty() ? scan.detector.rows / 2 : parse_flag<int>("--slice", slice);
-    require_within("slice", row, 0, scan.detector.rows - 1);
+    const int row =
+        slice.empty() ? top + scan.detector.rows / 2 : parse_flag<int>("--slice", slice);
+    require_within("slice", row, top, top + scan.detector.rows - 1);
     scan.slices = {binned(row)};
     return;
   }
-  const auto [first, end] =
-      parse_index_range("--slice", slice == "all" ? ":" : slice, scan.detector.rows);
-  scan.slices.resize(binned(end - 1) + 1 - binned(first));
-  std::iota(scan.slices.begin(), scan.slices.end(), binned(first));
+  const Range rows = parse_index_range("--slice", slice == "all" ? ":" : slice, used);
+  scan.slices.resize(binned(rows.end - 1) + 1 - binned(rows.begin));
+  std::iota(scan.slices.begin(), scan.slices.end(), binned(rows.begin));
+}
+
+std::vector<Index> used_views(const ScanRequest& request, int count) {
+  const Range used =
+      parse_index_range("--use-views", request.use_views.empty() ? ":" : request.use_views, count);
+  std::vector<Index> views(used.size());
+  std::iota(views.begin(), views.end(), used.begin);
+  if (request.skip_views.empty() || request.skip_views == "none") {
+    return views;
+  }
+  for (const std::string_view word : split(request.skip_views, ',')) {
+    const Range skipped = parse_index_or_range("--skip-views", std::string(trim(word)), count);
+    std::erase_if(views, [&](Index view) { return view >= skipped.begin && view < skipped.end; });
+  }
+  require(!views.empty(), "--skip-views leaves none of the {} views: skip fewer", count);
+  return views;
 }
 
 void choose_views(OpenedScan& scan) {
   scan.terms.all_angles = scan.geometry.plane.angles;
-  if (scan.request.use_views.empty()) {
+  scan.view_numbers = used_views(scan.request, scan.geometry.plane.views());
+  const std::vector<Index>& views = scan.view_numbers;
+  if (views.size() == scan.terms.all_angles.size()) {
     return;
   }
-  const auto [first, end] =
-      parse_index_range("--use-views", scan.request.use_views, scan.geometry.plane.views());
-  std::vector<Index> views(end - first);
-  std::iota(views.begin(), views.end(), first);
-  const int last_axis = static_cast<int>(scan.file.data->shape().size()) - 1;
-  if (last_axis > 0) {
-    const int axis = scan.request.transpose       ? last_axis
-                     : scan.file.data->is_stack() ? 1 - scan.slice_axis
-                                                  : 0;
-    select(scan, [=](const DatasetPointer& data) { return select_frames(data, axis, views); });
+  if (scan.stored_shape.size() > 1) {
+    select(scan, [views, axis = StoredAxes(scan).views](const DatasetPointer& data) {
+      return select_frames(data, axis, views);
+    });
   }
-  const auto all = scan.terms.all_angles.begin();
-  scan.geometry.plane.angles = {all + first, all + end};
-  if (std::vector<Index>& times = scan.file.times.views; std::ssize(times) >= end) {
-    times = {times.begin() + first, times.begin() + end};
+  const auto keep_used = [&](auto& list) {
+    for (std::size_t index = 0; index < views.size(); ++index) {
+      list[index] = list[views[index]];
+    }
+    list.resize(views.size());
+  };
+  keep_used(scan.geometry.plane.angles);
+  if (std::ssize(scan.file.times.views) > views.back()) {
+    keep_used(scan.file.times.views);
   }
 }
 
@@ -146,21 +207,12 @@ void settle_rows(OpenedScan& scan) {
   if (scan.settings.is_volume()) {
     scan.geometry =
         scan.settings.stack(scan.geometry.plane, std::max(scan.detector.rows / scan.terms.bin, 1));
-    scan.geometry.center_row = scan.geometry.source_row() - scan.slices.front();
+    scan.geometry.center_row = scan.geometry.source_row() - scan.first_stored_slice();
   }
   scan.geometry.rows = static_cast<int>(scan.slices.size());
 }
 
 }  // namespace
-
-std::pair<int, int> parse_index_range(const std::string& flag, const std::string& text, int count) {
-  const std::vector<std::string_view> ends = split(text, ':');
-  const int first = ends.front().empty() ? 0 : parse_flag<int>(flag, ends.front());
-  const int end = ends.back().empty() ? count : parse_flag<int>(flag, ends.back());
-  require(ends.size() == 2 && first < end && end <= count,
-          "{} is {}: give FIRST:END, without END itself, within 0:{}", flag, excerpt(text), count);
-  return {first, end};
-}
 
 OpenedScan OpenedScan::with_data(DatasetPointer data, std::string_view flag) const {
   require(data->shape() == stored_shape,
@@ -193,6 +245,7 @@ OpenedScan open_scan(const ScanRequest& request, Watcher& watcher) {
     warn({"center-row", fmt::format("{}: {}", request.file, file.center_row_doubt)});
   }
   choose_slice_axis(scan, watcher);
+  crop_detector(scan);
   bin_data(scan);
   choose_slices(scan);
   settle_plane(scan, watcher);

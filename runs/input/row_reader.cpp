@@ -1,87 +1,147 @@
 #include "runs/input/row_reader.hpp"
 
 #include "core/require.hpp"
+#include "io/dataset_views.hpp"
+#include "tomography/preprocess/views.hpp"
 #include "tomography/sinogram/plane_cuts.hpp"
 
 namespace suptomo {
 namespace {
 
-/// Lists the slices that this process will read.
-std::set<int> wanted_slices(const OpenedScan& scan) {
-  std::set<int> wanted;
-  for (const int row : quarter_rows(scan.geometry.rows)) {
-    wanted.insert(scan.slices[row]);
+/// Gives the data with the rays along their last axis.
+DatasetPointer with_rays_last(const OpenedScan& scan) {
+  const DatasetPointer& data = scan.file.data;
+  if (!scan.request.transpose) {
+    return data;
   }
+  if (data->shape().size() == 1) {
+    return table_dataset(data->read().transpose());
+  }
+  return reorder_axes(data, !data->is_stack()      ? std::vector{1, 0}
+                            : scan.slice_axis == 0 ? std::vector{0, 2, 1}
+                                                   : std::vector{2, 1, 0});
+}
+
+std::set<int> wanted_slices(const OpenedScan& scan) {
+  std::set<int> slices;
+  for (const int row : wanted_rows(scan)) {
+    slices.insert(scan.first_stored_slice() + row);
+  }
+  return slices;
+}
+
+/// A method that streams needs no scratch file if a band of rows can be read from a view by itself.
+/// Nor does phase retrieval, which reads whole views.
+bool needs_unpacking(const OpenedScan& scan, const Dataset& data) {
+  constexpr Index thin_piece = 16;
+  const std::vector<Index> piece = data.piece();
+  if (piece.size() < 3 || piece[1 - scan.slice_axis] > 1) {
+    return true;
+  }
+  return !scan.request.paganin && !(scan.request.streams_views && scan.geometry.cone &&
+                                    piece[scan.slice_axis] <= thin_piece);
+}
+
+SliceReader reader_of(const OpenedScan& scan) {
+  DatasetPointer data = with_rays_last(scan);
+  std::set<int> wanted = needs_unpacking(scan, *data) ? wanted_slices(scan) : std::set<int>{};
+  return {std::move(data), scan.slice_axis, std::move(wanted)};
+}
+
+}  // namespace
+
+std::set<int> wanted_rows(const OpenedScan& scan) {
+  std::set<int> wanted = quarter_rows(scan.geometry.rows);
   if (const std::optional<Shard> share = scan.settings.is_volume() ? Shard{} : scan.request.share) {
-    for (std::size_t row = share->index; row < scan.slices.size(); row += share->count) {
-      wanted.insert(scan.slices[row]);
+    for (int row = share->index; row < scan.geometry.rows; row += share->count) {
+      wanted.insert(row);
     }
   }
   return wanted;
 }
 
-}  // namespace
-
 RowReader::RowReader(const OpenedScan& scan)
     : scan_(scan),
       request_(scan.request),
-      wanted_slices_(wanted_slices(scan)),
-      reader_(scan.file.data, scan.slice_axis, wanted_slices_) {
+      first_slice_(scan.first_stored_slice()),
+      reader_(reader_of(scan)) {
   require(has_counts() || (request_.dark.empty() && !request_.dark_array),
           "--dark needs a flat field too: give --flat or --open-beam");
   require(!has_counts() || !request_.negate,
           "--negate is for line integrals, but a flat field makes these data counts: leave it out");
 }
 
+RowSource RowReader::source() {
+  const ScanGeometry& plane = scan_.geometry.plane;
+  const MeasuredViews views{std::bind_front(&RowReader::read_view, this), plane.views(), plane.rays,
+                            stored_rows()};
+  return {scan_.geometry, std::bind_front(&RowReader::read, this), scan_.settings.is_volume(),
+          scan_.terms, std::bind_front(repaired_view, views)};
+}
+
 Measurements RowReader::read(int row) {
-  const std::scoped_lock lock(reading_);
-  if (row != last_row_) {
-    const int slice = scan_.slices[row];
-    last_ = has_counts() ? from_stored_counts(stored_values(slice), slice)
-                         : from_stored_line_integrals(stored_values(slice));
-    last_row_ = row;
+  std::unique_lock lock(reading_);
+  if (row == last_row_) {
+    const std::shared_ptr<const Measurements> kept = last_;
+    lock.unlock();
+    return *kept;
   }
-  return last_;
+  Table values = stored_values(first_slice_ + row);
+  const RowFields own = has_counts() ? fields().of_slice(first_slice_ + row) : RowFields{};
+  lock.unlock();
+  const auto measured = std::make_shared<const Measurements>(naming(scan_.file.path, [&] {
+    if (has_counts()) {
+      return from_counts(own.in_mean_beam(std::move(values)), own.flat, own.dark, mostly_dead());
+    }
+    require_finite(values);
+    return from_line_integrals(request_.negate ? Table(-values) : std::move(values), mostly_dead());
+  }));
+  lock.lock();
+  last_ = measured;
+  last_row_ = row;
+  lock.unlock();
+  return *measured;
+}
+
+Vector RowReader::read_view(int view, Range rows) {
+  const Range slices{first_slice_ + rows.begin, first_slice_ + rows.end};
+  std::unique_lock lock(reading_);
+  const Table values = naming(scan_.file.path, [&] {
+    return reader_.read_view(view, static_cast<int>(slices.begin), static_cast<int>(slices.size()));
+  });
+  if (has_counts()) {
+    fields().prepare_views(slices);
+    lock.unlock();
+    return fields_->line_integrals(values, view, slices.begin);
+  }
+  lock.unlock();
+  naming(fmt::format("{}, view {} from row {} on", scan_.file.path.string(),
+                     scan_.view_numbers[view], slices.begin),
+         [&] { require_finite(values); });
+  return (request_.negate ? -1.0F : 1.0F) *
+         Eigen::VectorXd::Map(values.data(), values.size()).cast<float>();
 }
 
 Table RowReader::stored_values(int slice) {
-  const Table table = naming(scan_.file.path, [&] { return reader_.read(slice); });
-  return request_.transpose ? table.transpose() : table;
+  return naming(scan_.file.path, [&] { return reader_.read(slice); });
 }
 
-Measurements RowReader::from_stored_counts(Table counts, int slice) {
-  if (!dark_) {
-    const FieldFrames::Detector detector{scan_.geometry.plane.rays, scan_.slice_count,
-                                         scan_.slice_axis,          wanted_slices_,
-                                         scan_.terms.bin,           scan_.detector};
-    flat_ = std::make_unique<FieldFrames>(FieldFrames::Kind::flat,
-                                          request_.open_beam.empty() ? request_.flat : "0",
-                                          scan_.file, detector);
-    dark_ =
-        std::make_unique<FieldFrames>(FieldFrames::Kind::dark, request_.dark, scan_.file, detector);
+DetectorFields& RowReader::fields() {
+  if (!fields_) {
+    std::set<int> wanted = wanted_slices(scan_);
+    for (int slice = 0; request_.paganin && slice < scan_.slice_count; ++slice) {
+      wanted.insert(slice);
+    }
+    fields_ = std::make_unique<DetectorFields>(scan_, wanted,
+                                               std::bind_front(&RowReader::stored_values, this));
   }
-  const Table flats = flat_->frames(slice);
-  const DetectorRow flat = request_.open_beam.empty() ? column_means(flats) : open_beam(counts);
-  const DetectorRow dark = column_means(dark_->frames(slice));
-  if (std::ssize(flat_->times()) == flats.rows() &&
-      std::ssize(scan_.file.times.views) == counts.rows()) {
-    // Each view is scaled to what it would be in the mean beam.
-    const Table own =
-        flats_over_time(flats, flat_->times(), scan_.file.times.views).rowwise() - dark;
-    counts = ((counts.rowwise() - dark) / own).rowwise() * (flat - dark);
-    counts.rowwise() += dark;
-  }
-  return naming(scan_.file.path, [&] { return from_counts(counts, flat, dark, mostly_dead()); });
+  return *fields_;
 }
 
-DetectorRow RowReader::open_beam(const Table& counts) const {
-  const auto [first, end] =
-      parse_index_range("--open-beam", request_.open_beam, scan_.detector.columns);
-  const Index left = std::min(first / scan_.terms.bin, scan_.geometry.plane.rays - 1);
-  const auto air = counts.middleCols(left, std::max<Index>(end / scan_.terms.bin - left, 1));
-  const auto alive = air > 0 && air.isFinite();
-  return DetectorRow::Constant(scan_.geometry.plane.rays,
-                               alive.select(air, 0.0).sum() / static_cast<double>(alive.count()));
+void RowReader::require_finite(const Table& line_integrals) const {
+  if (!request_.repair && !(line_integrals.abs().sum() < 1e38)) {
+    to_array(line_integrals, "replace them, or add --repair to interpolate them");
+  }
 }
 
 bool RowReader::has_counts() const {
@@ -93,18 +153,8 @@ MostlyDead RowReader::mostly_dead() const {
   return scan_.settings.is_volume() ? MostlyDead::accept : MostlyDead::refuse;
 }
 
-Measurements RowReader::from_stored_line_integrals(Table values) {
-  values *= request_.negate ? -1 : 1;
-  return naming(scan_.file.path, [&] {
-    if (!request_.repair) {
-      to_array(values, "replace them, or add --repair to interpolate them");
-    }
-    return from_line_integrals(std::move(values), mostly_dead());
-  });
-}
-
 bool RowReader::holds_values_as_stored() const {
-  return !has_counts() && !request_.negate && request_.hardening.empty();
+  return !has_counts() && !request_.negate && request_.hardening.empty() && !request_.paganin;
 }
 
 bool RowReader::guesses_line_integrals() const { return !has_counts() && !request_.line_integrals; }
@@ -112,7 +162,7 @@ bool RowReader::guesses_line_integrals() const { return !has_counts() && !reques
 std::optional<Warning> RowReader::review_appearance(int row) {
   constexpr std::string_view cure =
       "give --flat or --open-beam, or --line-integrals if they are that already";
-  const Table sinogram = stored_values(scan_.slices[row]) * (request_.negate ? -1 : 1);
+  const Table sinogram = stored_values(first_slice_ + row) * (request_.negate ? -1 : 1);
   switch (appearance(sinogram)) {
     case Appearance::intensities:
       refuse("{}: the data are brightest beside the object, as raw intensities are: {}",

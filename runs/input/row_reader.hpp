@@ -1,13 +1,16 @@
 #pragma once
 
-// From a row of a scan's file, with its flat and dark fields, to line integrals.
+// From a row or a view of a scan's file, with its flat and dark fields, to line integrals.
 
 #include <mutex>
 
-#include "runs/input/field_frames.hpp"
-#include "runs/input/opened_scan.hpp"
+#include "runs/input/detector_fields.hpp"
 
 namespace suptomo {
+
+/// Lists the rows that this process will read with all their views, counted from the first that was
+/// asked for.
+std::set<int> wanted_rows(const OpenedScan& scan);
 
 /// Rows count from the first of those that were asked for.
 class RowReader {
@@ -15,9 +18,12 @@ class RowReader {
   /// The scan must outlive this.
   explicit RowReader(const OpenedScan& scan);
 
-  /// Reads a row with all its views. That of a volume may be dead throughout. Several threads may
-  /// call this at once.
-  Measurements read(int row);
+  /// Gives the rows that were asked for. That of a volume may be dead throughout. The views also
+  /// have the other stored_rows(). The result must not outlive this.
+  RowSource source();
+  [[nodiscard]] Range stored_rows() const {
+    return {-first_slice_, scan_.slice_count - first_slice_};
+  }
   /// Says whether the data are taken for line integrals without a word from the user.
   [[nodiscard]] bool guesses_line_integrals() const;
   /// Says whether the values reach the method unchanged.
@@ -28,21 +34,23 @@ class RowReader {
  private:
   [[nodiscard]] bool has_counts() const;
   [[nodiscard]] MostlyDead mostly_dead() const;
-  [[nodiscard]] DetectorRow open_beam(const Table& counts) const;
+  Measurements read(int row);
+  Vector read_view(int view, Range rows);
+  /// These two need the lock.
   Table stored_values(int slice);
-  Measurements from_stored_counts(Table counts, int slice);
-  Measurements from_stored_line_integrals(Table values);
+  DetectorFields& fields();
+  void require_finite(const Table& line_integrals) const;
 
   const OpenedScan& scan_;
   const ScanRequest& request_;
-  std::set<int> wanted_slices_;
+  int first_slice_;
   SliceReader reader_;
-  std::unique_ptr<FieldFrames> flat_;
-  std::unique_ptr<FieldFrames> dark_;
+  std::unique_ptr<DetectorFields> fields_;
+  /// Only the files are read under it, so that threads can convert side by side.
   std::mutex reading_;
   /// Each stage asks for a single slice again.
   int last_row_ = -1;
-  Measurements last_;
+  std::shared_ptr<const Measurements> last_;
 };
 
 }  // namespace suptomo

@@ -3,6 +3,7 @@
 #include "core/require.hpp"
 #include "io/text.hpp"
 #include "runs/input/geometry_json.hpp"
+#include "runs/input/retrieved_phase.hpp"
 #include "tomography/calibrate/survey.hpp"
 #include "tomography/sinogram/truncation.hpp"
 
@@ -37,8 +38,7 @@ ScanInput::ScanInput(OpenedScan scan, Watcher& watcher, const PriorKnowledge& pr
     : opened_(std::move(scan)), watcher_(watcher), reader_(opened_) {
   CalibrationRequest request = calibration_of(opened_, resumes_format_1);
   request.prior = prior;
-  const RowSource measured{opened_.geometry, [this](int row) { return reader_.read(row); },
-                           settings().is_volume(), opened_.terms};
+  const RowSource measured = with_phase_retrieved(reader_.source(), reader_.stored_rows(), opened_);
   if (reader_.guesses_line_integrals()) {
     const double strongest = measured.geometry.rows > 1 ? object_cuts(measured).front().row : 0;
     if (const auto doubt = reader_.review_appearance(static_cast<int>(strongest))) {
@@ -94,7 +94,7 @@ std::function<Measurements(int row)> ScanInput::beside_rays(const RayValues& val
   }
   require(reader_.holds_values_as_stored(),
           "{} is for the counts of an activity, which are read as they are: leave out --flat, "
-          "--open-beam, --negate and --hardening",
+          "--open-beam, --negate, --hardening and --paganin",
           flag);
   if (values.number()) {
     return [level = Measurements{values.values(source_.geometry.plane.shape().size())}](
@@ -107,19 +107,19 @@ std::function<Measurements(int row)> ScanInput::beside_rays(const RayValues& val
   };
   const auto reading = std::make_shared<Reading>(opened_.with_data(values.dataset(), flag));
   reading->scan.file.path = values.text.empty() ? flag : values.text;
-  const RowSource all{calibrated_.source.geometry,
-                      [reading](int row) { return reading->reader.read(row); }};
+  const RowSource all{calibrated_.source.geometry, [reading, read = reading->reader.source().read](
+                                                       int row) { return read(row); }};
   return all.thinned(opened_.request.geometry.every).read;
 }
 
 Json ScanInput::unbinned_stack_json(const VolumeGrid& grid) const {
   StackGeometry stack = source_.geometry;
   const UserTerms& terms = source_.terms;
-  stack.center_row = terms.real_row(stack.source_row() + opened_.slices.front());
+  stack.center_row = terms.real_row(stack.source_row() + opened_.first_stored_slice());
   stack.row_spacing = stack.row_pitch() / terms.bin;
-  stack.rows = opened_.detector.rows;
+  stack.rows = opened_.whole_detector.rows;
   stack.plane.center = terms.real_ray(stack.plane.axis());
-  stack.plane.rays = opened_.detector.columns;
+  stack.plane.rays = opened_.whole_detector.columns;
   stack.plane.spacing /= terms.bin;
   Json json = stack_json(stack, grid);
   json["bin"] = terms.bin;
@@ -128,20 +128,31 @@ Json ScanInput::unbinned_stack_json(const VolumeGrid& grid) const {
 
 Json ScanInput::description() const {
   const ScanRequest& request = opened_.request;
-  return {{"bin", opened_.terms.bin},
-          {"file", request.file},
-          {"dataset", opened_.file.chosen().name()},
-          {"slice-axis", opened_.slice_axis},
-          {"transpose", request.transpose},
-          {"every", request.geometry.every},
-          {"flat", request.flat},
-          {"dark", request.dark},
-          {"open-beam", request.open_beam},
-          {"line-integrals", request.line_integrals},
-          {"repair", request.repair},
-          {"use-views", request.use_views},
-          {"negate", request.negate},
-          {"hardening", calibrated_.hardening}};
+  Json json = {{"bin", opened_.terms.bin},
+               {"file", request.file},
+               {"dataset", opened_.file.chosen().name()},
+               {"slice-axis", opened_.slice_axis},
+               {"transpose", request.transpose},
+               {"every", request.geometry.every},
+               {"flat", request.flat},
+               {"dark", request.dark},
+               {"open-beam", request.open_beam},
+               {"line-integrals", request.line_integrals},
+               {"repair", request.repair},
+               {"use-views", request.use_views},
+               {"negate", request.negate},
+               {"hardening", calibrated_.hardening},
+               {"skip-views", request.skip_views},
+               {"use-rays", request.use_rays},
+               {"use-rows", request.use_rows},
+               {"flat-after", request.flat_after}};
+  if (request.paganin) {
+    json.update({{"paganin", *request.paganin},
+                 {"energy", request.energy.value_or(0)},
+                 {"propagation", request.propagation.value_or(0)},
+                 {"pixel-metres", request.pixel_metres.value_or(0)}});
+  }
+  return json;
 }
 
 }  // namespace suptomo

@@ -22,14 +22,25 @@ struct ScanRequest {
   bool negate = false;
   std::string hardening{};
   std::string use_views{};
+  std::string skip_views{};
+  std::string use_rays{};
+  std::string use_rows{};
+  std::string flat_after{};
+  std::optional<double> paganin{};
+  std::optional<double> energy{};
+  std::optional<double> propagation{};
+  std::optional<double> pixel_metres{};
   /// Arrays that take the place of the files. `file` then only names the data in messages.
   DatasetPointer array{};
   DatasetPointer flat_array{};
   DatasetPointer dark_array{};
+  DatasetPointer flat_after_array{};
   /// The share of the slices that this process will read, if it reads more than a few.
   std::optional<Shard> share = Shard{};
   /// Whether the method can take the data for counts of an activity.
   bool may_be_emission = false;
+  /// Whether the method takes a cone beam view by view.
+  bool streams_views = false;
 };
 
 }  // namespace suptomo

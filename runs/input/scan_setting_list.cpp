@@ -40,7 +40,7 @@ Settings settings_of(GeometryRequest& request) {
                      "Average N x N detector pixels first; other flags count unbinned ones [1]"),
        field_setting("joint", given.joint,
                      "Couple the slices of a parallel or fan stack by a criterion in 3D"),
-       {"unit", "nm|um|mm|cm|m", "The unit of the lengths, for a volume's image.tif", "",
+       {"unit", "nm|um|mm|cm|m", "The unit of the lengths, for the image's files", "",
         [&given](const std::string& text) { given.unit = parse_unit(text); }}},
       "Volumes");
   return settings;
@@ -59,9 +59,17 @@ Settings settings_of(ScanRequest& request) {
                      "0 for a stack of sinograms, 1 for a stack of projections"),
        field_setting("use-views", request.use_views, "Read only these views, without J [all]",
                      "I:J"),
+       field_setting("skip-views", request.skip_views, "Leave out these views, as in 3,17,40:44",
+                     "LIST"),
+       field_setting("use-rays", request.use_rays, "Read only these columns of the detector [all]",
+                     "I:J"),
+       field_setting("use-rows", request.use_rows, "Read only these rows of the detector [all]",
+                     "I:J"),
        field_setting("transpose", request.transpose, "The views are columns"),
        field_setting("flat", request.flat, "Flat fields, or one number; the data are then counts",
                      "FILE"),
+       field_setting("flat-after", request.flat_after,
+                     "Flat fields from after the scan; each view gets a blend of both", "FILE"),
        field_setting("dark", request.dark, "Dark fields, or one number", "FILE"),
        field_setting("open-beam", request.open_beam, "Columns that see only air, as the flat field",
                      "I:J"),
@@ -72,6 +80,15 @@ Settings settings_of(ScanRequest& request) {
        field_setting("hardening", request.hardening,
                      "Against beam hardening: b becomes b + C2 b^2 + C3 b^3; or auto", "C2[,C3]")},
       "Data");
+  append(settings,
+         {field_setting("paganin", request.paganin,
+                        "Retrieve the phase for a material with this delta / beta"),
+          field_setting("energy", request.energy, "The photons' energy, in keV"),
+          field_setting("propagation", request.propagation,
+                        "The metres from the object to the detector"),
+          field_setting("pixel-metres", request.pixel_metres,
+                        "The width of a detector pixel, in metres")},
+         "Phase retrieval");
   append(settings, settings_of(request.geometry));
   return settings;
 }

@@ -45,7 +45,11 @@ Index repair(Table& sinogram) {
 }
 
 Measurements from_line_integrals(Table sinogram, MostlyDead mostly_dead) {
-  Measurements measured;
+  // A sum is finite only if all its terms are, and is much quicker than a look at each.
+  Measurements measured{Eigen::VectorXd::Map(sinogram.data(), sinogram.size()).cast<float>()};
+  if (std::isfinite(measured.sinogram.sum())) {
+    return measured;
+  }
   if (mostly_dead == MostlyDead::accept && 2 * sinogram.isFinite().count() < sinogram.size()) {
     measured = {Vector::Zero(sinogram.size()), {}, std::vector<Index>(sinogram.size())};
     std::iota(measured.dead.begin(), measured.dead.end(), 0);
@@ -74,28 +78,44 @@ Measurements from_counts(const Table& counts, const DetectorRow& flat, const Det
   return measured;
 }
 
-Table flats_over_time(const Table& frames, const std::vector<Index>& frame_times,
-                      const std::vector<Index>& view_times) {
-  std::vector<double> times;
-  std::vector<DetectorRow> means;
-  for (Index first = 0, end = 1; end <= frames.rows(); ++end) {
-    if (end == frames.rows() || frame_times[end] != frame_times[end - 1] + 1) {
-      times.push_back(static_cast<double>(frame_times[first] + frame_times[end - 1]) / 2);
-      means.push_back(column_means(frames.middleRows(first, end - first)));
+FlatSchedule::FlatSchedule(std::vector<std::pair<Range, double>> runs,
+                           std::vector<Index> view_times)
+    : runs_(std::move(runs)), view_times_(std::move(view_times)) {}
+
+FlatSchedule FlatSchedule::of_places(const std::vector<Index>& frames, std::vector<Index> views) {
+  std::vector<std::pair<Range, double>> runs;
+  for (Index first = 0, end = 1; end <= std::ssize(frames); ++end) {
+    if (end == std::ssize(frames) || frames[end] != frames[end - 1] + 1) {
+      runs.emplace_back(Range{first, end},
+                        static_cast<double>(frames[first] + frames[end - 1]) / 2);
       first = end;
     }
   }
-  Table flats(view_times.size(), frames.cols());
-  for (Index view = 0; view < flats.rows(); ++view) {
-    const auto time = static_cast<double>(view_times[view]);
-    const Index later = std::ranges::lower_bound(times, time) - times.begin();
-    const Index after = std::min(later, std::ssize(times) - 1);
-    const Index before = std::max<Index>(later - 1, 0);
-    const double fraction =
-        after > before ? (time - times[before]) / (times[after] - times[before]) : 0;
-    flats.row(view) = means[before] + fraction * (means[after] - means[before]);
+  return {std::move(runs), std::move(views)};
+}
+
+FlatSchedule::Blend FlatSchedule::blend(Index view) const {
+  if (runs_.size() < 2) {
+    return {};
   }
-  return flats;
+  const auto time = static_cast<double>(view_times_[view]);
+  const Index later =
+      std::ranges::lower_bound(runs_, time, {}, &std::pair<Range, double>::second) - runs_.begin();
+  const Index after = std::min(later, std::ssize(runs_) - 1);
+  const Index before = std::max<Index>(later - 1, 0);
+  const double start = runs_[before].second;
+  return {before, after, after > before ? (time - start) / (runs_[after].second - start) : 0};
+}
+
+Table FlatSchedule::run_means(const Table& frames) const {
+  if (runs_.size() < 2) {
+    return column_means(frames);
+  }
+  Table means(runs_.size(), frames.cols());
+  for (Index run = 0; const auto& [range, time] : runs_) {
+    means.row(run++) = column_means(frames.middleRows(range.begin, range.size()));
+  }
+  return means;
 }
 
 DetectorRow column_means(const Table& table) {

@@ -2,6 +2,7 @@
 
 // From a detector's counts to line integrals.
 
+#include "core/parallel.hpp"
 #include "core/table.hpp"
 #include "tomography/sinogram/measurements.hpp"
 
@@ -50,10 +51,32 @@ Measurements from_counts(const Table& counts, const DetectorRow& flat, const Det
                          MostlyDead mostly_dead = MostlyDead::refuse);
 Measurements from_line_integrals(Table sinogram, MostlyDead mostly_dead = MostlyDead::refuse);
 
-/// Gives a flat field for each view, from frames that were taken at several times. Each run of
-/// consecutive frames is averaged, and a view gets a blend of the runs before and after it.
-Table flats_over_time(const Table& frames, const std::vector<Index>& frame_times,
-                      const std::vector<Index>& view_times);
+/// When a scan's flat fields were taken. Each run of consecutive frames is averaged, and a view
+/// gets a blend of the runs before and after it.
+class FlatSchedule {
+ public:
+  /// Takes all frames as one run, which serves every view.
+  FlatSchedule() = default;
+  /// `runs` are the frames of each run, with its time. The times rise, and are those of the views
+  /// too.
+  FlatSchedule(std::vector<std::pair<Range, double>> runs, std::vector<Index> view_times);
+  /// Finds the runs from each frame's place among all that the scanner has taken.
+  static FlatSchedule of_places(const std::vector<Index>& frames, std::vector<Index> views);
+
+  struct Blend {
+    Index before = 0;
+    Index after = 0;
+    /// The share of the run after the view.
+    double fraction = 0;
+  };
+  [[nodiscard]] Blend blend(Index view) const;
+  /// Gives the mean of each run of these frames, one in each row.
+  [[nodiscard]] Table run_means(const Table& frames) const;
+
+ private:
+  std::vector<std::pair<Range, double>> runs_;
+  std::vector<Index> view_times_;
+};
 
 /// Computes the mean of the finite values in each column.
 DetectorRow column_means(const Table& table);
