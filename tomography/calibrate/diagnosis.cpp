@@ -4,6 +4,7 @@
 #include "core/vector_math.hpp"
 #include "tomography/calibrate/causes.hpp"
 #include "tomography/calibrate/downsampled_scan.hpp"
+#include "tomography/calibrate/mean_view.hpp"
 #include "tomography/calibrate/options.hpp"
 #include "tomography/calibrate/stack_axis.hpp"
 #include "tomography/sinogram/coverage.hpp"
@@ -58,10 +59,8 @@ bool confirms_tilt(const RowSource& given, Degrees tilt) {
 
 std::optional<Warning> review_tilt(const RowSource& source, const TiltEstimate& found) {
   const StackGeometry& stack = source.geometry;
-  // A smaller error moves no row's center by more than half a ray.
-  const double harmless =
-      to_degrees({stack.plane.spacing / (stack.rows * stack.row_pitch())}).value;
-  if (std::abs(found.tilt.value - stack.tilt.value) <= harmless + 3 * found.uncertainty ||
+  if (std::abs(found.tilt.value - stack.tilt.value) <=
+          harmless_tilt(stack).value + 3 * found.uncertainty ||
       !confirms_tilt(source, found.tilt)) {
     return std::nullopt;
   }
@@ -118,7 +117,8 @@ std::vector<Warning> diagnose(const RowSource& source, const PlaneCut& strongest
   }
   const bool hides_axis =
       has_code(warnings, "sign") || has_code(warnings, "angles") || has_code(warnings, "rotation");
-  if (source.has_axis_line() && !hides_axis) {
+  if (source.has_axis_line() && !hides_axis &&
+      (has_code(warnings, "center") || !mean_view_confirms_axis(source))) {
     review_axis(source, warnings);
   }
   return warnings;

@@ -133,10 +133,12 @@ class OppositeRows {
       const auto views = by_view(sinogram_, rays);
       return std::lerp(views(ray, blend.one), views(ray, blend.other), blend.fraction);
     };
+    const Eigen::ArrayXd tilts = Eigen::ArrayXd::NullaryExpr(
+        rays, [&](Index ray) { return tilt(static_cast<double>(ray) - guess); });
     parallel_for(front_.cols(), [&](Index pair) {
       const SortedViews::Blend own = views_.at(angles_[pair]);
       for (int ray = 0; ray < rays; ++ray) {
-        const double angle = angles_[pair] + 180 + 2 * tilt(ray - guess);
+        const double angle = angles_[pair] + 180 + 2 * tilts[ray];
         const double last = views_.span() + beyond_ + 1e-6;
         const bool is_measured = views_.is_full_turn() || angle <= last;
         front_(ray, pair) = value(own, ray);
