@@ -4,12 +4,13 @@ suptomo_layer(io
           text.cpp titled_table.cpp toml_file.cpp
           drawing/html_page.cpp drawing/picture.cpp drawing/plot.cpp drawing/shown_values.cpp
           drawing/svg_plot.cpp
-          formats/angle_text.cpp formats/csv.cpp formats/element.cpp formats/file_series.cpp
-          formats/gzip.cpp formats/matrix_market.cpp formats/mrc.cpp formats/npy.cpp formats/npz.cpp
-          formats/raw.cpp formats/scanner_files.cpp formats/scipy_sparse.cpp formats/sparse.cpp
-          formats/text_cells.cpp formats/tiff.cpp formats/tiff_series.cpp
+          formats/angle_text.cpp formats/csv.cpp formats/element.cpp formats/gzip.cpp
+          formats/matrix_market.cpp formats/mrc.cpp formats/npy.cpp formats/npz.cpp formats/raw.cpp
+          formats/scipy_sparse.cpp formats/sparse.cpp formats/text_cells.cpp
           formats/hdf5/hdf5.cpp formats/hdf5/hdf5_dataset.cpp formats/hdf5/hdf5_file.cpp
           formats/hdf5/nexus.cpp
+          formats/images/file_series.cpp formats/images/image_series.cpp
+          formats/images/scanner_files.cpp formats/images/tiff.cpp
           formats/matlab/mat4.cpp formats/matlab/mat_container.cpp formats/matlab/mat_value.cpp
           formats/matlab/matlab.cpp formats/matlab/matrad_case.cpp
           system/memory.cpp system/process.cpp system/scratch_file.cpp

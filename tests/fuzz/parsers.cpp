@@ -8,8 +8,8 @@
 #include <functional>
 #include <map>
 
-#include "io/formats/file_series.hpp"
 #include "io/formats/formats.hpp"
+#include "io/formats/images/file_series.hpp"
 #include "io/formats/matlab/mat_container.hpp"
 #include "io/formats/matrix_market.hpp"
 #include "io/text.hpp"

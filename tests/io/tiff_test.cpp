@@ -1,7 +1,7 @@
 #include <fmt/ranges.h>
 #include <tiffio.h>
 
-#include "io/formats/file_series.hpp"
+#include "io/formats/images/file_series.hpp"
 #include "io/open_file.hpp"
 #include "tests/support/stored_arrays.hpp"
 

@@ -4,7 +4,7 @@
 
 #include "core/interruption.hpp"
 #include "core/require.hpp"
-#include "io/formats/file_series.hpp"
+#include "io/formats/images/file_series.hpp"
 #include "io/formats/formats.hpp"
 #include "io/text.hpp"
 

@@ -1,4 +1,4 @@
-#include "io/formats/file_series.hpp"
+#include "io/formats/images/file_series.hpp"
 
 #include <fmt/format.h>
 
