@@ -22,6 +22,9 @@ dependencies:
   - xxhash >=0.8
   - libpng >=1.6
   - libtiff >=4.5
+  - libjpeg-turbo >=2.1
+  - gdcm >=3.0
+  - zstd >=1.4
   - hdf5 >=1.10.7
   - libmatio >=1.5.23
   - libzip >=1.7

@@ -8,14 +8,16 @@ suptomo_layer(io
           formats/matrix_market.cpp formats/mrc.cpp formats/npy.cpp formats/npz.cpp formats/raw.cpp
           formats/scipy_sparse.cpp formats/sparse.cpp formats/text_cells.cpp
           formats/hdf5/hdf5.cpp formats/hdf5/hdf5_dataset.cpp formats/hdf5/hdf5_file.cpp
-          formats/hdf5/nexus.cpp
-          formats/images/file_series.cpp formats/images/image_series.cpp
+          formats/hdf5/nexus.cpp formats/hdf5/zstandard_filter.cpp
+          formats/images/dicom.cpp formats/images/file_series.cpp formats/images/image_series.cpp
+          formats/images/images.cpp formats/images/jpeg.cpp formats/images/png.cpp
           formats/images/scanner_files.cpp formats/images/tiff.cpp
           formats/matlab/mat4.cpp formats/matlab/mat_container.cpp formats/matlab/mat_value.cpp
           formats/matlab/matlab.cpp formats/matlab/matrad_case.cpp
           system/memory.cpp system/process.cpp system/scratch_file.cpp
   USES suptomo_projector PNG::PNG TIFF::TIFF ZLIB::ZLIB PkgConfig::hdf5 PkgConfig::matio
-       PkgConfig::xxhash PkgConfig::zip tomlplusplus::tomlplusplus)
+       PkgConfig::xxhash PkgConfig::zip PkgConfig::zstd JPEG::JPEG suptomo_gdcm
+       tomlplusplus::tomlplusplus)
 # Where a separate iconv exists, as in conda and on macOS, its header hides that of the C library.
 find_library(iconv_LIBRARY iconv)
 if(iconv_LIBRARY)

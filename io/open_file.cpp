@@ -5,7 +5,7 @@
 #include <fstream>
 
 #include "core/require.hpp"
-#include "io/formats/formats.hpp"
+#include "io/formats/images/images.hpp"
 #include "io/formats/matrix_market.hpp"
 #include "io/system/memory.hpp"
 #include "io/text.hpp"
@@ -13,9 +13,7 @@
 namespace suptomo {
 namespace {
 
-using namespace std::string_view_literals;
-
-enum class Format { npy, npz, tiff, matlab, hdf5, mrc, gzip, text };
+enum class Format { npy, npz, image, matlab, hdf5, mrc, gzip, text };
 
 Format format_of(const Path& file) {
   const std::string head = read_start(file, 1024);
@@ -25,8 +23,8 @@ Format format_of(const Path& file) {
   if (has("\x93NUM")) {
     return Format::npy;
   }
-  if (has("II*\0"sv) || has("MM\0*"sv) || has("II+\0"sv) || has("MM\0+"sv)) {
-    return Format::tiff;
+  if (image_opener(head) != nullptr) {
+    return Format::image;
   }
   if (has("MATLAB") && (has("IM", 126) || has("MI", 126))) {
     return Format::matlab;
@@ -54,8 +52,8 @@ DataFile open_by_contents(const Path& file, const std::string& dataset, Expect e
       return open_npy(file);
     case Format::npz:
       return open_npz(file, dataset);
-    case Format::tiff:
-      return open_tiff(file);
+    case Format::image:
+      return image_opener(read_start(file, 1024))(file);
     case Format::matlab:
       return open_matlab(file, dataset);
     case Format::hdf5:
@@ -96,7 +94,7 @@ DataFile open_data_file(const Path& file, const std::string& dataset, Expect exp
     if (const std::optional<Path> description = scanner_file_at(file)) {
       return open_scanner_files(*description, dataset);
     }
-    return series ? open_tiff_series(file, dataset) : open_by_contents(file, dataset, expect);
+    return series ? open_image_series(file, dataset) : open_by_contents(file, dataset, expect);
   });
   opened.path = file;
   if (opened.datasets.size() == 1 && opened.datasets.front()->name().empty()) {

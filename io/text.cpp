@@ -216,4 +216,11 @@ std::string_view nearest_name(std::string_view name,
       [&](std::string_view left, std::string_view right) { return edits(left) < edits(right); });
 }
 
+std::string in_lower_case(std::string_view text) {
+  std::string lower(text);
+  std::ranges::transform(lower, lower.begin(),
+                         [](unsigned char letter) { return std::tolower(letter); });
+  return lower;
+}
+
 }  // namespace suptomo

@@ -47,4 +47,6 @@ std::string excerpt(std::string_view text);
 std::string_view nearest_name(std::string_view name,
                               const std::vector<std::string_view>& candidates);
 
+std::string in_lower_case(std::string_view text);
+
 }  // namespace suptomo

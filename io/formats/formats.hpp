@@ -16,7 +16,7 @@ std::string read_npz_member(const Path& file, const std::string& member, Index m
 /// Reads an archive that scipy.sparse.save_npz wrote.
 StoredMatrix read_scipy_matrix(const DataFile& archive);
 DataFile open_tiff(const Path& file);
-DataFile open_tiff_series(const Path& folder_or_pattern, const std::string& dataset);
+DataFile open_image_series(const Path& folder_or_pattern, const std::string& dataset);
 /// Gives the file in which a Nikon or a Bruker scanner describes a scan, if `path` is one, or a
 /// folder with one.
 std::optional<Path> scanner_file_at(const Path& path);

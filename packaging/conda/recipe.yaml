@@ -36,7 +36,10 @@ requirements:
     - cmark-gfm >=0.29.0.gfm.8
     - eigen >=3.4
     - fmt >=9.1
+    - gdcm >=3.0
     - hdf5 >=1.10.7
+    - libjpeg-turbo >=2.1
+    - zstd >=1.4
     - libhwy >=1.0.3
     - libmatio >=1.5.23
     - libpng >=1.6

@@ -79,8 +79,8 @@ TEST_CASE("a folder or a pattern of TIFFs is a stack, with the fields beside it"
   for (const char* name : {"scan", "scan/p_*.tif"}) {
     const DataFile opened = open_data_file(scratch / name);
     check_stack(opened.chosen(), {12, 4, 1});
-    REQUIRE((opened.flat && opened.dark));
-    CHECK(opened.flat->shape().front() == 2);
+    REQUIRE((opened.flat && opened.flat_after && opened.dark));
+    CHECK(opened.flat_after->name() == "flat_after_1.tif");
   }
   write_array(scratch / "scan/p_11.tif", {{2, 4}, Vector::Ones(8)});
   CHECK_THROWS_WITH(open_data_file(scratch / "scan").chosen(), Says("p_11.tif"));

@@ -46,6 +46,11 @@ void read_exchange(hid_t file, const std::string& group, DataFile& opened) {
   opened.format = "HDF5, Data Exchange";
   opened.flat = measured(opened, group + "data_white");
   opened.dark = measured(opened, group + "data_dark");
+  if (const DatasetPointer earlier =
+          opened.flat ? opened.flat : opened.find(group + "data_white_pre")) {
+    opened.flat = earlier;
+    opened.flat_after = measured(opened, group + "data_white_post");
+  }
   opened.slice_axis = 1;
   const std::vector<std::string> names = axis_names(file, *opened.data);
   std::string theta = group + "theta";
@@ -53,7 +58,7 @@ void read_exchange(hid_t file, const std::string& group, DataFile& opened) {
     opened.slice_axis = arrange_axes(opened.data, names, *view_axis);
     theta = opened.find(group + names[*view_axis]) ? group + names[*view_axis] : theta;
   }
-  for (DatasetPointer* field : {&opened.flat, &opened.dark}) {
+  for (DatasetPointer* field : {&opened.flat, &opened.flat_after, &opened.dark}) {
     const std::vector<std::string> own =
         *field ? axis_names(file, **field) : std::vector<std::string>{};
     const std::vector<std::string>& field_names = own.empty() ? names : own;
@@ -101,6 +106,7 @@ int arrange_axes(DatasetPointer& stack, const std::vector<std::string>& names, i
 
 DataFile open_hdf5(const Path& file, const std::string& dataset) {
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+  add_zstandard_filter();
   const Handle handle(H5Fopen(file.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
   DataFile opened{.format = "HDF5", .datasets = list_hdf5_arrays(handle)};
   if (dataset.empty()) {

@@ -30,6 +30,9 @@ class Handle {
 /// Makes HDF5 look for compression filters in this folder first.
 void add_hdf5_plugins(const std::string& folder);
 
+/// Lets HDF5 use Zstandard, unless a plugin does that already.
+void add_zstandard_filter();
+
 /// Gives the text of a call that first says how long that is, when it gets no buffer.
 template <class Call>
 std::string hdf5_text(const Call& call) {

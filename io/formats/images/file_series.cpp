@@ -101,11 +101,13 @@ FileSeries::Role role_by_name(std::string_view name) {
   const auto is_one_of = [&](std::initializer_list<std::string_view> stems) {
     return std::ranges::any_of(lower_case_words(name), [&](const std::string& word) {
       return std::ranges::any_of(stems, [&](std::string_view stem) {
-        const std::string_view rest =
-            std::string_view(word).substr(std::min(stem.size(), word.size()));
-        return word.starts_with(stem) &&
+        const std::size_t at = word.find(stem);
+        const std::string start = word.substr(0, at);
+        const std::string rest = word.substr(std::min(start.size() + stem.size(), word.size()));
+        return at != std::string::npos && (start.empty() || start == "pre" || start == "post") &&
                (rest.empty() || rest == "s" || rest == "field" || rest == "fields" ||
-                rest == "before" || rest == "after" || rest == "end");
+                rest == "before" || rest == "after" || rest == "end" || rest == "pre" ||
+                rest == "post");
       });
     });
   };
@@ -115,6 +117,25 @@ FileSeries::Role role_by_name(std::string_view name) {
   return is_one_of({"flat", "white", "ff", "ob", "openbeam", "open", "io", "ref", "bright"})
              ? FileSeries::Role::flats
              : FileSeries::Role::projections;
+}
+
+bool is_named_as_later(std::string_view name) {
+  return std::ranges::any_of(lower_case_words(name), [](const std::string& word) {
+    return word.ends_with("after") || word.ends_with("end") || word.ends_with("post") ||
+           word.starts_with("post") || word == "final" || word == "last";
+  });
+}
+
+std::vector<std::ptrdiff_t> frame_numbers(const FileSeries& series) {
+  std::vector<std::ptrdiff_t> numbers;
+  for (const std::string& file : series.files) {
+    const NumberedName name(file);
+    if (name.numbers.empty() || !(std::abs(name.numbers.back()) < 1e15)) {
+      return {};
+    }
+    numbers.push_back(std::lround(name.numbers.back()));
+  }
+  return numbers;
 }
 
 std::vector<FileSeries> sort_into_series(const std::vector<std::string>& names) {

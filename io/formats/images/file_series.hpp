@@ -23,6 +23,12 @@ struct FileSeries {
 /// Says what a file or an array holds, by words such as "flat", "white" or "dark" in its name.
 FileSeries::Role role_by_name(std::string_view name);
 
+/// Says whether a field's name has a word such as "after" or "post".
+bool is_named_as_later(std::string_view name);
+
+/// Gives the last number in each file's name, or nothing if one has none.
+std::vector<std::ptrdiff_t> frame_numbers(const FileSeries& series);
+
 /// A name may begin with a folder, which can tell the role too.
 std::vector<FileSeries> sort_into_series(const std::vector<std::string>& names);
 

@@ -16,13 +16,6 @@ namespace {
 
 constexpr Index longest_description = 1 << 20;
 
-std::string in_lower_case(std::string_view text) {
-  std::string lower(text);
-  std::ranges::transform(lower, lower.begin(),
-                         [](unsigned char letter) { return std::tolower(letter); });
-  return lower;
-}
-
 /// The keys of such a file, in any letter case. The first of two that have one name counts.
 class KeyFile {
  public:
@@ -89,7 +82,7 @@ DataFile open_projections(const Path& folder, const std::string& prefix,
                std::isdigit(static_cast<unsigned char>(name[prefix.size()])) != 0 &&
                in_lower_case(name).find(".tif") != std::string::npos;
       });
-  DataFile opened = open_tiff_series(
+  DataFile opened = open_image_series(
       is_there && !prefix.empty() ? folder / (pattern + "[0-9]*") : folder, dataset);
   opened.chosen().check_shape();
   opened.slice_axis = 1;
@@ -116,7 +109,7 @@ void describe_scan(DataFile& opened, double promised_views, double columns, doub
 
 /// The scanner has divided by its flat field already, and left the open beam at this level.
 void set_white_level(DataFile& opened, double level) {
-  opened.flat = opened.dark = nullptr;
+  opened.flat = opened.flat_after = opened.dark = nullptr;
   opened.flat_level = level;
   std::erase_if(opened.notes, [](const std::string& note) { return note.ends_with(" field"); });
 }

@@ -1,55 +1,9 @@
-#include <tiffio.h>
-
-#include "core/require.hpp"
-#include "io/formats/formats.hpp"
+#include "io/formats/images/images.hpp"
+#include "io/formats/images/tiff_file.hpp"
 #include "io/text.hpp"
 
 namespace suptomo {
 namespace {
-
-/// An open TIFF that prints nothing, and remembers whether libtiff met an error.
-class Tiff {
- public:
-  Tiff(const Path& file, const char* mode) {
-    TIFFOpenOptions* options = TIFFOpenOptionsAlloc();
-    TIFFOpenOptionsSetErrorHandlerExtR(options, note_failure, &failed_);
-    TIFFOpenOptionsSetWarningHandlerExtR(options, note_failure, nullptr);
-    tiff_ = TIFFOpenExt(file.c_str(), mode, options);
-    TIFFOpenOptionsFree(options);
-  }
-  Tiff(const Tiff&) = delete;
-  Tiff& operator=(const Tiff&) = delete;
-  ~Tiff() {
-    if (tiff_ != nullptr) {
-      TIFFClose(tiff_);
-    }
-  }
-
-  [[nodiscard]] TIFF* get() const { return tiff_; }
-  [[nodiscard]] bool failed() const { return failed_ || tiff_ == nullptr; }
-  void check(bool fine = true) const {
-    require(fine && !failed(), "is a truncated or damaged TIFF: write or copy it again");
-  }
-
-  template <class Value>
-  [[nodiscard]] Value tag(ttag_t name) const {
-    Value value = 0;
-    TIFFGetFieldDefaulted(tiff_, name, &value);
-    return value;
-  }
-
- private:
-  static int note_failure(TIFF* /*tiff*/, void* flag, const char* /*module*/,
-                          const char* /*format*/, va_list /*arguments*/) {
-    if (flag != nullptr) {
-      *static_cast<bool*>(flag) = true;
-    }
-    return 1;
-  }
-
-  bool failed_ = false;
-  TIFF* tiff_ = nullptr;
-};
 
 struct Page {
   std::uint64_t offset = 0;
@@ -108,9 +62,11 @@ class TiffDataset final : public Dataset {
 
   [[nodiscard]] std::vector<Index> piece() const override {
     const Page& page = pages_.front();
-    return is_stack() && page.packed_rows > 0
-               ? std::vector<Index>{1, page.packed_rows, page.columns}
-               : std::vector<Index>{};
+    if (page.packed_rows == 0) {
+      return {};
+    }
+    return is_stack() ? std::vector<Index>{1, page.packed_rows, page.columns}
+                      : std::vector{page.packed_rows, page.columns};
   }
 
   void read_slab(const Slab& slab, double* values) override {
@@ -157,10 +113,9 @@ class TiffDataset final : public Dataset {
                                                             piece.data(), std::ssize(piece));
         tiff_->check(decoded >= (bottom - top) * width * bytes);
         for (Index row = std::max(top, first); row < bottom; ++row) {
-          for (Index column = left; column < std::min(left + width, page.columns); ++column) {
-            values[(row - first) * page.columns + column] =
-                page.element.decode(&piece[((row - top) * width + column - left) * bytes]);
-          }
+          page.element.decode(&piece[(row - top) * width * bytes],
+                              std::min(width, page.columns - left),
+                              values + (row - first) * page.columns + left);
         }
       }
     }
@@ -220,6 +175,7 @@ DataFile open_tiff(const Path& file) {
   const std::string description =
       TIFFGetField(tiff->get(), TIFFTAG_IMAGEDESCRIPTION, &text) == 1 && text != nullptr ? text
                                                                                          : "";
+  const bool is_lossy = tiff->tag<std::uint16_t>(TIFFTAG_COMPRESSION) == COMPRESSION_JPEG;
   const auto file_bytes = static_cast<double>(file_size(file));
   std::vector<Page> pages;
   int thumbnails = 0;
@@ -238,6 +194,9 @@ DataFile open_tiff(const Path& file) {
   tiff->check();
   require(!pages.empty(), "holds only thumbnails: save the images themselves");
   DataFile opened{.format = "TIFF"};
+  if (is_lossy) {
+    opened.warnings.emplace_back(lossy_warning);
+  }
   if (thumbnails > 0) {
     opened.notes.push_back(fmt::format("its {} thumbnail pages are left out", thumbnails));
   }
