@@ -14,6 +14,9 @@ suptomo_layer(io
           formats/images/scanner_files.cpp formats/images/tiff.cpp
           formats/matlab/mat4.cpp formats/matlab/mat_container.cpp formats/matlab/mat_value.cpp
           formats/matlab/matlab.cpp formats/matlab/matrad_case.cpp
+          formats/writers/hdf5_writer.cpp formats/writers/mrc_writer.cpp
+          formats/writers/nrrd_writer.cpp formats/writers/sliced_image.cpp
+          formats/writers/tiff_writer.cpp
           system/memory.cpp system/process.cpp system/scratch_file.cpp
   USES suptomo_projector PNG::PNG TIFF::TIFF ZLIB::ZLIB PkgConfig::hdf5 PkgConfig::matio
        PkgConfig::xxhash PkgConfig::zip PkgConfig::zstd JPEG::JPEG suptomo_gdcm

@@ -10,6 +10,7 @@
 #include <memory>
 #include <random>
 
+#include "core/interruption.hpp"
 #include "core/require.hpp"
 
 namespace suptomo {
@@ -88,14 +89,11 @@ Path FileSet::stage(const Path& file) {
 }
 
 void FileSet::add_parts(const Path& file, std::span<const std::string_view> parts) {
-  std::ofstream stream(stage(file), std::ios::binary);
+  StagedStream stream(*this, file);
   for (const std::string_view bytes : parts) {
-    stream.write(bytes.data(), std::ssize(bytes));
+    stream.write(bytes);
   }
   stream.close();
-  if (!stream) {
-    cannot_write(file);
-  }
 }
 
 void FileSet::commit() {
@@ -121,6 +119,33 @@ bool FileSet::is_staged_name(const Path& file) {
   return file.filename().string().starts_with(".suptomo-") && file.extension() == ".part";
 }
 
+StagedStream::StagedStream(const Path& staged, Path file, Index offset)
+    : stream_(staged, offset > 0 ? std::ios::binary | std::ios::in : std::ios::binary),
+      file_(std::move(file)) {
+  go_to(offset);
+}
+
+void StagedStream::write(std::string_view bytes) {
+  stream_.write(bytes.data(), std::ssize(bytes));
+  check();
+}
+
+void StagedStream::go_to(Index offset) {
+  stream_.seekp(offset);
+  check();
+}
+
+void StagedStream::close() {
+  stream_.close();
+  check();
+}
+
+void StagedStream::check() {
+  if (!stream_) {
+    cannot_write(file_);
+  }
+}
+
 void write_file(const Path& file, std::string_view bytes) {
   FileSet files;
   files.add(file, bytes);
@@ -138,17 +163,39 @@ std::string checksum(std::string_view bytes) {
   return fmt::format("{:016x}", XXH3_64bits(bytes.data(), bytes.size()));
 }
 
-std::string checksum_of_parts(std::span<const std::string_view> parts) {
-  const std::unique_ptr<XXH3_state_t, decltype(&XXH3_freeState)> state(XXH3_createState(),
-                                                                       XXH3_freeState);
-  if (!state) {
+RunningChecksum::RunningChecksum() : state_(XXH3_createState(), XXH3_freeState) {
+  if (!state_) {
     throw std::bad_alloc();
   }
-  XXH3_64bits_reset(state.get());
+  XXH3_64bits_reset(state_.get());
+}
+
+void RunningChecksum::add(std::string_view bytes) {
+  XXH3_64bits_update(state_.get(), bytes.data(), bytes.size());
+}
+
+std::string RunningChecksum::value() const {
+  return fmt::format("{:016x}", XXH3_64bits_digest(state_.get()));
+}
+
+std::string checksum_of_parts(std::span<const std::string_view> parts) {
+  RunningChecksum all;
   for (const std::string_view bytes : parts) {
-    XXH3_64bits_update(state.get(), bytes.data(), bytes.size());
+    all.add(bytes);
   }
-  return fmt::format("{:016x}", XXH3_64bits_digest(state.get()));
+  return all.value();
+}
+
+std::string checksum_of_file(const Path& file) {
+  check_readable(file);
+  RunningChecksum all;
+  std::ifstream stream(file, std::ios::binary);
+  for (std::string piece(1 << 20, '\0'); stream;) {
+    check_interruption();
+    all.add(
+        std::string_view(piece).substr(0, stream.read(piece.data(), std::ssize(piece)).gcount()));
+  }
+  return all.value();
 }
 
 std::string checksum(const Vector& values) { return checksum(bytes_of(values)); }

@@ -1,11 +1,15 @@
 #pragma once
 
 #include <filesystem>
+#include <fstream>
+#include <memory>
 #include <span>
 #include <string>
 #include <string_view>
 #include <suptomo/io.hpp>
 #include <vector>
+
+struct XXH3_state_s;
 
 namespace suptomo {
 
@@ -54,6 +58,25 @@ class FileSet {
   std::vector<Entry> entries_;
 };
 
+/// A file of a FileSet that is written piece by piece. Errors throw OutputError.
+class StagedStream {
+ public:
+  StagedStream(FileSet& files, const Path& file) : StagedStream(files.stage(file), file, 0) {}
+  /// Goes on at this place of a staged file, which a library may have begun.
+  StagedStream(const Path& staged, Path file, Index offset);
+
+  void write(std::string_view bytes);
+  void go_to(Index offset);
+  /// Only a stream that was closed is known to be whole.
+  void close();
+
+ private:
+  void check();
+
+  std::ofstream stream_;
+  Path file_;
+};
+
 void write_file(const Path& file, std::string_view bytes);
 /// Makes the folder, and fails now if results could not be written there later.
 void prepare_folder(const Path& folder);
@@ -63,8 +86,21 @@ void prepare_folder(const Path& folder);
 /// Computes XXH3, as 16 hexadecimal digits.
 std::string checksum(std::string_view bytes);
 std::string checksum(const Vector& values);
+/// Reads a file of any size for its checksum.
+std::string checksum_of_file(const Path& file);
 /// Gives the checksum that the parts would have if they were joined.
 std::string checksum_of_parts(std::span<const std::string_view> parts);
+
+/// Computes the checksum of bytes that come piece by piece.
+class RunningChecksum {
+ public:
+  RunningChecksum();
+  void add(std::string_view bytes);
+  [[nodiscard]] std::string value() const;
+
+ private:
+  std::shared_ptr<XXH3_state_s> state_;
+};
 
 inline std::string_view bytes_of(const Vector& values) {
   return {reinterpret_cast<const char*>(values.data()), values.size() * sizeof(float)};

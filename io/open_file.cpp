@@ -142,7 +142,7 @@ void write_array(const Path& file, const Array& array) {
   require_size("the array", array.values, array.shape.size());
   FileSet files;
   if (file.extension() == ".tif" || file.extension() == ".tiff") {
-    add_tiff(files, file, 1, [&](Index /*page*/) { return array; });
+    add_tiff(files, file, sliced_image(array.values, array.shape));
   } else {
     files.add(file, npy_bytes(array));
   }

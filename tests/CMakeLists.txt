@@ -8,7 +8,7 @@ add_executable(suptomo_tests
   core/fourier_test.cpp core/instruction_set_test.cpp core/threads_test.cpp core/vector_math_test.cpp
   experiments/experiments_test.cpp experiments/validation_test.cpp
   io/binary_formats_test.cpp io/hdf5_test.cpp io/stored_matrix_test.cpp io/text_formats_test.cpp
-  io/tiff_test.cpp
+  io/image_files_test.cpp io/tiff_test.cpp
   phantom/phantom_test.cpp
   planning/plan_test.cpp
   projector/blob_projector_test.cpp projector/packed_matrix_test.cpp

@@ -66,10 +66,8 @@ class ProjectCommand final : public Command {
     const Vector stack = project_volume(geometry, grid, volume);
     FileSet files;
     if (is_tiff) {
-      add_tiff(files, out, geometry.plane.views(), [&](Index view) {
-        return Array{{geometry.rows, geometry.plane.rays},
-                     stack.segment(view * geometry.view_size(), geometry.view_size())};
-      });
+      add_tiff(files, out,
+               sliced_image(stack, {geometry.rows, geometry.plane.rays}, geometry.plane.views()));
     } else {
       add_npy(files, out, {geometry.plane.views(), geometry.rows, geometry.plane.rays}, stack);
     }

@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "io/data_file.hpp"
+#include "io/formats/writers/writers.hpp"
 #include "io/stored_matrix.hpp"
 
 namespace suptomo {
@@ -44,15 +45,6 @@ std::string npy_bytes(const Array& array);
 void add_tiff(FileSet& files, const Path& file, Index pages,
               const std::function<Array(Index)>& page);
 
-/// Gives the values of one slice of a volume.
-using SliceSource = std::function<Vector(int slice)>;
-
-/// The size of a voxel. The unit is empty if it is not known.
-struct Calibration {
-  double pixel = 1;
-  double slice_spacing = 1;
-  std::string unit{};
-};
 /// Stages a volume of slices of this shape as ImageJ would save it.
 void add_volume_tiff(FileSet& files, const Path& file, Shape shape, int slices,
                      const SliceSource& read, const Calibration& calibration);

@@ -99,14 +99,6 @@ void add_in_parts(FileSet& files, const Path& file, const std::string& header, i
 
 }  // namespace
 
-std::string npy_header(const std::vector<Index>& shape) {
-  return header_for(fmt::format("{}f4", native_order), shape);
-}
-
-std::string npy_bytes(const Array& array) {
-  return npy_header({array.shape.rows, array.shape.columns}).append(bytes_of(array.values));
-}
-
 void add_stacked_npy(FileSet& files, const Path& file, Shape shape, int slices,
                      const SliceSource& read) {
   add_in_parts(files, file, npy_header({slices, shape.rows, shape.columns}), slices, read);
@@ -115,6 +107,69 @@ void add_stacked_npy(FileSet& files, const Path& file, Shape shape, int slices,
 void add_byte_npy(FileSet& files, const Path& file, const std::vector<Index>& shape, int parts,
                   const std::function<std::vector<std::uint8_t>(int part)>& read) {
   add_in_parts(files, file, header_for("|u1", shape), parts, read);
+}
+
+std::string npy_header(const std::vector<Index>& shape) {
+  return header_for(fmt::format("{}f4", native_order), shape);
+}
+
+std::string npy_bytes(const Array& array) {
+  return npy_header({array.shape.rows, array.shape.columns}).append(bytes_of(array.values));
+}
+
+std::string add_npy(FileSet& files, const Path& file, const SlicedImage& image) {
+  StagedStream stream(files, file);
+  RunningChecksum all;
+  const auto write = [&](std::string_view bytes) {
+    stream.write(bytes);
+    all.add(bytes);
+  };
+  write(npy_header(image.lengths()));
+  for (int slice = 0; slice < image.count(); ++slice) {
+    write(bytes_of(image.read(slice)));
+  }
+  stream.close();
+  return all.value();
+}
+
+void add_byte_npy(FileSet& files, const Path& file, const SlicedImage& image,
+                  const std::function<std::vector<std::uint8_t>(const Vector&)>& convert) {
+  StagedStream stream(files, file);
+  stream.write(header_for("|u1", image.lengths()));
+  for (int slice = 0; slice < image.count(); ++slice) {
+    const std::vector<std::uint8_t> bytes = convert(image.read(slice));
+    stream.write({reinterpret_cast<const char*>(bytes.data()), bytes.size()});
+  }
+  stream.close();
+}
+
+SlicedImage open_written_npy(const Path& file) {
+  check_readable(file);
+  const RawLayout layout = naming(file, [&] {
+    RawLayout found = parse_npy_header(read_start(file, longest_npy_header));
+    require(found.element.name() == "float32" && !found.element.swapped && !found.fortran_order &&
+                found.shape.size() >= 2 && found.shape.size() <= 3,
+            "is not an image as a run writes it: make the run again");
+    check_promise(found.bytes(),
+                  static_cast<double>(file_size(file)) - static_cast<double>(found.start));
+    return found;
+  });
+  const Shape shape{static_cast<int>(layout.shape.end()[-2]),
+                    static_cast<int>(layout.shape.back())};
+  const auto read = [file, start = layout.start, size = shape.size()](int slice) {
+    Vector values(size);
+    const Index bytes = std::ssize(bytes_of(values));
+    std::ifstream stream(file, std::ios::binary);
+    require(stream.seekg(start + slice * bytes)
+                .read(reinterpret_cast<char*>(values.data()), bytes)
+                .good(),
+            "{}: cannot be read to its end: make the run again", file.string());
+    return values;
+  };
+  return {
+      shape,
+      layout.shape.size() == 3 ? std::optional(static_cast<int>(layout.shape[0])) : std::nullopt,
+      read};
 }
 
 std::string add_npy(FileSet& files, const Path& file, const std::vector<Index>& shape,
