@@ -8,6 +8,9 @@
 
 namespace suptomo {
 
+/// A row of a linear operator numbers its columns with an int.
+inline constexpr Index most_projected_voxels = std::numeric_limits<int>::max();
+
 /// The rays of one detector column in one view.
 struct ColumnRays {
   int view = 0;

@@ -13,19 +13,17 @@ class PixelProjector::Plans {
   Plans(ScanGeometry geometry, const Grid& grid)
       : geometry_(std::move(geometry)),
         grid_(grid),
-        stride_(independent_stride(geometry_, grid, grid.pixel * std::numbers::sqrt2)),
-        whole_(plan_all(1)) {}
+        stride_(independent_stride(geometry_, grid, grid.pixel * std::numbers::sqrt2)) {}
 
   void run(std::span<const int> views, bool row_by_row, BandPass pass) {
     const int sets = row_by_row ? stride_ : 1;
-    if (sets > 1) {
-      std::call_once(planned_, [&] { independent_ = plan_all(sets); });
-    }
+    Planned& planned = sets > 1 ? independent_ : whole_;
+    std::call_once(planned.once, [&] { planned.plans = plan_all(sets); });
     std::vector<const ViewPlan*> chosen;
     chosen.reserve(views.size() * sets);
     for (const int view : views) {
       for (int set = 0; set < sets; ++set) {
-        chosen.push_back(&(sets > 1 ? independent_ : whole_)[Index{view} * sets + set]);
+        chosen.push_back(&planned.plans[Index{view} * sets + set]);
       }
     }
     pass.plans = chosen;
@@ -39,6 +37,12 @@ class PixelProjector::Plans {
   }
 
  private:
+  /// Plans are made when they are first needed, which for filtered back-projection is never.
+  struct Planned {
+    std::once_flag once;
+    std::vector<ViewPlan> plans;
+  };
+
   [[nodiscard]] std::vector<ViewPlan> plan_all(int stride) const {
     std::vector<ViewPlan> plans(Index{geometry_.views()} * stride);
     parallel_for(std::ssize(plans), [&](Index index) {
@@ -52,9 +56,8 @@ class PixelProjector::Plans {
   Grid grid_;
   Kernels kernels_;
   int stride_;
-  std::vector<ViewPlan> whole_;
-  std::once_flag planned_;
-  std::vector<ViewPlan> independent_;
+  Planned whole_;
+  Planned independent_;
   std::once_flag measured_;
   Vector norms_;
 };

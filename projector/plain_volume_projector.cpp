@@ -2,12 +2,17 @@
 
 #include "core/parallel.hpp"
 #include "core/require.hpp"
+#include "projector/column_passes.hpp"
 
 namespace suptomo {
 
 PlainVolumeProjector::PlainVolumeProjector(StackGeometry geometry, VolumeGrid grid)
     : geometry_(std::move(geometry)), grid_(grid), plane_(geometry_.plane, grid.plane) {
   geometry_.validate(grid_);
+  require(grid.voxels() <= most_projected_voxels,
+          "{} slices of {} x {} voxels are too many: give fewer --slices, or a larger --pixel with "
+          "a smaller --size",
+          grid.slices, grid.plane.size, grid.plane.size);
   require(
       geometry_.tilt.value == 0,
       "the detector is tilted: give the projector geometry.upright(), and the stack to retilt()");

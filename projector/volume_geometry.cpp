@@ -1,4 +1,3 @@
-#include <limits>
 #include <suptomo/volume_geometry.hpp>
 
 #include "core/parallel.hpp"
@@ -56,10 +55,6 @@ void VolumeGrid::validate() const {
   plane.validate();
   require_within("slices", slices, 1, max_grid_size);
   require(std::isfinite(height), "the volume's height is {}: give a finite one", height);
-  require(voxels() <= std::numeric_limits<int>::max(),
-          "{} slices of {} x {} voxels are too many: give fewer --slices, or a larger --pixel with "
-          "a smaller --size",
-          slices, plane.size, plane.size);
 }
 
 Eigen::Vector2d StackGeometry::position(double ray, double row) const {

@@ -23,7 +23,7 @@ add_executable(suptomo_tests
   solvers/texture_test.cpp solvers/volume_variation_test.cpp
   tomography/center_test.cpp tomography/corrections_test.cpp tomography/detector_blur_test.cpp
   tomography/detail_test.cpp tomography/diagnosis_test.cpp tomography/emission_test.cpp
-  tomography/false_alarms_test.cpp tomography/fbp_test.cpp tomography/methods_test.cpp tomography/prior_test.cpp
+  tomography/false_alarms_test.cpp tomography/fbp_test.cpp tomography/direct_input_test.cpp tomography/methods_test.cpp tomography/prior_test.cpp
   tomography/volumes_test.cpp)
 suptomo_link_layers(suptomo_tests runs experiments)
 if(Catch2_VERSION VERSION_GREATER_EQUAL 3)

@@ -1,9 +1,9 @@
 suptomo_layer(tomography
-  SOURCES epsilon.cpp known_support.cpp methods.cpp pipeline.cpp procedures.cpp recipe.cpp
-          scan_method.cpp scans_in_memory.cpp stack_residual.cpp
-          analytic/fbp.cpp analytic/feldkamp.cpp analytic/gridding.cpp analytic/ray_weights.cpp
-          analytic/rebinning.cpp analytic/sampled_residual.cpp analytic/sinogram_filters.cpp
-          analytic/view_filter.cpp
+  SOURCES cutout.cpp epsilon.cpp known_support.cpp methods.cpp pipeline.cpp procedures.cpp
+          recipe.cpp scan_method.cpp scans_in_memory.cpp stack_residual.cpp
+          analytic/direct_input.cpp analytic/fbp.cpp analytic/feldkamp.cpp analytic/gridding.cpp
+          analytic/ray_weights.cpp analytic/rebinning.cpp analytic/sampled_residual.cpp
+          analytic/sinogram_filters.cpp analytic/view_filter.cpp
           analytic/kernels/back_projection_trial.cpp
           calibrate/calibration.cpp calibrate/causes.cpp calibrate/center.cpp
           calibrate/diagnosis.cpp calibrate/downsampled_scan.cpp calibrate/hardening_strength.cpp

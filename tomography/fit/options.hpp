@@ -117,6 +117,8 @@ struct ScheduleOptions {
   int trial_passes = 0;
   int approach_passes = 0;
   int settling_passes = 0;
+  /// A fit whose μ is given lacks the passes of the search, and settles for so many more.
+  int planned_passes = 0;
   int closing_passes = 0;
   /// Measuring the residual and fitting the offsets takes a third of a pass. It is done at the end
   /// of each stage, and every so many passes.
@@ -137,6 +139,7 @@ inline constexpr ScheduleOptions slice_schedule{.trial_passes = 8,
 inline constexpr ScheduleOptions volume_schedule{.trial_passes = 4,
                                                  .approach_passes = 4,
                                                  .settling_passes = 8,
+                                                 .planned_passes = 16,
                                                  .closing_passes = 14,
                                                  .measure_every = 3,
                                                  .step_factor = 2,

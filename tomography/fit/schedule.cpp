@@ -25,6 +25,7 @@ FitSchedule::FitSchedule(WeightedArt& algorithm, PenaltySteering& penalty,
     begin(searching, problem.first_weight);
     return;
   }
+  was_planned_ = true;
   const int halvings = std::max(std::ilogb(problem.first_weight / plan_.weight), 0);
   begin(halvings > 0 ? approaching : settling, std::ldexp(plan_.weight, halvings));
 }
@@ -53,10 +54,14 @@ double FitSchedule::noise_weight() const {
          algorithm_.gradient_noise();
 }
 
+std::int64_t FitSchedule::settling_passes() const {
+  return options_.settling_passes + (was_planned_ ? options_.planned_passes : 0) + wedge_passes_;
+}
+
 std::int64_t FitSchedule::stage_length() const {
   return stage_ <= trying_blur   ? options_.trial_passes
          : stage_ == approaching ? options_.approach_passes
-         : stage_ == settling    ? options_.settling_passes + wedge_passes_
+         : stage_ == settling    ? settling_passes()
                                  : options_.closing_passes;
 }
 
@@ -208,7 +213,7 @@ int FitSchedule::passes_left() const {
   const int later_trials = stage_ < settling ? std::max(usual_trials - 1 - search_.tried(), 0) : 0;
   return static_cast<int>(std::max<std::int64_t>(stage_length() - stage_passes_, 1)) +
          later_trials * options_.trial_passes +
-         (stage_ < settling ? options_.settling_passes + static_cast<int>(wedge_passes_) : 0) +
+         (stage_ < settling ? static_cast<int>(settling_passes()) : 0) +
          (stage_ < closing ? options_.closing_passes : 0);
 }
 

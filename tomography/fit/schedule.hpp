@@ -66,6 +66,7 @@ class FitSchedule final : public Steering {
   [[nodiscard]] int passes_left() const;
 
  private:
+  [[nodiscard]] std::int64_t settling_passes() const;
   [[nodiscard]] std::int64_t stage_length() const;
   /// Gives how much of a stage lies behind, from 0 to 1.
   [[nodiscard]] double share_done(Stage stage) const;
@@ -86,6 +87,7 @@ class FitSchedule final : public Steering {
   FitPlan plan_;
   /// The passes that the settling takes besides its usual ones.
   std::int64_t wedge_passes_ = 0;
+  bool was_planned_ = false;
   /// The proximity of the blank image, which no sound fit exceeds.
   double blank_proximity_;
   Stage last_stage_ = ended;

@@ -27,7 +27,7 @@ struct VolumeGrid {
   /// These two turn a volume from the order of files into the solvers', and back.
   [[nodiscard]] Vector pack(const Vector& volume) const;
   [[nodiscard]] Vector unpack(const Vector& volume) const;
-  /// Throws InputError unless there are from 1 to 2³¹ − 1 voxels.
+  /// Throws InputError unless the plane and the number of slices are within the limits.
   void validate() const;
   bool operator==(const VolumeGrid&) const = default;
 };
