@@ -102,8 +102,8 @@ void program_on_slices(int slices, benchmark::State& state) {
   const Path folder = std::filesystem::temp_directory_path() / fmt::format("suptomo-{}", getpid());
   const Scan& scan = main_scan();
   FileSet files;
-  add_stacked_npy(files, folder / "scan.npy", scan.geometry.shape(), slices,
-                  [&](int /*slice*/) { return scan.sinogram; });
+  add_npy(files, folder / "scan.npy",
+          {scan.geometry.shape(), slices, [&](int /*slice*/) { return scan.sinogram; }});
   files.commit();
   const std::string script =
       R"(cd "$1" && "$0" reconstruct scan.npy --slice-axis 0 --slice "$2" --spacing "$3" --size "$4" )"

@@ -1,6 +1,7 @@
 #include "cli/run_flags.hpp"
 
 #include "cli/numbers.hpp"
+#include "cli/setting_flags.hpp"
 #include "runs/page/run_wording.hpp"
 
 namespace suptomo {
@@ -15,7 +16,6 @@ void RunFlags::define(CLI::App& command) {
                ->type_name("DIR"),
            command.add_option("--window", window_, "Black and white of image.png [from the image]")
                ->type_name("LO:HI"),
-           command.add_flag("--tiff", recording_.tiff, "Write image.tif too"),
            add_number(command, "--save-every", recording_.save_every,
                       "Keep every N-th iterate in iterates/"),
            add_number(command, "--checkpoint-every", recording_.checkpoint_seconds,
@@ -24,6 +24,9 @@ void RunFlags::define(CLI::App& command) {
        }) {
     option->group("Output");
   }
+  Settings formats;
+  append(formats, settings_of(output_), "Output");
+  add_flags(command, formats);
 }
 
 Recording RunFlags::recording() const {
@@ -31,21 +34,28 @@ Recording RunFlags::recording() const {
   require_nonnegative("checkpoint-every", recording_.checkpoint_seconds);
   Recording recording = recording_;
   recording.folder = out_;
+  recording.formats = formats_of(output_);
   recording.resume = resume_ ? Resume::strictly : Resume::never;
-  if (!window_.empty()) {
-    const auto [black, white] = parse_interval(window_).value_or(std::pair(0, 0));
-    require(black < white, "--window is {}: give LO:HI, with LO below HI", excerpt(window_));
-    recording.window = Window{black, white};
-  }
+  recording.window = parse_window(window_);
   return recording;
+}
+
+std::optional<Window> parse_window(const std::string& text) {
+  if (text.empty()) {
+    return std::nullopt;
+  }
+  const auto [black, white] = parse_interval(text).value_or(std::pair(0, 0));
+  require(black < white, "--window is {}: give LO:HI, with LO below HI", excerpt(text));
+  return Window{black, white};
 }
 
 ExitCode report_run(const RunRecord& record, Console& console) {
   const std::string_view status = to_string(record.status);
   const int iterations = record.iterations;
   console.result(fmt::format(
-      "{}: Res {:.6g}, TV {:.6g}{}, {} iterations, {:.2f} s\n", status,
-      record.residual.value_or(NAN), record.tv.value_or(NAN),
+      "{}: {}TV {:.6g}{}, {} iterations, {:.2f} s\n", status,
+      record.residual ? fmt::format("Res {:.6g}, ", record.residual.value_or(NAN)) : "",
+      record.tv.value_or(NAN),
       record.lower_bound ? fmt::format(" (at least {:.6g})", record.lower_bound.value_or(0.0)) : "",
       iterations, record.seconds));
   if (record.status == Status::interrupted) {

@@ -14,10 +14,14 @@ class RunFlags {
 
  private:
   Recording recording_;
+  OutputRequest output_;
   std::string window_;
   std::string out_;
   bool resume_ = false;
 };
+
+/// Reads the text of --window, which may be empty.
+std::optional<Window> parse_window(const std::string& text);
 
 /// Prints the result, and says what to do if the run fell short.
 ExitCode report_run(const RunRecord& record, Console& console);

@@ -9,9 +9,9 @@ add_custom_target(suptomo_fingerprint COMMAND ${fingerprint} BYPRODUCTS ${versio
                   COMMENT "Checking the source")
 
 suptomo_layer(runs
-  SOURCES bounds_run.cpp earlier_rule.cpp evaluation.cpp jobs.cpp reconstruction.cpp
-          recorded_run.cpp scan_run.cpp simulation.cpp simulation_files.cpp slabs.cpp
-          slice_stack.cpp slurm.cpp system_run.cpp volume_memory.cpp ${version_file}
+  SOURCES bounds_run.cpp earlier_rule.cpp evaluation.cpp jobs.cpp memory_plan.cpp reconstruction.cpp
+          reconstruction_request.cpp recorded_run.cpp scan_run.cpp simulation.cpp
+          simulation_files.cpp slabs.cpp slice_stack.cpp slurm.cpp system_run.cpp ${version_file}
           input/correction_flags.cpp input/detector_fields.cpp input/field_frames.cpp
           input/geometry_json.cpp input/geometry_request.cpp input/method_request.cpp
           input/opened_scan.cpp input/parameters.cpp input/phantom_source.cpp
@@ -23,8 +23,8 @@ suptomo_layer(runs
           plans/matrad_plan.cpp plans/plan_case.cpp plans/plan_report.cpp plans/plan_run.cpp
           plans/plan_tables.cpp
           record/checkpoint_file.cpp record/earlier_files.cpp record/history.cpp record/identity.cpp
-          record/joined_record.cpp record/recorder.cpp record/run_folder.cpp record/run_record.cpp
-          record/volume_form.cpp
+          record/image_files.cpp record/joined_record.cpp record/pictures.cpp record/recorder.cpp
+          record/run_folder.cpp record/run_record.cpp record/scan_form.cpp
           suite/experiment_file.cpp suite/flag_list.cpp suite/plots.cpp suite/report.cpp
           suite/results.cpp suite/suite.cpp suite/suite_method.cpp suite/suite_run.cpp
           suite/suite_scan.cpp suite/tables.cpp

@@ -93,10 +93,10 @@ std::vector<std::uint64_t> parse_seeds(const std::string& text) {
   return {seeds.begin(), seeds.end()};
 }
 
-int threads_for_slice(Index pixels, Index rays) {
+int threads_for_slice(Index pixels, Index rays, bool is_direct) {
   constexpr Index pixels_per_thread = Index{512} * 512;
   // The rays count too, so that the memory for each thread stays small.
-  const Index size = std::max(pixels, rays / 4);
+  const Index size = is_direct ? 1 : std::max(pixels, rays / 4);
   return static_cast<int>(std::min<Index>((size - 1) / pixels_per_thread + 1, usual_job_threads));
 }
 

@@ -23,8 +23,9 @@ struct Job {
 };
 
 /// Gives Job::threads for a run on a slice. Runs with a core each never wait for one another, which
-/// is fastest while an image fits into the cache that a core has to itself.
-int threads_for_slice(Index pixels, Index rays);
+/// is fastest while an image fits into the cache that a core has to itself. A direct method
+/// passes through its image only once, so a core each is always fastest for it.
+int threads_for_slice(Index pixels, Index rays, bool is_direct = false);
 
 /// One of `count` shares of the jobs. `index` counts from 0.
 struct Shard {

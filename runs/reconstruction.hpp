@@ -9,7 +9,14 @@ namespace suptomo {
 /// The request must outlive its settings.
 Settings settings_of(ReconstructionRequest& request);
 
-/// Reconstructs a slice or a volume, in slabs if it must, and returns the record.
+/// Says whether the image is made of slices or slabs that are runs of their own.
+bool has_parts(const ScanRun& run);
+/// These two give the jobs for a stack's slices or a volume's slabs, and gather them when all are
+/// finished.
+std::vector<Job> part_jobs(ScanRun& run, const Recording& recording);
+RunRecord gather_parts(const ScanRun& run, const Recording& recording);
+
+/// Reconstructs the whole image, in parts if it has any, and returns the record.
 RunRecord record_whole(ScanRun& run, const Recording& recording, Watcher& watcher);
 
 /// Reconstructs any scan into memory, and returns the record.

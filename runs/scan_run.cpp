@@ -4,78 +4,17 @@
 
 #include "core/require.hpp"
 #include "io/system/memory.hpp"
-#include "runs/earlier_rule.hpp"
 #include "runs/input/geometry_json.hpp"
 #include "runs/record/checkpoint_file.hpp"
 #include "runs/record/identity.hpp"
 #include "runs/record/recorder.hpp"
 #include "runs/record/run_folder.hpp"
-#include "runs/record/slice_form.hpp"
-#include "runs/record/volume_form.hpp"
+#include "runs/record/scan_form.hpp"
+#include "runs/record/stream_log.hpp"
+#include "tomography/procedures.hpp"
 
 namespace suptomo {
 namespace {
-
-ReconstructionRequest with_kind_of_data(ReconstructionRequest request) {
-  const auto algorithm = request.method.given.find("algorithm");
-  request.scan.may_be_emission =
-      algorithm != request.method.given.end() && algorithm->second.ends_with("em");
-  return request;
-}
-
-double memory_of(const ReconstructionRequest& request) {
-  require_positive("memory", request.gigabytes.value_or(1));
-  return request.gigabytes ? *request.gigabytes * 1e9 : usable_memory();
-}
-
-/// Opens the scan, and refuses what its header shows to be too large.
-OpenedScan open_within_memory(const ReconstructionRequest& request, const Recording& recording,
-                              Watcher& watcher) {
-  OpenedScan scan = open_scan(request.scan, watcher);
-  const Grid plane = scan.settings.grid(scan.geometry.plane);
-  if (!scan.settings.is_volume()) {
-    require(!request.gigabytes,
-            "--memory would have no effect on single slices: add --cone or --joint");
-    require_memory_for(plane.pixels() * (recording.kept != nullptr ? scan.geometry.rows : 1));
-    return scan;
-  }
-  Watcher silent;
-  const ScanMethod method = method_of(request, plane, silent);
-  method.validate(true, scan.geometry.cone);
-  StackGeometry used = scan.geometry;
-  used.plane = request.scan.geometry.thinned(used.plane);
-  const VolumeGrid grid = scan.settings.volume(used, plane);
-  plan_memory(used, grid, least_region(used, grid), method, memory_of(request),
-              recording.kept == nullptr);
-  return scan;
-}
-
-ExaminedScan examine_input(const ScanInput& input, const ReconstructionRequest& request,
-                           const Recording& recording, Watcher& watcher) {
-  RowSource source = input.source();
-  VolumeGrid grid = input.grid();
-  ScanMethod method = method_of(request, grid.plane, watcher);
-  if (const auto earlier =
-          problem_of_release_1_0(input, grid.plane, method, request.flags.correct, recording)) {
-    source.geometry.plane = earlier->geometry;
-    grid.plane = earlier->grid;
-    method.corrections.reset();
-    if (method.recipe.criterion == CriterionKind::automatic) {
-      method.recipe.criterion = CriterionKind::tv;
-    }
-    watcher.note(fmt::format(
-        "{} holds work that was begun without corrections, with the center at ray {:.2f} and {} "
-        "pixels a side, and goes on in that way: give another --out to start anew",
-        recording.folder.string(), earlier->geometry.axis(), grid.plane.size));
-  }
-  std::vector<Index> lengths = {grid.slices, grid.plane.size, grid.plane.size};
-  method.recipe.start =
-      request.method.first_iterate({lengths.begin() + (grid.slices > 1 ? 0 : 1), lengths.end()});
-  method.recipe.prior.mask = request.prior.read_mask(grid);
-  method.factors = input.beside_rays(request.method.factors, "--factors");
-  method.background = input.beside_rays(request.method.background, "--background");
-  return examine(std::move(source), grid, std::move(method));
-}
 
 class OwnProcedure final : public Procedure {
  public:
@@ -95,22 +34,6 @@ class OwnProcedure final : public Procedure {
 
 }  // namespace
 
-ScanMethod method_of(const ReconstructionRequest& request, const Grid& grid, Watcher& watcher) {
-  const std::optional<double>& blob_step = request.flags.blob_step;
-  const Recipe recipe = request.method.recipe(blob_step ? blob_grid(grid, *blob_step) : grid);
-  ScanMethod method{recipe, requested_corrections(request.flags, recipe, watcher), blob_step,
-                    request.diagnoses};
-  require(method.corrections || request.prior.any_flag().empty(),
-          "--{} would have no effect: it needs the default method, with its corrections",
-          request.prior.any_flag());
-  method.recipe.prior = request.prior.without_mask();
-  if (method.corrections && !recipe.epsilon && !recipe.own.is_given() &&
-      !request.method.given.contains("criterion")) {
-    method.recipe.criterion = CriterionKind::automatic;
-  }
-  return method;
-}
-
 ScanRun::ScanRun(const ReconstructionRequest& request, const Recording& recording, Watcher& watcher)
     : request_(with_kind_of_data(request)),
       input_(open_within_memory(request_, recording, watcher), watcher,
@@ -124,14 +47,28 @@ ScanRun::ScanRun(const ReconstructionRequest& request, const Recording& recordin
     watcher.warn(warning.message);
   }
   const RowSource& source = scan_.source;
+  const MemoryNeeds needs{source.geometry, scan_.grid,  scan_.survey.region,
+                          scan_.method,    scan_.patch, recording.kept != nullptr};
   if (source.joined) {
-    memory_ = plan_memory(source.geometry, scan_.grid, scan_.survey.region, scan_.method,
-                          memory_of(request), recording.kept == nullptr);
-    watcher.note(fmt::format("{0} slices of {1} x {1} voxels need about {2} of memory{3}",
-                             scan_.grid.slices, scan_.grid.plane.size,
-                             bytes_in_words(memory_.bytes),
-                             memory_.slab_rows ? ", in overlapping slabs" : ""));
-  } else if (scan_.method.corrections && source.geometry.rows > 1) {
+    memory_ = plan_memory(needs, memory_of(request));
+    const std::size_t slabs = memory_.slabs.size();
+    require(slabs == 1 || !request.own_method,
+            "a method of your own cannot work in slabs: give a smaller volume, or more memory");
+    watcher.note(fmt::format("{} slices of {} x {} voxels need about {} of memory{}",
+                             scan_.wanted_slices().size(), scan_.patch.shape.rows,
+                             scan_.patch.shape.columns, bytes_in_words(memory_.bytes),
+                             slabs > 1 ? fmt::format(", in {} slabs", slabs) : ""));
+  } else {
+    // The estimate for a slice is rough, so only a limit that was given is a reason to refuse.
+    const double each = slices_in_memory_at_once(needs, INFINITY).second;
+    slices_at_once_ =
+        slices_in_memory_at_once(
+            needs, request.gigabytes ? memory_of(request) : std::max(each, usable_memory()))
+            .first;
+    memory_.bytes = each;
+  }
+  if (scan_.method.corrections &&
+      (source.joined ? memory_.slabs.size() : source.geometry.rows) > 1) {
     for (const int row : quarter_rows(source.geometry.rows)) {
       const Measurements measured = source.read(row);
       plan_checksum_ =
@@ -140,12 +77,10 @@ ScanRun::ScanRun(const ReconstructionRequest& request, const Recording& recordin
   }
 }
 
-Calibration ScanRun::voxel_scale() const {
-  const StackGeometry& stack = scan_.source.geometry;
-  const double pixel = scan_.grid.plane.pixel;
-  const double row_at_axis =
-      stack.row_pitch() * stack.plane.spacing_at_axis() / stack.plane.spacing;
-  return {pixel, stack.cone ? pixel : row_at_axis, input_.settings().unit.value_or("")};
+int ScanRun::threads_per_slice() const {
+  return std::max(threads_for_slice(scan_.projector.columns(), scan_.projector.rows(),
+                                    scan_.method.is_direct()),
+                  all_threads_ / (slices_at_once_ + 1) + 1);
 }
 
 Json ScanRun::identity_of(const ScanPart& part) const {
@@ -159,6 +94,18 @@ Json ScanRun::identity_of(const ScanPart& part) const {
   if (method.blob_step) {
     identity["geometry"]["blobs"] = *method.blob_step;
   }
+  if (const auto& middle = input_.settings().middle) {
+    identity["geometry"]["middle"] = *middle;
+  }
+  if (!request_.region.empty()) {
+    identity["geometry"]["region"] = request_.region;
+  }
+  if (memory_.slabs.size() > 1) {
+    identity["slab"] = {{"rows", {part.slices.begin, part.slices.end}}};
+  }
+  if (method.filters != Corrections{}) {
+    identity["parameters"]["correct"] = list_of(method.filters);
+  }
   if (!method.corrections) {
     return identity;
   }
@@ -166,6 +113,10 @@ Json ScanRun::identity_of(const ScanPart& part) const {
   identity["parameters"]["correct"] = chosen ? list_of(*chosen) : "auto";
   if (source.joined) {
     identity["counts_checksum"] = checksum(part.stack.weights);
+    if (!plan_checksum_.empty()) {
+      identity["plan_checksum"] =
+          fmt::format("{} {}:{}", plan_checksum_, planning_slab().begin, planning_slab().end);
+    }
   } else {
     identity["counts_checksum"] =
         checksum(source.read(static_cast<int>(part.region.rows.begin)).counts);
@@ -174,11 +125,35 @@ Json ScanRun::identity_of(const ScanPart& part) const {
   return identity;
 }
 
-std::optional<std::string> ScanRun::why_unfinished(int row, const Path& folder) const {
+std::optional<std::string> ScanRun::why_unfinished(Range slices, const Path& folder) const {
   if (std::error_code ignored; !exists(folder / "run.json", ignored)) {
-    return "is missing";  // That is known without reading the slice.
+    return "is missing";  // That is known without reading the data.
   }
-  return suptomo::why_unfinished(folder, identity_of(read_part(scan_, {row, row + 1})));
+  if (const std::scoped_lock lock(finishing_); finished_.contains(folder)) {
+    return std::nullopt;
+  }
+  ScanPart part = read_part(scan_, slices);
+  Json identity = identity_of(part);
+  if (scan_.is_streamed()) {
+    const int views = scan_.source.geometry.plane.views();
+    StreamLog log(part.stream, views);
+    parallel_for(views, [&](Index view) { part.stream.read(static_cast<int>(view)); });
+    identity["input_checksum"] = log.checksum();
+  }
+  std::optional<std::string> reason = suptomo::why_unfinished(folder, identity);
+  if (const std::scoped_lock lock(finishing_); !reason) {
+    finished_.insert(folder);
+  }
+  return reason;
+}
+
+Range ScanRun::planning_slab() const {
+  const StackGeometry& stack = scan_.source.geometry;
+  const auto distance = [&](const VolumeSlab& slab) {
+    const Range rows = slab_region(stack, scan_.grid, scan_.survey.region, slab.kept).rows;
+    return std::abs(rows.begin + rows.end - 1 - 2 * scan_.survey.strongest_row);
+  };
+  return std::ranges::min(memory_.slabs, {}, distance).slices;
 }
 
 std::optional<FitPlan> ScanRun::plan_of_release_1_1() const {
@@ -203,26 +178,30 @@ std::optional<FitPlan> ScanRun::plan_of_release_1_1() const {
   return std::nullopt;
 }
 
-/// Every shard of a stack arrives at this same plan.
-FitPlan ScanRun::stack_plan(const OnProgress& on_progress) {
+/// Every shard arrives at this same plan.
+FitPlan ScanRun::shared_plan(const OnProgress& on_progress) {
   const std::scoped_lock lock(planning_);
-  if (!stack_plan_) {
-    stack_plan_ = plan_of_release_1_1();
+  if (!shared_plan_ && !scan_.source.joined) {
+    shared_plan_ = plan_of_release_1_1();
   }
-  if (!stack_plan_) {
+  if (!shared_plan_) {
     // The jobs beside this one wait for the plan, so their threads are free.
     const int own_threads = threads();
     set_threads(all_threads_);
-    stack_plan_ = plan_for_stack(scan_, on_progress);
+    shared_plan_ =
+        scan_.source.joined
+            ? search_plan(scan_, read_part(scan_, planning_slab(), on_progress), on_progress)
+            : plan_for_stack(scan_, on_progress);
     set_threads(own_threads);
   }
-  return *stack_plan_;
+  return *shared_plan_;
 }
 
-std::unique_ptr<Procedure> ScanRun::procedure_for(const ScanPart& part, SharedPlan shared_plan,
-                                                  RunFacts& facts) const {
+std::unique_ptr<Procedure> ScanRun::procedure_for(const ScanPart& part, RunFacts& facts) {
   if (!request_.own_method) {
-    return choose_procedure(scan_, part, std::move(shared_plan));
+    return choose_procedure(
+        scan_, part,
+        plan_checksum_.empty() ? SharedPlan() : std::bind_front(&ScanRun::shared_plan, this));
   }
   const OwnMethod& own = *request_.own_method;
   facts.method = {"python", "residual", 0, own.epsilon.has_value()};
@@ -240,11 +219,14 @@ std::unique_ptr<Procedure> ScanRun::procedure_for(const ScanPart& part, SharedPl
   return std::make_unique<OwnProcedure>(own, part.grid);
 }
 
-RunRecord ScanRun::record_part(Range rows, Recording recording, Watcher& watcher,
-                               const std::optional<FitPlan>& plan) {
+RunRecord ScanRun::record_part(Range slices, Range saved, Recording recording, Watcher& watcher) {
   const StopRequest stop = [&] { return watcher.stop_requested(); };
   const InterruptionScope while_preparing(&stop);
-  ScanPart part = read_part(scan_, rows, progress_to(watcher, recording.name));
+  if (scan_.source.joined && !plan_checksum_.empty()) {
+    shared_plan(
+        progress_to(watcher, recording.name));  // There is no room for its slab beside this one.
+  }
+  ScanPart part = read_part(scan_, slices, progress_to(watcher, recording.name));
   if (part.stack.dead > 0 && !scan_.method.corrections) {
     part.warnings.push_back(input_.dead_warning(part.stack.dead, part.stack.values.size()));
   }
@@ -253,38 +235,32 @@ RunRecord ScanRun::record_part(Range rows, Recording recording, Watcher& watcher
   }
   RunFacts facts{method_facts(scan_.method.recipe), identity_of(part),
                  joined_warnings({input_.warnings(), scan_.warnings, part.warnings})};
+  facts.voxels = calibration_of(scan_, saved.begin, unit());
   recording.source = input_.description();
   if (request_.flags.correct) {
     recording.source["correct"] = *request_.flags.correct;
   }
-
-  // Res is that of the counts once they are corrected for what the activity does not explain.
-  WeightedStack corrected;
-  if (part.emission.is_given()) {
-    corrected = {part.stack.geometry, part.emission.corrected(part.stack.values)};
-  }
-  const WeightedStack& measured = part.emission.is_given() ? corrected : part.stack;
-
   if (!scan_.source.joined) {
-    recording.source["slice"] = input_.opened().slices[rows.begin];
-    const SharedPlan shared =
-        plan_checksum_.empty() ? SharedPlan() : std::bind_front(&ScanRun::stack_plan, this);
-    return record_procedure(*procedure_for(part, shared, facts),
-                            EquationsForm(scan_.projector, part.grid.plane, measured.values), facts,
-                            recording, watcher);
+    recording.source["slice"] = input_.opened().slices[slices.begin];
   }
-  if (memory_.slab_rows) {
-    facts.identity["slab"] = {{"rows", {rows.begin, rows.end}},
-                              {"weight", plan ? plan->weight : 0}};
-    if (!suptomo::why_unfinished(recording.folder, facts.identity)) {
-      return read_record(recording.folder);
-    }
+  const ScanGeometry& plane = scan_.source.geometry.plane;
+  StreamLog log(part.stream, scan_.is_streamed() ? plane.views() : 0);
+  if (scan_.is_streamed()) {
+    facts.describe = [&](RunRecord& record) {
+      record.identity["input_checksum"] = log.checksum();
+      if (log.dead() > 0) {
+        record.warnings.push_back(
+            input_.dead_warning(log.dead(), part.region.rows.size() * plane.shape().size()));
+        watcher.warn(record.warnings.back().message);
+      }
+    };
   }
-  const SharedPlan shared =
-      plan ? [&](const OnProgress& /*on_progress*/) { return *plan; } : SharedPlan();
-  return record_procedure(*procedure_for(part, shared, facts),
-                          VolumeForm(measured, part.grid, voxel_scale()), facts, recording,
-                          watcher);
+  RunRecord record = record_procedure(
+      *procedure_for(part, facts), ScanForm(scan_, part, saved, unit()), facts, recording, watcher);
+  if (const std::scoped_lock lock(finishing_); record.status != Status::interrupted) {
+    finished_.insert(recording.folder);
+  }
+  return record;
 }
 
 }  // namespace suptomo

@@ -2,44 +2,13 @@
 
 // A reconstruction as a user asks for it: the pipeline of tomography/, between a file and a record.
 
-#include "io/formats/formats.hpp"
-#include "runs/input/correction_flags.hpp"
-#include "runs/input/method_request.hpp"
-#include "runs/input/prior_request.hpp"
-#include "runs/input/scan_input.hpp"
+#include <mutex>
+
+#include "runs/memory_plan.hpp"
+#include "runs/reconstruction_request.hpp"
 #include "runs/record/recorder.hpp"
-#include "runs/record/recording.hpp"
-#include "runs/record/run_record.hpp"
-#include "runs/volume_memory.hpp"
-#include "tomography/pipeline.hpp"
 
 namespace suptomo {
-
-/// A whole method of the user's own, of which only the result is seen.
-struct OwnMethod {
-  /// They take the place of the record's parameters.
-  Json parameters;
-  /// Gives the image for this grid, in the order of files. It is judged by `epsilon`, if that is
-  /// given.
-  std::function<Result(const VolumeGrid&)> run;
-  std::optional<double> epsilon{};
-};
-
-struct ReconstructionRequest {
-  ScanRequest scan{};
-  MethodRequest method{};
-  CorrectionFlags flags{};
-  /// The most memory for a volume.
-  std::optional<double> gigabytes{};
-  /// Whether the geometry is checked against the data.
-  bool diagnoses = true;
-  /// If it is given, it takes the place of `method`.
-  std::optional<OwnMethod> own_method{};
-  PriorRequest prior{};
-};
-
-/// Gives the method that a request names, for an image on this grid. Throws InputError.
-ScanMethod method_of(const ReconstructionRequest& request, const Grid& grid, Watcher& watcher);
 
 class ScanRun {
  public:
@@ -49,36 +18,43 @@ class ScanRun {
 
   [[nodiscard]] const ScanInput& input() const { return input_; }
   [[nodiscard]] const ExaminedScan& scan() const { return scan_; }
-  /// Gives the most rows of a slab, if the volume has to be made in slabs.
-  [[nodiscard]] std::optional<int> slab_rows() const { return memory_.slab_rows; }
-  /// Gives the scale of a volume's TIFF.
-  [[nodiscard]] Calibration voxel_scale() const;
+  /// Only a volume has slabs.
+  [[nodiscard]] const MemoryPlan& memory() const { return memory_; }
+  /// Gives the fewest threads for each of a stack's slices, so that those under way fit in memory.
+  [[nodiscard]] int threads_per_slice() const;
+  /// Gives the unit of the lengths, or nothing.
+  [[nodiscard]] std::string unit() const { return input_.settings().unit.value_or(""); }
 
-  /// Reconstructs some rows, and returns their record. A slab that is finished is not made again.
-  /// `plan` is that of an earlier slab. Several threads may call this at once.
-  RunRecord record_part(Range rows, Recording recording, Watcher& watcher,
-                        const std::optional<FitPlan>& plan = {});
-  /// Says why a folder does not hold the finished slice of this row.
-  [[nodiscard]] std::optional<std::string> why_unfinished(int row, const Path& folder) const;
+  /// Reconstructs some slices of the grid, saves those in `saved`, and returns their record.
+  /// Several threads may call this at once.
+  RunRecord record_part(Range slices, Range saved, Recording recording, Watcher& watcher);
+  /// Says why a folder does not hold these slices, finished.
+  [[nodiscard]] std::optional<std::string> why_unfinished(Range slices, const Path& folder) const;
 
  private:
+  /// If the part's views are streamed, its `input_checksum` is that of none.
   [[nodiscard]] Json identity_of(const ScanPart& part) const;
-  std::unique_ptr<Procedure> procedure_for(const ScanPart& part, SharedPlan shared_plan,
-                                           RunFacts& facts) const;
+  std::unique_ptr<Procedure> procedure_for(const ScanPart& part, RunFacts& facts);
+  /// Gives the slab that sees the most of the object.
+  [[nodiscard]] Range planning_slab() const;
   /// Gives the plan with which release 1.1 has begun this stack, so that the other slices match.
   [[nodiscard]] std::optional<FitPlan> plan_of_release_1_1() const;
-  FitPlan stack_plan(const OnProgress& on_progress);
+  FitPlan shared_plan(const OnProgress& on_progress);
 
   ReconstructionRequest request_;
   ScanInput input_;
   ExaminedScan scan_;
   MemoryPlan memory_;
-  /// Stands for the slices from which a stack's plan is made.
+  int slices_at_once_ = max_grid_size;
+  /// If the parts share a plan, this stands for the rows from which that is made.
   std::string plan_checksum_;
   Path folder_;
   int all_threads_;
   std::mutex planning_;
-  std::optional<FitPlan> stack_plan_;
+  std::optional<FitPlan> shared_plan_;
+  /// The folders that this has finished, or found finished. Their data need not be read again.
+  mutable std::set<Path> finished_;
+  mutable std::mutex finishing_;
 };
 
 }  // namespace suptomo

@@ -2,7 +2,7 @@
 
 #include "io/drawing/picture.hpp"
 #include "io/formats/formats.hpp"
-#include "runs/record/volume_form.hpp"
+#include "runs/record/pictures.hpp"
 
 namespace suptomo {
 namespace {
@@ -25,13 +25,11 @@ void add_slice_files(FileSet& files, const Path& folder, const Simulation& made)
 void add_stack_files(FileSet& files, const Path& folder, const Simulation& made) {
   const StackGeometry& geometry = made.geometry;
   const VolumeGrid& grid = made.grid;
-  const auto read = [&](int slice) -> Vector {
-    return made.phantom.segment(slice * grid.plane.pixels(), grid.plane.pixels());
-  };
   const Array view{{geometry.rows, geometry.plane.rays}, made.sinogram.head(geometry.view_size())};
   add_npy(files, folder / "phantom.npy", {grid.slices, grid.plane.size, grid.plane.size},
           made.phantom);
-  files.add(folder / "phantom.png", three_cuts(grid.plane, read, grid.slices, made.window).first);
+  files.add(folder / "phantom.png",
+            volume_pictures(sliced_image(made.phantom, grid.plane, grid.slices), made.window).png);
   files.add(folder / "sinogram.png", png_bytes(to_picture(view, automatic_window(view.values))));
   files.add(folder / "geometry.toml", geometry_file_text(geometry, grid, "cm"));
   add_npy(files, folder / "sinogram.npy",

@@ -4,35 +4,13 @@
 
 #include <atomic>
 
-#include "io/drawing/picture.hpp"
-#include "io/formats/formats.hpp"
 #include "runs/page/run_page.hpp"
-#include "runs/record/earlier_files.hpp"
 #include "runs/record/joined_record.hpp"
 #include "runs/record/run_folder.hpp"
+#include "runs/record/scan_form.hpp"
 
 namespace suptomo {
 namespace {
-
-int threads_per_slice(const ExaminedScan& scan) {
-  return threads_for_slice(scan.projector.columns(), scan.projector.rows());
-}
-
-/// Adds the volume's arrays. It reads one slice at a time, since a volume need not fit in
-/// memory.
-void stack_images(FileSet& files, const Recording& recording, const std::vector<int>& slices,
-                  Shape shape) {
-  const auto page = [&](Index index) {
-    check_interruption();
-    return read_array(slice_folder(recording, slices[index]) / "image.npy");
-  };
-
-  add_stacked_npy(files, recording.folder / "image.npy", shape, static_cast<int>(slices.size()),
-                  [&](int index) { return page(index).values; });
-  if (recording.tiff) {
-    add_tiff(files, recording.folder / "image.tif", std::ssize(slices), page);
-  }
-}
 
 /// A slice is finished without its history, so a volume does not fail for the lack of one.
 History history_if_kept(const Path& folder) {
@@ -43,65 +21,84 @@ History history_if_kept(const Path& folder) {
   }
 }
 
+/// Lists the numbers of the wanted slices.
+std::span<const int> wanted_numbers(const ScanRun& run) {
+  const Range wanted = run.scan().wanted_slices();
+  return std::span(run.input().opened().slices).subspan(wanted.begin, wanted.size());
+}
+
+/// An image that is only a part of the grid has none.
+std::optional<ShownValues> residual_of_slice(const ExaminedScan& scan, Index row, int number,
+                                             const Vector& image) {
+  if (!is_whole_grid(scan)) {
+    return std::nullopt;
+  }
+  const Vector sinogram = scan.source.read(static_cast<int>(row)).sinogram;
+  if (!scan.method.is_direct()) {
+    return shown_residual(
+        {scan.projector.geometry().shape(), sinogram - scan.projector.forward(image)}, number);
+  }
+  SampledResidual residual = direct_residual(scan, sinogram);
+  residual.subtract({scan.grid.plane, 1}, image);
+  return shown_residual({residual.shape(), residual.middle_row()}, number);
+}
+
 }  // namespace
 
 std::vector<Job> slice_jobs(ScanRun& run, const Recording& recording) {
   std::vector<Job> jobs;
-  for (int row = 0; const int slice : run.input().opened().slices) {
+  for (Index row = run.scan().wanted_slices().begin; const int slice : wanted_numbers(run)) {
+    const Range one{row, row + 1};
     const Recording own =
         part_recording(recording, slice_folder(recording, slice), fmt::format("slice {}", slice));
-    const auto perform = [&run, own, row](Watcher& watcher) {
-      const Status status = run.record_part({row, row + 1}, own, watcher).status;
+    const auto perform = [&run, own, one](Watcher& watcher) {
+      const Status status = run.record_part(one, one, own, watcher).status;
       if (status == Status::interrupted) {
         throw Interrupted();
       }
       watcher.note(fmt::format("{}: {}", own.name, to_string(status)));
     };
-    jobs.push_back({own.name, [&run, own, row] { return run.why_unfinished(row, own.folder); },
-                    perform, threads_per_slice(run.scan())});
+    jobs.push_back({own.name, [&run, own, one] { return run.why_unfinished(one, own.folder); },
+                    perform, run.threads_per_slice()});
     ++row;
   }
   return jobs;
 }
 
 RunRecord gather_slices(const ScanRun& run, const Recording& recording) {
-  const std::vector<int>& slices = run.input().opened().slices;
-  const auto image_of = [&](int slice) {
-    return read_array(slice_folder(recording, slice) / "image.npy");
-  };
+  const ExaminedScan& scan = run.scan();
+  const std::span<const int> slices = wanted_numbers(run);
   JoinedRecord joined;
   for (const int slice : slices) {
     joined.add_slice(slice, read_record(slice_folder(recording, slice)));
   }
-  const RunRecord& record = joined.whole();
-  const ExaminedScan& scan = run.scan();
-  const int middle_row = scan.source.geometry.rows / 2;
-  const int middle = slices[middle_row];
-  const Array image = image_of(middle);
-  const Window window = recording.window.value_or(automatic_window(image.values));
-  const Array residual{scan.projector.geometry().shape(), scan.source.read(middle_row).sinogram -
-                                                              scan.projector.forward(image.values)};
-  const RunExhibits exhibits{
-      shown_volume(slices, image.shape, [&](int slice) { return image_of(slice).values; }), window,
-      shown_residual(residual, middle), history_if_kept(slice_folder(recording, middle))};
-
+  const auto read = [&](int index) {
+    check_interruption();
+    return open_written_npy(slice_folder(recording, slices[index]) / "image.npy").read(0);
+  };
+  const Index first = scan.wanted_slices().begin;
+  const SlicedImage volume{scan.patch.shape, static_cast<int>(slices.size()), read,
+                           calibration_of(scan, first, run.unit())};
+  const int middle = volume.count() / 2;
+  const Array image{volume.shape, read(middle)};
+  Pictures pictures = slice_pictures(image, recording.window);
+  pictures.values = shown_volume(volume, slices.front());
+  RunRecord record = joined.whole();
   FileSet files;
-  stack_images(files, recording, slices, image.shape);
-  add_labels(
-      files, recording.folder, record, {std::ssize(slices), image.shape.rows, image.shape.columns},
-      static_cast<int>(slices.size()), [&](int index) { return image_of(slices[index]).values; });
-  files.add(recording.folder / "image.png", png_bytes(to_picture(image, window)));
-  files.add(recording.folder / "report.html", run_page(record, exhibits));
-  publish_run(files, recording.folder, record);
+  publish_image(files, recording, volume, std::move(pictures),
+                residual_of_slice(scan, first + middle, slices[middle], image.values),
+                history_if_kept(slice_folder(recording, slices[middle])), record);
   return record;
 }
 
 RunRecord slices_in_memory(ScanRun& run, KeptResult& kept, Watcher& watcher) {
-  const std::vector<int>& slices = run.input().opened().slices;
+  const std::span<const int> slices = wanted_numbers(run);
+  const Index first = run.scan().wanted_slices().begin;
   const Grid& grid = run.scan().grid.plane;
-  kept.lengths = {std::ssize(slices), grid.size, grid.size};
+  const Shape shape = run.scan().patch.shape;
+  kept.lengths = {std::ssize(slices), shape.rows, shape.columns};
   kept.iterate_lengths = {grid.size, grid.size};
-  kept.image = Vector::Zero(grid.pixels() * std::ssize(slices));
+  kept.image = Vector::Zero(shape.size() * std::ssize(slices));
   std::vector<std::optional<RunRecord>> records(slices.size());
   std::atomic<bool> is_stopped = false;
   std::vector<Job> jobs;
@@ -111,16 +108,16 @@ RunRecord slices_in_memory(ScanRun& run, KeptResult& kept, Watcher& watcher) {
         return;
       }
       KeptResult own{kept.on_iterate};
+      const Range one{first + row, first + row + 1};
       const RunRecord& record = records[row].emplace(run.record_part(
-          {row, row + 1}, {.name = fmt::format("slice {}", slices[row]), .kept = &own},
-          own_watcher));
-      kept.image.segment(row * grid.pixels(), grid.pixels()) = own.image;
+          one, one, {.name = fmt::format("slice {}", slices[row]), .kept = &own}, own_watcher));
+      kept.image.segment(row * shape.size(), shape.size()) = own.image;
       if (row == std::ssize(slices) / 2) {
         kept.history = std::move(own.history);
       }
       is_stopped = is_stopped || record.status == Status::interrupted;
     };
-    jobs.push_back({"", [] { return "is missing"; }, perform, threads_per_slice(run.scan())});
+    jobs.push_back({"", [] { return "is missing"; }, perform, run.threads_per_slice()});
   }
   // The caller's own functions see one slice after another.
   if (run.scan().method.recipe.own.is_given() || kept.on_iterate) {

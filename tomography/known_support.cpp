@@ -98,9 +98,8 @@ Vector support_of(const ExaminedScan& scan, const ScanPart& part, const FitRegio
     const FitRegion margin{.rows = {}, .margin = region.margin};
     return 1 - margin.pad((mask.array() == 0).cast<float>(), {part.grid.plane, 1}).array();
   }
-  const Index first_slice = scan.source.geometry.cone ? 0 : region.rows.begin;
   const Vector outside =
-      (mask.segment(first_slice * pixels, part.grid.voxels()).array() == 0).cast<float>();
+      (mask.segment(part.slices.begin * pixels, part.grid.voxels()).array() == 0).cast<float>();
   return 1 - region.pad(part.grid.pack(outside), part.grid).array();
 }
 

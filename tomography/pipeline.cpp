@@ -1,9 +1,11 @@
 #include "tomography/pipeline.hpp"
 
 #include "solvers/algorithms/system.hpp"
+#include "tomography/analytic/feldkamp.hpp"
 #include "tomography/calibrate/diagnosis.hpp"
 #include "tomography/emission/poisson_fit.hpp"
 #include "tomography/known_support.hpp"
+#include "tomography/preprocess/views.hpp"
 #include "tomography/procedures.hpp"
 #include "tomography/stack_residual.hpp"
 
@@ -24,8 +26,11 @@ InformedResult reconstruct_scan(RowSource source, const CalibrationRequest& cali
                                 const VolumeGrid& grid, const ScanMethod& method,
                                 const Monitor& monitor) {
   ExaminedScan scan = examine(calibrate(std::move(source), calibration).source, grid, method);
-  const ScanPart part = read_part(scan, {0, scan.source.geometry.rows});
-  scan.source.read = {};  // This frees a source that is in memory.
+  const ScanPart part = read_part(scan, scan.wanted_slices());
+  if (!scan.is_streamed()) {
+    scan.source = {
+        scan.source.geometry, {}, scan.source.joined};  // This frees a source that is in memory.
+  }
 
   const std::unique_ptr<Procedure> procedure = choose_procedure(scan, part);
   // Without corrections, solve() chooses ε itself, and keeps it in the monitor's checkpoints.
@@ -34,21 +39,37 @@ InformedResult reconstruct_scan(RowSource source, const CalibrationRequest& cali
   }
   Result result = procedure->run(monitor, ignore_progress);
   Findings findings = method.corrections ? procedure->conclude(result) : Findings{};
-  if (std::isnan(result.summary.proximity)) {
+  if (method.is_direct()) {
+    SampledResidual residual = direct_residual(scan, part.stack.values);
+    residual.subtract(grid, result.image);
+    result.summary.proximity = residual.norm();
+  } else if (std::isnan(result.summary.proximity)) {
     const VolumeProjector projector(part.stack.geometry, grid);
     result.summary.proximity = StackResidual(projector, part.stack.values).value(result.image);
   }
-  return {{grid.unpack(procedure->to_pixels(result.image)), result.summary, findings.corrections,
+  if (!procedure->measures_plain_residual()) {
+    result.image = procedure->to_pixels(result.image);
+  }
+  return {{grid.unpack(result.image), result.summary, findings.corrections,
            joined_warnings({scan.warnings, part.warnings, findings.warnings})},
           findings.plan.value_or(FitPlan{}).materials};
 }
 
-ExaminedScan examine(RowSource source, const VolumeGrid& grid, ScanMethod method) {
+ExaminedScan examine(RowSource source, VolumeGrid grid, ScanMethod method) {
   method.validate(source.joined, source.geometry.cone);
+  source.geometry.plane.validate(grid.plane);
+  require_rays_through(source.geometry, grid);
+  const Patch patch = method.cutout.patch(grid.plane);
+  const bool is_off_axis = method.cutout.is_off_axis();
+  if (is_off_axis) {
+    require_in_view(source.geometry.plane, patch);
+  }
+  const std::vector<PlaneCut> cuts = object_cuts(source);
+  if (is_off_axis && !method.is_direct()) {
+    grid.plane = grid_around(patch, cuts);
+  }
   const PixelProjector projector(source.geometry.plane, grid.plane);
-  ExaminedScan scan{std::move(source), grid, std::move(method), projector};
-  require_rays_through(scan.source, grid, projector);
-  const std::vector<PlaneCut> cuts = object_cuts(scan.source);
+  ExaminedScan scan{std::move(source), grid, std::move(method), patch, projector};
   check_data(projector, cuts.front().measured.sinogram);
   const std::optional<CorrectionRequest>& corrections = scan.method.corrections;
   // The diagnosis knows only line integrals, which attenuated counts are not.
@@ -70,21 +91,31 @@ ExaminedScan examine(RowSource source, const VolumeGrid& grid, ScanMethod method
   return scan;
 }
 
-ScanPart read_part(const ExaminedScan& scan, Range rows, const OnProgress& on_progress) {
+ScanPart read_part(const ExaminedScan& scan, Range slices, const OnProgress& on_progress) {
   const auto corrections =
       scan.method.corrections ? std::optional(scan.survey.corrections) : std::nullopt;
-  ScanPart part{{}, scan.grid, scan.survey.region};
-  const bool is_cone = scan.source.geometry.cone;
+  const StackGeometry& geometry = scan.source.geometry;
+  ScanPart part{slices,
+                {},
+                slab_of(scan.grid, slices),
+                slab_region(geometry, scan.grid, scan.survey.region, slices)};
+  if (scan.is_streamed()) {
+    part.region = {feldkamp_rows(geometry, {scan.patch, part.grid})};
+    part.stream = stream_views(scan.source, part.region.rows, scan.method.filters, on_progress);
+    return part;
+  }
+  const bool is_cone = geometry.cone;
+  const Range rows = part.region.rows;
   if (!is_cone) {
-    part.grid.slices = static_cast<int>(rows.size());
-    part.region.rows = rows;
+    part.grid.height = 0;
   }
   const auto read = [&](const std::function<Measurements(int)>& read_row) {
     const RowSource source{scan.source.geometry, read_row, scan.source.joined, scan.source.terms};
-    return is_cone ? read_stack(source.cropped(part.region.rows), corrections, on_progress)
+    return is_cone ? read_stack(source.cropped(rows), corrections, on_progress)
                    : read_slab(source, rows, corrections, on_progress);
   };
   part.stack = read(scan.source.read);
+  part.stream.found = filter_sinogram(geometry.plane, scan.method.filters, part.stack.values);
   part.emission = {scan.method.factors ? read(scan.method.factors).values : Vector(),
                    scan.method.background ? read(scan.method.background).values : Vector()};
   if (const auto beyond = check_support(scan, part)) {
@@ -98,6 +129,19 @@ ScanPart read_part(const ExaminedScan& scan, Range rows, const OnProgress& on_pr
     }
   }
   return part;
+}
+
+SampledResidual direct_residual(const ExaminedScan& scan, const Vector& sinogram) {
+  const Range rows = scan.is_streamed() ? scan.survey.region.rows : Range{0, 1};
+  const StackGeometry& real = scan.source.geometry;
+  const auto read = [&](int view) -> Vector {
+    return scan.is_streamed()
+               ? upright_view(real, rows,
+                              scan.source.read_view(view, rows_behind(real, rows)).sinogram)
+               : sinogram.segment(Index{view} * real.plane.rays, real.plane.rays);
+  };
+  return {scan.source.cropped(rows).geometry, read,
+          scan.is_streamed() ? scan.grid.voxels() : scan.grid.plane.pixels()};
 }
 
 FitPlan plan_for_stack(const ExaminedScan& scan, const OnProgress& on_progress) {
@@ -114,10 +158,7 @@ std::unique_ptr<Procedure> choose_procedure(const ExaminedScan& scan, const Scan
   if (scan.method.corrections) {
     return fitting_procedure(scan, part, std::move(shared_plan));
   }
-  if (scan.method.recipe.method == Method::fbp && scan.source.geometry.cone) {
-    return feldkamp_procedure(scan, part);
-  }
-  return solving_procedure(scan, part);
+  return scan.method.is_direct() ? direct_procedure(scan, part) : solving_procedure(scan, part);
 }
 
 }  // namespace suptomo

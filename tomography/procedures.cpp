@@ -5,6 +5,7 @@
 #include <chrono>
 
 #include "core/vector_math.hpp"
+#include "tomography/analytic/fbp.hpp"
 #include "tomography/analytic/feldkamp.hpp"
 #include "tomography/calibrate/diagnosis.hpp"
 #include "tomography/emission/poisson_fit.hpp"
@@ -31,10 +32,10 @@ void take_blank_warning(const std::optional<Warning>& blank, Result& result, Fin
 Recipe recipe_for(const ExaminedScan& scan, const ScanPart& part, const FitRegion& region) {
   Recipe recipe = scan.method.recipe;
   if (recipe.start.size() > 0) {
-    const Index first_slice = scan.source.geometry.cone ? 0 : region.rows.begin;
-    recipe.start = region.pad(part.grid.pack(recipe.start.segment(
-                                  first_slice * part.grid.plane.pixels(), part.grid.voxels())),
-                              part.grid);
+    recipe.start =
+        region.pad(part.grid.pack(recipe.start.segment(part.slices.begin * part.grid.plane.pixels(),
+                                                       part.grid.voxels())),
+                   part.grid);
   }
   recipe.prior.mask = {};
   recipe.support = support_of(scan, part, region);
@@ -116,36 +117,32 @@ class SolvingProcedure final : public Procedure {
   std::optional<std::string> reason_;
 };
 
-class FeldkampProcedure final : public Procedure {
+class DirectProcedure final : public Procedure {
  public:
-  FeldkampProcedure(const ExaminedScan& scan, const ScanPart& part) : scan_(scan), part_(part) {}
+  DirectProcedure(const ExaminedScan& scan, const ScanPart& part) : scan_(scan), part_(part) {}
 
   /// The proximity is left open, since it takes a projection that the caller may make anyway.
   Result run(const Monitor& /*monitor*/, const OnProgress& on_progress) override {
-    const StackGeometry& geometry = part_.stack.geometry;
+    const StackGeometry& geometry = scan_.source.geometry;
+    const Filter filter = scan_.method.recipe.filter;
     const auto start = std::chrono::steady_clock::now();
-    const FeldkampVoxels voxels{patch_of(part_.grid.plane), part_.grid};
-    const Range rows = feldkamp_rows(geometry, voxels);
-    const auto read = [&](int view) -> Vector {
-      return Eigen::ArrayXXf::Map(&part_.stack.values[view * geometry.view_size()], geometry.rows,
-                                  geometry.plane.rays)
-          .middleRows(rows.begin, rows.size())
-          .transpose()
-          .reshaped();
+    const auto read = [&](int view) { return part_.stream.read(view).sinogram; };
+    const auto show = [&](int views) {
+      on_progress({"back-projecting", views, geometry.plane.views(), "view"});
     };
-    Vector volume =
-        feldkamp(geometry, read, voxels, scan_.method.recipe.filter, scan_.survey.half_acquisition,
-                 [&](int views) {
-                   on_progress({"back-projecting", views, geometry.plane.views(), "view"});
-                 });
+    Vector image = geometry.cone
+                       ? feldkamp(geometry, read, {scan_.patch, part_.grid}, filter,
+                                  scan_.survey.half_acquisition, show)
+                       : fbp_on_patch(geometry.plane, scan_.patch, part_.stack.values, filter);
     const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
-    return {std::move(volume),
+    return {std::move(image),
             {.status = Status::converged,
              .iterations = 1,
              .proximity = NAN,
              .seconds = elapsed.count()}};
   }
   [[nodiscard]] bool measures_plain_residual() const override { return true; }
+  Findings conclude(Result& /*result*/) override { return {.corrections = part_.stream.found}; }
 
  private:
   const ExaminedScan& scan_;
@@ -276,8 +273,8 @@ std::unique_ptr<Procedure> solving_procedure(const ExaminedScan& scan, const Sca
   return std::make_unique<SolvingProcedure>(std::move(problem), std::move(recipe));
 }
 
-std::unique_ptr<Procedure> feldkamp_procedure(const ExaminedScan& scan, const ScanPart& part) {
-  return std::make_unique<FeldkampProcedure>(scan, part);
+std::unique_ptr<Procedure> direct_procedure(const ExaminedScan& scan, const ScanPart& part) {
+  return std::make_unique<DirectProcedure>(scan, part);
 }
 
 std::unique_ptr<Procedure> fitting_procedure(const ExaminedScan& scan, const ScanPart& part,

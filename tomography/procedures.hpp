@@ -12,8 +12,8 @@ std::unique_ptr<Procedure> solving_procedure(const LinearOperator& system, const
 /// Does the same for a part of a scan, with the projector that it needs.
 std::unique_ptr<Procedure> solving_procedure(const ExaminedScan& scan, const ScanPart& part);
 
-/// Filters and back-projects a cone beam.
-std::unique_ptr<Procedure> feldkamp_procedure(const ExaminedScan& scan, const ScanPart& part);
+/// Filters and back-projects.
+std::unique_ptr<Procedure> direct_procedure(const ExaminedScan& scan, const ScanPart& part);
 
 /// Fits the artifacts along with the image.
 std::unique_ptr<Procedure> fitting_procedure(const ExaminedScan& scan, const ScanPart& part,

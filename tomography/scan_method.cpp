@@ -11,6 +11,12 @@ void ScanMethod::validate(bool joined, bool cone) const {
   require(!blob_step || !recipe.own.is_given(),
           "your own steering is for pixels: leave out --blobs");
   require(!blob_step || recipe.start.size() == 0, "--start is for pixels: leave out --blobs");
+  require(!blob_step || !is_direct(),
+          "fbp needs a grid of pixels: leave out --blobs, or choose another method");
+  require(!cutout.is_off_axis() || (recipe.start.size() == 0 && recipe.prior.mask.size() == 0 &&
+                                    recipe.weights.size() == 0),
+          "--start, --weights and a mask as --support are for a grid about the axis: give --region "
+          "in place of --middle");
   if (joined) {
     require_offered_for_volumes(recipe);
     require(cone || recipe.method != Method::fbp,

@@ -2,6 +2,7 @@
 
 #include <suptomo/corrections.hpp>
 
+#include "tomography/cutout.hpp"
 #include "tomography/preprocess/corrections.hpp"
 #include "tomography/recipe.hpp"
 #include "tomography/sinogram/measurements.hpp"
@@ -20,6 +21,12 @@ struct ScanMethod {
   /// For EM, these read one row of the detector: its EmissionModel::factors, and its background.
   std::function<Measurements(int row)> factors{};
   std::function<Measurements(int row)> background{};
+  /// The artifacts that filtered back-projection is to filter out: rings and outliers.
+  Corrections filters{};
+  Cutout cutout{};
+
+  /// Says whether it is FBP or FDK. These compute no more than the cutout.
+  [[nodiscard]] bool is_direct() const { return recipe.method == Method::fbp; }
 
   /// Throws InputError unless the method is offered for a scan whose rows are joined or not.
   void validate(bool joined, bool cone) const;

@@ -13,7 +13,8 @@ namespace {
 
 std::vector<std::string_view> names_of(const std::vector<InstructionSet>& sets) {
   std::vector<std::string_view> names;
-  std::ranges::transform(sets, std::back_inserter(names), name_of);
+  std::ranges::transform(sets, std::back_inserter(names),
+                         [](InstructionSet set) { return name_of(set); });
   return names;
 }
 

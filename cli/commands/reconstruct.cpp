@@ -3,7 +3,6 @@
 #include "cli/setting_flags.hpp"
 #include "runs/page/run_wording.hpp"
 #include "runs/reconstruction.hpp"
-#include "runs/slice_stack.hpp"
 
 namespace suptomo {
 namespace {
@@ -13,7 +12,7 @@ ExitCode report_slices(const RunRecord& record, Console& console) {
   for (const PartRecord& entry : record.slices.value_or(std::vector<PartRecord>{})) {
     table.push_back({fmt::format("slice {}", entry.slice.value_or(0)),
                      std::string(to_string(entry.status)),
-                     fmt::format("Res {:.6g}", entry.residual.value_or(NAN)),
+                     entry.residual ? fmt::format("Res {:.6g}", entry.residual.value_or(NAN)) : "",
                      fmt::format("TV {:.6g}", entry.tv.value_or(NAN))});
   }
   console.result(table);
@@ -34,7 +33,7 @@ class ReconstructCommand final : public Command {
         "scan/sinogram.npy --method paper --steering-steps 1 --out result");
     command
         ->add_option("SINOGRAM", request_.scan.file,
-                     "NumPy, TIFF, HDF5, NeXus, MATLAB, MRC or text, or a folder of TIFFs")
+                     "NumPy, TIFF, HDF5, NeXus, MATLAB, MRC or text, or a folder of images")
         ->required()
         ->type_name("");
     run_.define(*command);
@@ -47,19 +46,18 @@ class ReconstructCommand final : public Command {
     const Recording recording = run_.recording();
     request_.scan.share = cluster_.share();
     ScanRun run(request_, recording, console);
-    if (run.input().is_stack_of_slices()) {
-      return run_slices(run, recording, console);
+    if (has_parts(run) || (run.scan().source.joined && cluster_.any_given())) {
+      return run_parts(run, recording, console);
     }
-    require(!cluster_.any_given(), "--shard, --gather and --slurm share out {}",
-            run.scan().source.joined ? "single slices, and this volume is one run: leave them out"
-                                     : "the slices of a stack: add --slice all");
+    require(!cluster_.any_given(),
+            "--shard, --gather and --slurm share out the slices of a stack: add --slice all");
     Console::catch_signals();
     return report_run(record_whole(run, recording, console), console);
   }
 
  private:
-  ExitCode run_slices(ScanRun& run, const Recording& recording, Console& console) const {
-    const std::vector<Job> jobs = slice_jobs(run, recording);
+  ExitCode run_parts(ScanRun& run, const Recording& recording, Console& console) const {
+    const std::vector<Job> jobs = part_jobs(run, recording);
     if (!cluster_.dispatch(jobs, recording.folder, console)) {
       return ExitCode::done;
     }
@@ -68,7 +66,8 @@ class ReconstructCommand final : public Command {
           missing,
           "the volume is not whole: give the command again, without --gather, to finish it");
     }
-    return report_slices(gather_slices(run, recording), console);
+    const RunRecord record = gather_parts(run, recording);
+    return record.slices ? report_slices(record, console) : report_run(record, console);
   }
 
   ReconstructionRequest request_;

@@ -52,12 +52,13 @@ Picture side_by_side(const std::vector<Picture>& pictures) {
   return joined;
 }
 
-std::string png_bytes(const Picture& picture) {
+std::string png_bytes(const Picture& picture, Packing packing) {
   png_image image{};
   image.version = PNG_IMAGE_VERSION;
   image.width = static_cast<png_uint_32>(picture.cols());
   image.height = static_cast<png_uint_32>(picture.rows());
   image.format = PNG_FORMAT_GRAY;
+  image.flags = packing == Packing::quick ? PNG_IMAGE_FLAG_FAST : 0;
   png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
   std::string bytes(size, '\0');
   if (png_image_write_to_memory(&image, bytes.data(), &size, 0, picture.data(), 0, nullptr) == 0) {

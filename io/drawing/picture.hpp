@@ -15,7 +15,9 @@ Window automatic_window(const Vector& values);
 Picture to_picture(const Array& array, Window window);
 /// Joins the pictures in a row, with white gaps between them.
 Picture side_by_side(const std::vector<Picture>& pictures);
-std::string png_bytes(const Picture& picture);
+/// Packing a large picture tightly can take longer than reconstructing it.
+enum class Packing { tight, quick };
+std::string png_bytes(const Picture& picture, Packing packing = Packing::tight);
 /// Reads a PNG as gray levels from 0 to 1. Gives nothing for a file of another kind.
 std::optional<Array> read_png(const Path& file);
 

@@ -41,19 +41,6 @@ bool looks_like_mat4(std::string_view head);
 /// The start of a NumPy file of float32 values, which follow it row by row.
 std::string npy_header(const std::vector<Index>& shape);
 std::string npy_bytes(const Array& array);
-/// Stages a TIFF with a page of float32 for each of page(0), page(1), ….
-void add_tiff(FileSet& files, const Path& file, Index pages,
-              const std::function<Array(Index)>& page);
-
-/// Stages a volume of slices of this shape as ImageJ would save it.
-void add_volume_tiff(FileSet& files, const Path& file, Shape shape, int slices,
-                     const SliceSource& read, const Calibration& calibration);
-/// Stages a NumPy file of a volume that need not fit in memory.
-void add_stacked_npy(FileSet& files, const Path& file, Shape shape, int slices,
-                     const SliceSource& read);
-/// Does the same for unsigned bytes. `read` gives them in so many consecutive parts.
-void add_byte_npy(FileSet& files, const Path& file, const std::vector<Index>& shape, int parts,
-                  const std::function<std::vector<std::uint8_t>(int part)>& read);
 /// Stages a NumPy file without a copy of the values, and gives the file's checksum.
 std::string add_npy(FileSet& files, const Path& file, const std::vector<Index>& shape,
                     const Vector& values);

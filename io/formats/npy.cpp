@@ -80,34 +80,7 @@ std::string header_for(std::string_view type, const std::vector<Index>& shape) {
          fmt::format("{:{}}\n", dictionary, length - 1);
 }
 
-/// `read` gives each part, as an array of any type.
-template <class Read>
-void add_in_parts(FileSet& files, const Path& file, const std::string& header, int parts,
-                  const Read& read) {
-  std::ofstream stream(files.stage(file), std::ios::binary);
-  stream << header;
-  for (int part = 0; part < parts && stream; ++part) {
-    const auto values = read(part);
-    stream.write(reinterpret_cast<const char*>(values.data()),
-                 static_cast<std::streamsize>(values.size() * sizeof(*values.data())));
-  }
-  stream.close();
-  if (!stream) {
-    cannot_write(file);
-  }
-}
-
 }  // namespace
-
-void add_stacked_npy(FileSet& files, const Path& file, Shape shape, int slices,
-                     const SliceSource& read) {
-  add_in_parts(files, file, npy_header({slices, shape.rows, shape.columns}), slices, read);
-}
-
-void add_byte_npy(FileSet& files, const Path& file, const std::vector<Index>& shape, int parts,
-                  const std::function<std::vector<std::uint8_t>(int part)>& read) {
-  add_in_parts(files, file, header_for("|u1", shape), parts, read);
-}
 
 std::string npy_header(const std::vector<Index>& shape) {
   return header_for(fmt::format("{}f4", native_order), shape);

@@ -39,13 +39,25 @@ std::string list_of(const Corrections& corrections) {
   return fmt::to_string(fmt::join(names, ","));
 }
 
+Corrections requested_filters(const CorrectionFlags& flags, const MethodOptions& options) {
+  const std::string text = flags.correct.value_or("none");
+  if (options.method != Method::fbp || text == "none") {
+    return {};
+  }
+  const Corrections named = text == "auto" ? Corrections{} : parse_corrections(text);
+  require(text != "auto" && named == Corrections{.rings = named.rings, .outliers = named.outliers},
+          "--correct is {}, which needs --method auto: for fbp, give rings, outliers or both",
+          excerpt(text));
+  return named;
+}
+
 std::optional<CorrectionRequest> requested_corrections(const CorrectionFlags& flags,
                                                        const MethodOptions& options,
                                                        Watcher& watcher) {
   const bool is_default = options.method == Method::automatic &&
                           options.criterion != CriterionKind::none && !options.epsilon;
   const std::string text = flags.correct.value_or(is_default ? "auto" : "none");
-  if (text == "none") {
+  if (text == "none" || requested_filters(flags, options) != Corrections{}) {
     return std::nullopt;
   }
   CorrectionRequest request{.force = flags.force};

@@ -21,6 +21,9 @@ std::optional<CorrectionRequest> requested_corrections(const CorrectionFlags& fl
                                                        const MethodOptions& options,
                                                        Watcher& watcher);
 
+/// Gives the artifacts that filtered back-projection is to filter out, if that is the method.
+Corrections requested_filters(const CorrectionFlags& flags, const MethodOptions& options);
+
 /// These two turn a list such as "rings,drift" into corrections, and back.
 Corrections parse_corrections(std::string_view text);
 std::string list_of(const Corrections& corrections);

@@ -53,7 +53,7 @@ void show_images(HtmlPage& page, const RunRecord& record, const RunExhibits& exh
     page.paragraph(
         fmt::format("This page holds {} of the {} slices.", images.slices().size(), slices));
   }
-  say_if_averaged(page, images, " image.npy has every pixel.");
+  say_if_averaged(page, images, " The image's files have every pixel.");
 }
 
 /// Gives a bound on the residual's size that zingers do not widen.
@@ -75,7 +75,9 @@ void show_residual(HtmlPage& page, const RunRecord& record, const ShownValues& r
       "leaves noise, and thin traces of sharp edges. Upright stripes come from single detectors, "
       "and level ones from single views. Broad waves mean that the image does not explain the "
       "data.{}",
-      was_corrected(record) ? " What was corrected is not in the image, so it shows here." : ""));
+      was_corrected(record) && record.method != "fbp"
+          ? " What was corrected is not in the image, so it shows here."
+          : ""));
   const double reach = usual_reach(residual);
   page.add_values("residual", residual);
   Viewer viewer{.group = "residual",
@@ -117,6 +119,9 @@ void show_slice_curves(HtmlPage& page, const std::vector<PartRecord>& slices) {
   page.heading("Slice by slice");
   for (const auto& [field, name] :
        {std::pair(&PartRecord::residual, "Res"), std::pair(&PartRecord::tv, "TV")}) {
+    if (!(slices.front().*field)) {
+      continue;
+    }
     Series series{name};
     for (const PartRecord& entry : slices) {
       series.points.emplace_back(entry.slice.value_or(0), (entry.*field).value_or(NAN));
@@ -139,17 +144,16 @@ ShownValues shown_residual(const Array& residual, int slice) {
   return shown;
 }
 
-ShownValues shown_volume(const std::vector<int>& slices, Shape shape,
-                         const std::function<Vector(int slice)>& read) {
-  const Index count = std::ssize(slices);
+ShownValues shown_volume(const SlicedImage& volume, int first_slice) {
+  const Index count = volume.count();
   const auto side = static_cast<int>(longest_image_side / std::sqrt(count));
-  ShownValues shown(shape, std::max(side, longest_slice_side));
+  ShownValues shown(volume.shape, std::max(side, longest_slice_side));
   const Index room = Index{longest_image_side} * longest_image_side / shown.values_per_image();
   // An odd number of slices has the middle one in its middle.
   const Index kept = count <= room ? count : (room - 1) | 1;
   for (Index index = 0; index < kept; ++index) {
-    const int slice = slices[(2 * index + 1) * count / (2 * kept)];
-    shown.add(read(slice), slice);
+    const auto slice = static_cast<int>((2 * index + 1) * count / (2 * kept));
+    shown.add(volume.read(slice), first_slice + slice);
   }
   return shown;
 }

@@ -3,6 +3,7 @@
 // report.html: a run's image, residual and curves, and in plain words what was found.
 
 #include "io/drawing/shown_values.hpp"
+#include "io/formats/writers/sliced_image.hpp"
 #include "runs/record/history.hpp"
 #include "runs/record/run_record.hpp"
 
@@ -23,9 +24,8 @@ struct RunExhibits {
 /// Each of these keeps so few values that a page stays within about three megabytes.
 ShownValues shown_image(const Array& image);
 ShownValues shown_residual(const Array& residual, int slice = 0);
-/// Keeps evenly spaced slices, among them the middle one. `read` gives the image of a slice.
-ShownValues shown_volume(const std::vector<int>& slices, Shape shape,
-                         const std::function<Vector(int slice)>& read);
+/// Keeps evenly spaced slices, among them the middle one. They are numbered from `first_slice` on.
+ShownValues shown_volume(const SlicedImage& volume, int first_slice = 0);
 
 /// Makes the page from the record of a run or of a volume.
 std::string run_page(const RunRecord& record, const RunExhibits& exhibits);

@@ -145,13 +145,20 @@ std::string outcome_in_words(const RunRecord& record) {
   }
   const bool is_stack_of_slices = record.slices.has_value();
   const bool direct = iterations == 0 || record.method == "fbp";
+  const std::string residual =
+      record.residual
+          ? fmt::format(
+                "The residual's norm, Res, is {:.6g}{}, and the", record.residual.value_or(NAN),
+                record.residual_views
+                    ? fmt::format(" as estimated from {} views", record.residual_views.value_or(0))
+                    : "")
+          : "The";
   return fmt::format(
-      "{} Method {} took {}{:.2f} s. The residual's norm, Res, is {:.6g}, and the total variation, "
-      "TV, is {:.6g}{}.",
+      "{} Method {} took {}{:.2f} s. {} total variation, TV, is {:.6g}{}.",
       status_words(record.status), record.method,
       direct ? ""
              : fmt::format("{}{} iterations and ", is_stack_of_slices ? "up to " : "", iterations),
-      record.seconds, record.residual.value_or(NAN), record.tv.value_or(NAN),
+      record.seconds, residual, record.tv.value_or(NAN),
       is_stack_of_slices ? ", over all slices" : "");
 }
 

@@ -5,6 +5,7 @@
 #include "io/open_file.hpp"
 #include "io/text.hpp"
 #include "runs/record/checkpoint_file.hpp"
+#include "runs/record/image_files.hpp"
 
 namespace suptomo {
 namespace {
@@ -31,7 +32,8 @@ std::optional<double> number_of(const Path& path) {
              : std::nullopt;
 }
 
-/// A record does not say whether a TIFF was asked for. So that must hold the run's own image.
+/// A record of release 1.1 does not say whether a TIFF was asked for. So that must hold the run's
+/// own image.
 bool tiff_is_of_run(const Path& folder) {
   const auto middle_slice = [&](const char* name) {
     const DataFile file = open_data_file(folder / name);
@@ -45,30 +47,43 @@ bool tiff_is_of_run(const Path& folder) {
   }
 }
 
-/// Lists the files that the folder's present run has written at its top level.
+/// Lists the image's files that a record names, but for those that someone has changed since.
+std::vector<Path> unchanged_image_files(const Path& folder, const RunRecord& record) {
+  if (!record.written) {
+    return image_files_in(folder, tiff_is_of_run(folder) ? std::vector<std::string>{"npy", "tiff"}
+                                                         : std::vector<std::string>{"npy"});
+  }
+  std::vector<Path> files = image_files_in(folder, *record.written);
+  std::error_code ignored;
+  const auto recorded = last_write_time(folder / "run.json", ignored);
+  std::erase_if(files, [&](const Path& file) {
+    return file.extension() != ".npy" && last_write_time(file, ignored) > recorded;
+  });
+  return files;
+}
+
+/// Lists the files that the folder's present run has written, without those of its parts.
 std::vector<Path> files_of_run(const Path& folder) {
   std::vector<const char*> names;
+  std::vector<Path> files;
   if (const std::optional<RunRecord> record = find_record(folder); record) {
     if (record->weights_checksum) {
       names = {"weights.npy", "dose.npy", "goals.csv", "statistics.csv", "dvh.csv", "dvh.png"};
     } else {
-      names = {"image.npy", "image.png"};
+      files = unchanged_image_files(folder, *record);
+      names = {"image.png"};
     }
     names.insert(names.end(), {"report.html", "run.json"});
-    if (record->image_checksum && !record->slices && !record->slabs) {
+    if ((record->image_checksum || record->written) && !record->slices && !record->slabs) {
       names.push_back("history.csv");
     }
     if (record->materials) {
       names.push_back("labels.npy");
     }
-    if (tiff_is_of_run(folder)) {
-      names.push_back("image.tif");
-    }
   }
   if (format_of_checkpoint(folder / "checkpoint.bin") > 0) {
     names.push_back("checkpoint.bin");
   }
-  std::vector<Path> files;
   std::ranges::transform(names, std::back_inserter(files),
                          [&](const char* name) { return folder / name; });
   return files;
@@ -124,6 +139,10 @@ void publish_run(FileSet& files, const Path& folder, const RunRecord& record) {
   files.commit();
   std::ranges::for_each(left, remove_quietly);
   remove_dead_staged_files(folder);
+  remove_dead_staged_files(folder / tiff_folder_name);
+  if (std::ranges::count(left, folder / tiff_folder_name / tiff_in_folder(0)) > 0) {
+    remove_quietly(folder / tiff_folder_name);
+  }
   remove_other_parts(folder / "slices", record.slices);
   remove_other_parts(folder / "slabs", record.slabs);
   const bool has_iterates = !record.slices && !record.slabs && !record.weights_checksum;

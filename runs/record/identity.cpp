@@ -62,7 +62,7 @@ std::optional<std::string> why_unfinished(const Path& folder, const Json& identi
                          key == "input_checksum" ? "from other data" : "with other " + key);
     }
   }
-  if (record->image_checksum != checksum(read_file(folder / "image.npy"))) {
+  if (record->image_checksum != checksum_of_file(folder / "image.npy")) {
     return "has a changed image";
   }
   return std::nullopt;

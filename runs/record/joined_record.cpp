@@ -16,6 +16,7 @@ PartRecord JoinedRecord::add(const RunRecord& part) {
   whole_.identity = {{"geometry", part.geometry()}, {"parameters", part.parameters()}};
   whole_.input = part.input;
   whole_.input.erase("slice");
+  whole_.voxels = whole_.voxels ? whole_.voxels : part.voxels;
   whole_.method = part.method;
   whole_.criterion = part.criterion;
   whole_.materials = part.materials;
@@ -28,7 +29,10 @@ PartRecord JoinedRecord::add(const RunRecord& part) {
   whole_.trials = whole_.trials.value_or(0) + part.trials.value_or(0);
   whole_.seconds += part.seconds;
   whole_.tv = whole_.tv.value_or(0) + part.tv.value_or(0);
-  whole_.residual = std::hypot(whole_.residual.value_or(0), part.residual.value_or(0));
+  if (part.residual) {
+    whole_.residual = std::hypot(whole_.residual.value_or(0), *part.residual);
+  }
+  whole_.residual_views = part.residual_views;
   whole_.warnings = joined_warnings({whole_.warnings, part.warnings});
 
   PartRecord entry{.status = part.status,
@@ -53,12 +57,11 @@ void JoinedRecord::add_slice(int slice, const RunRecord& part) {
 void JoinedRecord::add_slab(Range rows, const RunRecord& part) {
   PartRecord entry = add(part);
   entry.rows = {rows.begin, rows.end};
-  if (!whole_.slabs) {  // The first slab has made the plan for all.
+  if (!whole_.slabs) {  // All slabs have one plan.
     whole_.plan = part.plan;
     whole_.corrections = part.corrections;
   }
   append_part(whole_.slabs, std::move(entry));
-  std::ranges::sort(*whole_.slabs, {}, &PartRecord::rows);
 }
 
 }  // namespace suptomo

@@ -30,7 +30,7 @@ class Recorder {
         watcher_(watcher) {}
 
   RunRecord run_in_memory(KeptResult& kept) {
-    kept.lengths = kept.iterate_lengths = form_.lengths();
+    kept.iterate_lengths = form_.lengths();
     const auto show = [&](const Iteration& iteration) {
       if (watcher_.stop_requested()) {
         throw Interrupted();
@@ -38,21 +38,24 @@ class Recorder {
       watcher_.show(Preparation{recording_.name, "fitting", iteration.number,
                                 procedure_.likely_iterations().value_or(0), "iteration"});
       if (iteration.proximity) {
-        add_sample(iteration.number, *iteration.proximity, iteration.image);
+        add_iterate(iteration.number, *iteration.proximity, iteration.image);
       }
-      return !kept.on_iterate ||
-             kept.on_iterate(iteration.number,
-                             form_.in_file_order(procedure_.to_pixels(iteration.image)),
-                             kept.lengths, iteration.proximity);
+      if (!kept.on_iterate) {
+        return true;
+      }
+      const Vector pixels = procedure_.to_pixels(iteration.image);
+      const SlicedImage saved = form_.saved(pixels);
+      return kept.on_iterate(iteration.number, saved.whole(), saved.lengths(), iteration.proximity);
     };
     decide();
     Result result = procedure_.run({show}, on_progress_);
     const Findings findings = procedure_.conclude(result);
-    const Vector pixels = procedure_.to_pixels(result.image);
-    RunRecord record = describe(result.summary, findings, pixels, form_.misfit(pixels).norm);
-    add_sample(record.iterations, record.proximity.value_or(NAN), result.image);
+    const Vector pixels = take_pixels(result);
+    RunRecord record = describe(result.summary, findings, pixels, form_.misfit(pixels));
     kept.history = std::move(saved_.history);
-    kept.image = form_.in_file_order(pixels);
+    const SlicedImage saved = form_.saved(pixels);
+    kept.image = saved.whole();
+    kept.lengths = saved.lengths();
     return record;
   }
 
@@ -62,7 +65,7 @@ class Recorder {
     Result result = solve_until_stopped(resumed);
     const InterruptionScope while_writing(nullptr);
     const Findings findings = procedure_.conclude(result);
-    return write(result, findings);
+    return write(std::move(result), findings);
   }
 
  private:
@@ -127,7 +130,7 @@ class Recorder {
       last_checkpoint_ = seconds();
     }
     if (iteration.proximity) {
-      add_sample(iteration.number, *iteration.proximity, iteration.image);
+      add_iterate(iteration.number, *iteration.proximity, iteration.image);
     }
     if (recording_.save_every > 0 && iteration.number > 0 &&
         iteration.number % recording_.save_every == 0) {
@@ -163,28 +166,49 @@ class Recorder {
     return found != checkpoint.numbers.end() ? found->second : 0;
   }
 
-  void add_sample(int number, double proximity, const Vector& x) {
-    if (saved_.history.empty() || saved_.history.back().iteration < number) {
-      const double tv = procedure_.measures_plain_residual()
-                            ? form_.variation(x)
-                            : form_.variation(procedure_.to_pixels(x));
-      saved_.history.push_back({static_cast<double>(number), seconds(), proximity, tv});
+  /// A large volume has no room for a needless copy.
+  Vector take_pixels(Result& result) const {
+    Vector x = std::move(result.image);
+    if (procedure_.measures_plain_residual()) {
+      return x;
+    }
+    return procedure_.to_pixels(x);
+  }
+
+  void add_iterate(int number, double proximity, const Vector& x) {
+    if (is_new(number)) {
+      add_sample(number, proximity,
+                 procedure_.measures_plain_residual() ? form_.variation(x)
+                                                      : form_.variation(procedure_.to_pixels(x)));
     }
   }
 
-  /// Makes the record, and tells the watcher what was found.
+  [[nodiscard]] bool is_new(int number) const {
+    return saved_.history.empty() || saved_.history.back().iteration < number;
+  }
+
+  void add_sample(int number, double proximity, double tv) {
+    saved_.history.push_back({static_cast<double>(number), seconds(), proximity, tv});
+  }
+
+  /// Makes the record, ends the history, and tells the watcher what was found.
   RunRecord describe(const Summary& summary, const Findings& findings, const Vector& pixels,
-                     double residual) {
+                     const ImageForm::Misfit& misfit) {
     RunRecord record = record_of(summary);
     record.identity = facts_.identity;
     record.input = recording_.source;
     record.method = method_.name;
     record.code = solver_code;
     record.seconds = seconds();
-    record.residual = residual;
+    record.residual = misfit.norm;
+    record.voxels = facts_.voxels;
+    record.residual_views = misfit.views;
     record.tv = form_.variation(pixels);
     // A direct method leaves its proximity to the projection that gave the residual.
-    record.proximity = std::isnan(summary.proximity) ? residual : summary.proximity;
+    record.proximity = std::isnan(summary.proximity) ? misfit.norm : summary.proximity;
+    if (is_new(summary.iterations)) {
+      add_sample(summary.iterations, record.proximity.value_or(NAN), record.tv.value_or(NAN));
+    }
     record.epsilon = method_.has_epsilon ? summary.epsilon : std::nullopt;
     record.epsilon_reason = findings.epsilon_reason;
     record.warnings = joined_warnings({facts_.warnings, findings.warnings});
@@ -195,6 +219,8 @@ class Recorder {
       if (!findings.plan->materials.empty()) {
         record.materials = findings.plan->materials;
       }
+    }
+    if (findings.plan || !findings.corrections.empty()) {
       CorrectionSizes& sizes = record.corrections.emplace();
       for (const FoundFlaw& each : findings.corrections) {
         sizes[each.name] = each.size;
@@ -211,7 +237,7 @@ class Recorder {
     return record;
   }
 
-  RunRecord write(const Result& result, const Findings& findings) {
+  RunRecord write(Result result, const Findings& findings) {
     const Summary& summary = result.summary;
     forget_earlier_iterates(0);
     if (summary.status == Status::interrupted) {
@@ -222,19 +248,14 @@ class Recorder {
     if (!can_go_on) {
       saved_.checkpoint = {};
     }
-    RunResults results{
-        procedure_.to_pixels(result.image), {}, saved_.history, method_.proximity_name};
-    double residual = summary.proximity;
+    RunResults results{take_pixels(result), {}, saved_.history, method_.proximity_name};
     // One more projection would keep a user who has asked for a stop waiting.
     const bool residual_is_known =
         summary.status == Status::interrupted && procedure_.measures_plain_residual();
-    if (!residual_is_known) {
-      ImageForm::Misfit misfit = form_.misfit(results.image);
-      residual = misfit.norm;
-      results.residual = std::move(misfit.shown);
-    }
-    RunRecord record = describe(summary, findings, results.image, residual);
-    add_sample(summary.iterations, record.proximity.value_or(residual), result.image);
+    const ImageForm::Misfit misfit =
+        residual_is_known ? ImageForm::Misfit{summary.proximity} : form_.misfit(results.image);
+    results.residual = misfit.shown;
+    RunRecord record = describe(summary, findings, results.image, misfit);
     folder_.write_results(results, record, can_go_on ? &saved_ : nullptr);
     return record;
   }

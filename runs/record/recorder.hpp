@@ -25,6 +25,7 @@ struct RunFacts {
   std::vector<Warning> warnings{};
   /// If given, this adds to the record at the end.
   std::function<void(RunRecord&)> describe{};
+  std::optional<Calibration> voxels{};
 };
 
 /// Shows a run's progress to the watcher. Both must outlive the result.

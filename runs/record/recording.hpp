@@ -2,6 +2,7 @@
 
 #include "runs/json.hpp"
 #include "runs/record/history.hpp"
+#include "runs/record/image_files.hpp"
 
 namespace suptomo {
 
@@ -21,7 +22,8 @@ struct KeptResult {
       std::function<bool(int, Vector, const std::vector<Index>&, std::optional<double>)>;
 
   OnIterate on_iterate{};
-  /// The lengths of each iterate's image. They are set before the first pass.
+  /// The lengths of each iterate's whole image, as a criterion sees it. They are set before the
+  /// first pass.
   std::vector<Index> iterate_lengths{};
   /// The result in the order of files, and its lengths.
   Vector image{};
@@ -39,7 +41,7 @@ struct Recording {
   Json source = Json::object();
   /// The black and white of image.png. If not given, it is taken from the image.
   std::optional<Window> window{};
-  bool tiff = false;
+  ImageFormats formats{};
   /// Whether report.html is written. The slices of a volume have one page together.
   bool page = true;
   Resume resume = Resume::never;

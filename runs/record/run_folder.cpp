@@ -1,7 +1,5 @@
 #include "runs/record/run_folder.hpp"
 
-#include <suptomo/prior_knowledge.hpp>
-
 #include "core/require.hpp"
 #include "runs/page/run_page.hpp"
 #include "runs/record/earlier_files.hpp"
@@ -14,15 +12,16 @@ Path slice_folder(const Recording& recording, int slice) {
   return recording.folder / "slices" / fmt::format("{:05}", slice);
 }
 
-Path slab_folder(const Recording& recording, Index first_row) {
-  return recording.folder / "slabs" / fmt::format("{:05}", first_row);
+Path slab_folder(const Recording& recording, Index first_slice) {
+  return recording.folder / "slabs" / fmt::format("{:05}", first_slice);
 }
 
 Recording part_recording(Recording whole, Path folder, std::string name) {
   whole.folder = std::move(folder);
   whole.name = std::move(name);
   whole.resume = whole.resume == Resume::never ? Resume::if_matching : Resume::if_same_run;
-  whole.tiff = whole.page = false;
+  whole.formats = {};
+  whole.page = false;
   return whole;
 }
 
@@ -35,12 +34,17 @@ Json checkpoint_identity(const Path& folder) {
   }
 }
 
-void add_labels(FileSet& files, const Path& folder, const RunRecord& record,
-                const std::vector<Index>& lengths, int parts, const SliceSource& read) {
-  if (const auto& materials = record.materials) {
-    add_byte_npy(files, folder / "labels.npy", lengths, parts,
-                 [&](int part) { return material_labels(read(part), *materials); });
+void publish_image(FileSet& files, const Recording& recording, const SlicedImage& image,
+                   Pictures pictures, std::optional<ShownValues> residual, const History& history,
+                   RunRecord& record) {
+  add_image_files(files, recording.folder, recording.formats, image, record);
+  files.add(recording.folder / "image.png", pictures.png);
+  if (recording.page) {
+    files.add(recording.folder / "report.html",
+              run_page(record, {std::move(pictures.values), pictures.window, std::move(residual),
+                                history}));
   }
+  publish_run(files, recording.folder, record);
 }
 
 RunFolder::RunFolder(const Recording& recording, Json identity, const ImageForm& form)
@@ -107,28 +111,23 @@ void RunFolder::write_checkpoint(SavedRun& run) const {
 
 void RunFolder::write_iterate(int number, const Vector& image) const {
   FileSet files;
-  form_.add_array(files, recording_.folder / "iterates" / fmt::format("{:06}.npy", number), image);
+  add_npy(files, recording_.folder / "iterates" / fmt::format("{:06}.npy", number),
+          form_.saved(image));
   files.commit();
 }
 
 void RunFolder::write_results(const RunResults& results, RunRecord& record,
                               SavedRun* unfinished) const {
-  const Path& folder = recording_.folder;
   FileSet files;
   if (unfinished != nullptr) {
     add_stamped(files, *unfinished);
     unfinished->checkpoint = {};
   }
-  record.image_checksum = form_.add_array(files, folder / "image.npy", results.image);
-  add_labels(files, folder, record, form_.lengths(), 1,
-             [&](int /*part*/) { return form_.in_file_order(results.image); });
-  ImageForm::Shown shown = form_.add_pictures(files, recording_, results.image);
-  files.add(folder / "history.csv", history_csv(results.history, results.proximity_name));
-  if (recording_.page) {
-    files.add(folder / "report.html", run_page(record, {std::move(shown.values), shown.window,
-                                                        results.residual, results.history}));
-  }
-  publish_run(files, folder, record);
+  files.add(recording_.folder / "history.csv",
+            history_csv(results.history, results.proximity_name));
+  Pictures pictures = form_.pictures(results.image, recording_.window);
+  publish_image(files, recording_, form_.saved(results.image), std::move(pictures),
+                results.residual, results.history, record);
 }
 
 }  // namespace suptomo

@@ -7,19 +7,22 @@
 
 namespace suptomo {
 
-/// Gives the folder of one slice of a stack, and that of the slab which begins at a row.
+/// Gives the folder of one slice of a stack, and that of the slab which begins at a slice.
 Path slice_folder(const Recording& recording, int slice);
-Path slab_folder(const Recording& recording, Index first_row);
+Path slab_folder(const Recording& recording, Index first_slice);
 
-/// Gives the recording of a part, in that folder. Only the whole has a page and a TIFF.
+/// Gives the recording of a part, in that folder. Only the whole has a page and formats other than
+/// NumPy's.
 Recording part_recording(Recording whole, Path folder, std::string name);
 
 /// Gives the identity in the folder's checkpoint. It is empty if there is none that can be read.
 Json checkpoint_identity(const Path& folder);
 
-/// Stages labels.npy, if the record has materials. `read` gives the image in so many parts.
-void add_labels(FileSet& files, const Path& folder, const RunRecord& record,
-                const std::vector<Index>& lengths, int parts, const SliceSource& read);
+/// Adds the image's files, its picture and its page to the files, and publishes them with the
+/// record.
+void publish_image(FileSet& files, const Recording& recording, const SlicedImage& image,
+                   Pictures pictures, std::optional<ShownValues> residual, const History& history,
+                   RunRecord& record);
 
 /// What a run ends with.
 struct RunResults {

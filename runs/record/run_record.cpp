@@ -48,6 +48,11 @@ void visit_run(Record& record, const Visit& visit) {
   visit("lower_bound", record.lower_bound);
   visit("pixel_bound", record.pixel_bound);
   visit("image_checksum", record.image_checksum);
+  visit("residual_views", record.residual_views);
+  visit("written", record.written);
+  visit("voxels", record.voxels);
+  visit("bits", record.bits);
+  visit("range", record.range);
   visit("plan", record.plan);
   visit("criterion", record.criterion);
   visit("materials", record.materials);
@@ -113,6 +118,7 @@ void from_json(const Json& json, Status& status) {
 }
 
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Warning, code, message)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Calibration, pixel, slice_spacing, unit, first_voxel)
 
 void to_json(Json& json, const PartRecord& part) { visit_part(part, FieldWriter{json}); }
 void from_json(const Json& json, PartRecord& part) { visit_part(part, FieldReader{json}); }
@@ -162,8 +168,7 @@ Json record_json(const RunRecord& record) {
   return json;
 }
 
-std::optional<RunRecord> find_record(const Path& folder) {
-  const Json json = read_object(folder / "run.json");
+std::optional<RunRecord> record_from(const Json& json) {
   RunRecord record;
   try {
     json.at("status").get_to(record.status);
@@ -179,6 +184,10 @@ std::optional<RunRecord> find_record(const Path& folder) {
     }
   }
   return record;
+}
+
+std::optional<RunRecord> find_record(const Path& folder) {
+  return record_from(read_object(folder / "run.json"));
 }
 
 RunRecord read_record(const Path& folder) {

@@ -4,6 +4,7 @@
 
 #include <map>
 
+#include "io/formats/writers/sliced_image.hpp"
 #include "runs/json.hpp"
 #include "tomography/fit/fit_plan.hpp"
 
@@ -56,7 +57,16 @@ struct RunRecord {
   std::optional<std::string> epsilon_reason{};
   std::optional<double> lower_bound{};
   std::optional<double> pixel_bound{};
+  /// If `residual` is estimated from some of the views, this is their number.
+  std::optional<int> residual_views{};
+
+  // The image's files. The checksum is that of image.npy.
   std::optional<std::string> image_checksum{};
+  std::optional<std::vector<std::string>> written{};
+  /// Where the voxels of a scan's image lie.
+  std::optional<Calibration> voxels{};
+  std::optional<int> bits{};
+  std::optional<std::array<double, 2>> range{};
 
   // Of a corrected fit.
   std::optional<FitPlan> plan{};
@@ -92,6 +102,8 @@ inline bool fell_short(Status status) {
 RunRecord record_of(const Summary& summary);
 
 Json record_json(const RunRecord& record);
+/// Does the reverse. It gives nothing for a damaged record.
+std::optional<RunRecord> record_from(const Json& json);
 /// Reads a folder's run.json, of any release. Gives nothing if it is missing or damaged.
 std::optional<RunRecord> find_record(const Path& folder);
 /// Does the same, but throws InputError.

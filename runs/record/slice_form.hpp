@@ -5,8 +5,6 @@
 #include <suptomo/volume_criteria.hpp>
 
 #include "core/vector_math.hpp"
-#include "io/drawing/picture.hpp"
-#include "io/formats/formats.hpp"
 #include "runs/page/run_page.hpp"
 #include "runs/record/image_form.hpp"
 #include "tomography/unknowns.hpp"
@@ -29,15 +27,13 @@ class SliceForm : public ImageForm {
                    : std::vector<Index>{shape_.rows, shape_.columns};
   }
 
-  Shown add_pictures(FileSet& files, const Recording& recording, const Vector& image) const final {
-    const Array array{shape_, image};
-    const Window window = recording.window ? *recording.window : automatic_window(image);
-    files.add(recording.folder / "image.png", png_bytes(to_picture(array, window)));
-    if (recording.tiff) {
-      add_tiff(files, recording.folder / "image.tif", 1,
-               [&](Index /*page*/) { return Array(array); });
-    }
-    return {shown_image(array), window};
+  [[nodiscard]] SlicedImage saved(const Vector& image) const final {
+    return voxels_ ? sliced_image(image, {(*voxels_)[1], (*voxels_)[2]}, (*voxels_)[0])
+                   : sliced_image(image, shape_);
+  }
+
+  [[nodiscard]] Pictures pictures(const Vector& image, std::optional<Window> window) const final {
+    return slice_pictures({shape_, image}, window);
   }
 
  private:

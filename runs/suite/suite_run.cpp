@@ -4,7 +4,8 @@
 
 #include "io/open_file.hpp"
 #include "runs/measures/measures.hpp"
-#include "runs/slice_stack.hpp"
+#include "runs/reconstruction.hpp"
+#include "runs/record/scan_form.hpp"
 
 namespace suptomo {
 namespace {
@@ -22,14 +23,6 @@ class ProgressWatcher final : public Watcher {
  private:
   Watcher& watcher_;
 };
-
-RunRecord record_any_scan(ScanRun& run, const Recording& recording, Watcher& watcher) {
-  if (!run.input().is_stack_of_slices()) {
-    return record_whole(run, recording, watcher);
-  }
-  perform_jobs(slice_jobs(run, recording), {}, watcher);
-  return gather_slices(run, recording);
-}
 
 /// A method may solve on a grid of its own, and is then judged by the truth's means on that.
 Vector truth_on(const VolumeGrid& grid, const std::string& file, const SuiteScan& scan) {
@@ -90,7 +83,7 @@ Json SuiteRun::run_and_measure(const std::string& truth_file, FileSet& files,
   const Recording recording{
       .folder = folder, .name = label_, .window = scan_.window(), .resume = Resume::if_matching};
   ScanRun run(method_.request(scan_, seed_, epsilon_, watcher), recording, watcher);
-  const RunRecord record = record_any_scan(run, recording, watcher);
+  const RunRecord record = record_whole(run, recording, watcher);
   if (record.status == Status::interrupted) {
     throw Interrupted();
   }
@@ -107,6 +100,8 @@ Json SuiteRun::run_and_measure(const std::string& truth_file, FileSet& files,
   }
   if (!truth_file.empty()) {
     const VolumeGrid& grid = run.scan().grid;
+    require(is_whole_grid(run.scan()),
+            "only the whole grid can be judged by the truth: leave out region and middle");
     const auto [lengths, image] = read_volume(folder / "image.npy");
     const Vector truth = truth_on(grid, truth_file, scan_);
     measured.update(measures_against(image, truth, lengths));

@@ -61,7 +61,7 @@ TEST_CASE("a scan that cannot fit in memory is refused from its header", "[cli]"
   for (const std::string flags : {"--bin 2", "--center auto", "--hardening auto --tilt auto"}) {
     expect_refusal(
         "reconstruct --cone --angles 0:360 --source-distance 4000 --detector-distance "
-        "6000 --flat 1 --memory 1 " +
+        "6000 --flat 1 --memory 0.2 " +
             flags,
         {"--out", scratch / "out", file}, {"GB of memory"});
   }

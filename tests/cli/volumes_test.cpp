@@ -50,7 +50,7 @@ TEST_CASE("project, reconstruct, evaluate and info agree on a cone beam", "[cli]
       Json::parse(expect_exit(0, "evaluate --sinogram",
                               {scan.stack, "--truth", phantom, scan.scratch / "out/image.npy"})
                       .output);
-  CHECK(measured.at("residual") == record.at("residual"));
+  CHECK(measured.at("residual").get<double>() == Approx(record.at("residual").get<double>()));
   CHECK(measured.at("tv") == record.at("tv"));
   CHECK(measured.value("rmse", 0.0) ==
         Approx((volume - scan.truth()).norm() / std::sqrt(volume.size())));

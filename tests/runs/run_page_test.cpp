@@ -27,7 +27,7 @@ TEST_CASE("a page holds few values of any volume, and its middle slice", "[runs]
   std::iota(slices.begin(), slices.end(), 7);
   const Shape shape{size, size};
   const ShownValues shown = shown_volume(
-      slices, shape, [&](int /*slice*/) -> Vector { return Vector::Zero(shape.size()); });
+      {shape, count, [&](int /*slice*/) -> Vector { return Vector::Zero(shape.size()); }}, 7);
   CHECK(shown.values().size() <= Index{640} * 640);
   CHECK(std::ssize(shown.slices()) >= std::min(count, 9));
   CHECK(shown.slices()[shown.slices().size() / 2] == slices[count / 2]);

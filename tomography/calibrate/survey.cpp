@@ -27,9 +27,8 @@ int margin_for(const std::vector<PlaneCut>& cuts, const Grid& grid, bool truncat
 /// lower. Heights here are side × z, and rows count from the source's plane toward that end.
 class GridEnd {
  public:
-  GridEnd(const RowSource& source, const VolumeGrid& grid, int margin, int side)
-      : source_(source),
-        stack_(source.geometry),
+  GridEnd(const StackGeometry& stack, const VolumeGrid& grid, int margin, int side)
+      : stack_(stack),
         side_(side),
         pixel_(grid.plane.pixel),
         height_(side * grid.z(side > 0 ? -0.5 : grid.slices - 0.5)),
@@ -41,12 +40,12 @@ class GridEnd {
         last_row_(side > 0 ? stack_.source_row() : stack_.rows - 1 - stack_.source_row()) {}
 
   /// Says whether any of the object shows between the grid's end and the detector's.
-  [[nodiscard]] bool is_passed(const PlaneCut& strongest) const {
+  [[nodiscard]] bool is_passed(const RowSource& source, const PlaneCut& strongest) const {
     constexpr int looks = 4;
     const double first = std::min(rows_per_slope_ * height_ / distance_, last_row_);
     for (int look = 0; look < (last_row_ - first > 1 ? looks : 1); ++look) {
       const PlaneCut cut =
-          plane_cut(source_, detector_row(std::lerp(first, last_row_, look / (looks - 1.0))));
+          plane_cut(source, detector_row(std::lerp(first, last_row_, look / (looks - 1.0))));
       if (cut.signal > faintest_signal * strongest.signal ||
           std::abs(cut.measured.sinogram.mean()) >
               faintest_mean * std::abs(strongest.measured.sinogram.mean())) {
@@ -83,7 +82,6 @@ class GridEnd {
         last_row_);
   }
 
-  const RowSource& source_;
   const StackGeometry& stack_;
   int side_;
   double pixel_;
@@ -130,9 +128,38 @@ Vector FitRegion::pad(const Vector& image, const VolumeGrid& grid) const {
   return result;
 }
 
-void require_rays_through(const RowSource& source, const VolumeGrid& grid,
-                          const PixelProjector& projector) {
-  const StackGeometry& stack = source.geometry;
+VolumeGrid slab_of(const VolumeGrid& grid, Range slices) {
+  if (slices.size() == grid.slices) {
+    return grid;
+  }
+  return {grid.plane, static_cast<int>(slices.size()),
+          grid.z(static_cast<double>(slices.begin + slices.end - 1) / 2)};
+}
+
+FitRegion slab_region(const StackGeometry& stack, const VolumeGrid& grid, const FitRegion& whole,
+                      Range slices) {
+  FitRegion region = whole;
+  if (!stack.cone) {
+    region.rows = slices;
+    return region;
+  }
+  // The rays that see a slab pass through further slices, but need no more than the whole has.
+  const VolumeGrid slab = slab_of(grid, slices);
+  if (const GridEnd top(stack, slab, whole.margin, 1); slices.begin > 0) {
+    region.rows.begin =
+        std::clamp<Index>(top.outermost_row(), whole.rows.begin, whole.rows.end - 1);
+    region.above = std::min(top.added_slices(), whole.above + static_cast<int>(slices.begin));
+  }
+  if (const GridEnd bottom(stack, slab, whole.margin, -1); slices.end < grid.slices) {
+    region.rows.end =
+        std::clamp<Index>(bottom.outermost_row() + 1, region.rows.begin + 1, whole.rows.end);
+    region.below =
+        std::min(bottom.added_slices(), whole.below + grid.slices - static_cast<int>(slices.end));
+  }
+  return region;
+}
+
+void require_rays_through(const StackGeometry& stack, const VolumeGrid& grid) {
   const double rows_per_height =
       stack.plane.spacing / stack.plane.spacing_at_axis() / stack.row_pitch();
   const auto row_at_axis = [&](double slice) {
@@ -140,9 +167,16 @@ void require_rays_through(const RowSource& source, const VolumeGrid& grid,
   };
   const bool is_level = !stack.cone || (row_at_axis(-0.5) < stack.rows - 0.5 &&
                                         row_at_axis(grid.slices - 0.5) > -0.5);
-  require(is_level && projector.forward(Vector::Ones(projector.columns())).maxCoeff() > 0,
-          "no ray meets the grid: check --center,{} --spacing and --pixel",
-          stack.cone ? " --center-row," : "");
+  bool is_met = false;
+  for (int view = 0; view < stack.plane.views() && !is_met; ++view) {
+    // The ray that is nearest the axis is the first to meet the grid.
+    const Line line = stack.plane.line(
+        view, std::clamp(std::round(stack.plane.axis()), 0.0, stack.plane.rays - 1.0));
+    is_met = std::abs(line.offset) <=
+             grid.plane.size * grid.plane.pixel / 2 * (std::abs(line.cos) + std::abs(line.sin));
+  }
+  require(is_level && is_met, "no ray meets the grid: check --center,{} --spacing and --pixel",
+          stack.cone ? " --center-row, --middle," : "");
 }
 
 bool shows_half_acquisition(const std::vector<PlaneCut>& cuts) {
@@ -172,11 +206,12 @@ Survey survey_scan(const RowSource& source, const std::vector<PlaneCut>& cuts,
   if (!stack.cone) {
     return survey;
   }
-  if (const GridEnd top(source, grid, region.margin, 1); top.is_passed(cuts.front())) {
+  if (const GridEnd top(stack, grid, region.margin, 1); top.is_passed(source, cuts.front())) {
     region.rows.begin = top.outermost_row();
     region.above = top.added_slices();
   }
-  if (const GridEnd bottom(source, grid, region.margin, -1); bottom.is_passed(cuts.front())) {
+  if (const GridEnd bottom(stack, grid, region.margin, -1);
+      bottom.is_passed(source, cuts.front())) {
     region.rows.end = bottom.outermost_row() + 1;
     region.below = bottom.added_slices();
   }

@@ -34,9 +34,15 @@ struct Survey {
   Index strongest_row = 0;
 };
 
-/// Throws InputError unless some ray meets the grid. `projector` is that of the source's plane.
-void require_rays_through(const RowSource& source, const VolumeGrid& grid,
-                          const PixelProjector& projector);
+/// Gives some slices of a grid as a grid of their own.
+VolumeGrid slab_of(const VolumeGrid& grid, Range slices);
+
+/// Gives the region for some slices of a grid, from that of all of them.
+FitRegion slab_region(const StackGeometry& stack, const VolumeGrid& grid, const FitRegion& whole,
+                      Range slices);
+
+/// Throws InputError unless some ray meets the grid.
+void require_rays_through(const StackGeometry& stack, const VolumeGrid& grid);
 
 /// Says whether any of the cuts shows a half acquisition.
 bool shows_half_acquisition(const std::vector<PlaneCut>& cuts);

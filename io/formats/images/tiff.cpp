@@ -156,16 +156,6 @@ RawLayout imagej_layout(const Tiff& tiff, const Page& page, Index images) {
           .start = static_cast<Index>(start)};
 }
 
-void describe_floats(const Tiff& tiff, Shape shape) {
-  TIFFSetField(tiff.get(), TIFFTAG_IMAGEWIDTH, shape.columns);
-  TIFFSetField(tiff.get(), TIFFTAG_IMAGELENGTH, shape.rows);
-  TIFFSetField(tiff.get(), TIFFTAG_ROWSPERSTRIP, shape.rows);
-  TIFFSetField(tiff.get(), TIFFTAG_SAMPLESPERPIXEL, 1);
-  TIFFSetField(tiff.get(), TIFFTAG_BITSPERSAMPLE, 32);
-  TIFFSetField(tiff.get(), TIFFTAG_SAMPLEFORMAT, SAMPLEFORMAT_IEEEFP);
-  TIFFSetField(tiff.get(), TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK);
-}
-
 }  // namespace
 
 DataFile open_tiff(const Path& file) {
@@ -219,64 +209,6 @@ DataFile open_tiff(const Path& file) {
   opened.datasets = {
       std::make_shared<TiffDataset>(std::move(tiff), std::move(pages), std::move(shape))};
   return opened;
-}
-
-void add_tiff(FileSet& files, const Path& file, Index pages,
-              const std::function<Array(Index)>& page) {
-  Array array = page(0);
-  const bool big =
-      static_cast<double>(pages) * static_cast<double>(bytes_of(array.values).size()) > 4e9;
-  const Tiff tiff(files.stage(file), big ? "w8" : "w");
-  for (Index index = 0; index < pages && !tiff.failed(); ++index) {
-    if (index > 0) {
-      array = page(index);
-    }
-    describe_floats(tiff, array.shape);
-    if (TIFFWriteEncodedStrip(tiff.get(), 0, array.values.data(),
-                              std::ssize(bytes_of(array.values))) < 0 ||
-        TIFFWriteDirectory(tiff.get()) == 0) {
-      cannot_write(file);
-    }
-  }
-  if (tiff.failed()) {
-    cannot_write(file);
-  }
-}
-
-void add_volume_tiff(FileSet& files, const Path& file, Shape shape, int slices,
-                     const SliceSource& read, const Calibration& calibration) {
-  const std::string description = fmt::format(
-      "ImageJ=1.11a\nimages={0}\nslices={0}\nunit={1}\nspacing={2}\nloop=false\n", slices,
-      calibration.unit == "um"   ? "micron"
-      : calibration.unit.empty() ? "unit"
-                                 : calibration.unit,
-      calibration.slice_spacing);
-  const Tiff tiff(files.stage(file),
-                  4.0 * slices * static_cast<double>(shape.size()) > 4e9 ? "w8" : "w");
-  bool fine = !tiff.failed();
-  // ImageJ reads only the first page's description, and expects all values in one piece. So all
-  // descriptions are written first.
-  for (int slice = 0; slice < slices && fine; ++slice) {
-    describe_floats(tiff, shape);
-    TIFFSetField(tiff.get(), TIFFTAG_RESOLUTIONUNIT, RESUNIT_NONE);
-    TIFFSetField(tiff.get(), TIFFTAG_XRESOLUTION, 1 / calibration.pixel);
-    TIFFSetField(tiff.get(), TIFFTAG_YRESOLUTION, 1 / calibration.pixel);
-    if (slice == 0) {
-      TIFFSetField(tiff.get(), TIFFTAG_IMAGEDESCRIPTION, description.c_str());
-    }
-    fine = TIFFDeferStrileArrayWriting(tiff.get()) != 0 && TIFFWriteCheck(tiff.get(), 0, "") != 0 &&
-           TIFFWriteDirectory(tiff.get()) != 0;
-  }
-  for (int slice = 0; slice < slices && fine; ++slice) {
-    Vector values = read(slice);
-    fine = (slice == 0 ? TIFFSetDirectory(tiff.get(), 0) : TIFFReadDirectory(tiff.get())) != 0 &&
-           TIFFForceStrileArrayWriting(tiff.get()) != 0 &&
-           TIFFWriteEncodedStrip(tiff.get(), 0, values.data(), std::ssize(bytes_of(values))) >= 0 &&
-           TIFFFlush(tiff.get()) != 0;
-  }
-  if (!fine || tiff.failed()) {
-    cannot_write(file);
-  }
 }
 
 }  // namespace suptomo

@@ -12,7 +12,8 @@ namespace suptomo {
 Vector project_volume(const StackGeometry& geometry, const VolumeGrid& grid, const Vector& volume);
 
 /// Reconstructs a volume from line integrals that are trusted as they are. The criteria are those
-/// of VolumeVariation, and Method::fbp is the method of Feldkamp, Davis and Kress. The monitor sees
+/// of VolumeVariation, and Method::fbp is the method of Feldkamp, Davis and Kress, whose
+/// proximity is estimated from some of the views if the volume is large. The monitor sees
 /// packed iterates, which have more slices if the object is longer than the grid. Throws InputError
 /// for bad data or options, and for `exact`, `map` and Haar's criterion, which are two-dimensional.
 Result reconstruct_volume(const StackGeometry& geometry, const VolumeGrid& grid, Vector stack,
