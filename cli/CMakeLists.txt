@@ -2,7 +2,7 @@ find_library_since(libcli11-dev CLI11 2.1)
 
 suptomo_layer(cli
   SOURCES cluster.cpp console.cpp main.cpp manual.cpp run_flags.cpp
-          commands/doctor.cpp commands/evaluate.cpp commands/experiment.cpp commands/info.cpp
+          commands/center.cpp commands/doctor.cpp commands/evaluate.cpp commands/experiment.cpp commands/info.cpp
           commands/plan.cpp commands/project.cpp commands/reconstruct.cpp commands/simulate.cpp
           commands/solve.cpp commands/validate.cpp
   USES suptomo_experiments CLI11::CLI11

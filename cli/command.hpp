@@ -29,6 +29,7 @@ std::unique_ptr<Command> plan_command();
 std::unique_ptr<Command> experiment_command();
 std::unique_ptr<Command> validate_command();
 std::unique_ptr<Command> info_command();
+std::unique_ptr<Command> center_command();
 std::unique_ptr<Command> doctor_command();
 
 inline CLI::App* add_command(CLI::App& program, const std::string& name, const std::string& purpose,

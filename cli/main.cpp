@@ -59,9 +59,9 @@ class Program {
     app_.footer(
         "Example:\n  suptomo simulate --out scan\n  suptomo reconstruct scan/sinogram.npy --out "
         "result");
-    for (const auto make :
-         {simulate_command, project_command, reconstruct_command, evaluate_command, solve_command,
-          plan_command, experiment_command, validate_command, info_command, doctor_command}) {
+    for (const auto make : {simulate_command, project_command, reconstruct_command,
+                            evaluate_command, solve_command, plan_command, experiment_command,
+                            validate_command, info_command, center_command, doctor_command}) {
       std::unique_ptr<Command> command = make();
       CLI::App* flags = command->define(app_);
       add_number(*flags, "--threads", threads_,
