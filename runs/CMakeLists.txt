@@ -10,8 +10,9 @@ add_custom_target(suptomo_fingerprint COMMAND ${fingerprint} BYPRODUCTS ${versio
 
 suptomo_layer(runs
   SOURCES bounds_run.cpp center_trials.cpp earlier_rule.cpp evaluation.cpp jobs.cpp memory_plan.cpp
-          reconstruction.cpp reconstruction_request.cpp recorded_run.cpp scan_run.cpp simulation.cpp
-          simulation_files.cpp slabs.cpp slice_stack.cpp slurm.cpp system_run.cpp ${version_file}
+          reconstruction.cpp reconstruction_request.cpp recorded_run.cpp run_estimate.cpp
+          scan_run.cpp simulation.cpp simulation_files.cpp slabs.cpp slice_stack.cpp slurm.cpp
+          system_run.cpp ${version_file}
           input/correction_flags.cpp input/detector_fields.cpp input/field_frames.cpp
           input/geometry_json.cpp input/geometry_request.cpp input/method_request.cpp
           input/opened_scan.cpp input/parameters.cpp input/phantom_source.cpp

@@ -1,10 +1,13 @@
 #include <fmt/format.h>
 
+#include <suptomo/machine.hpp>
+
 #include "cli/setting_flags.hpp"
 #include "io/formats/matrix_market.hpp"
 #include "io/open_file.hpp"
-#include "runs/input/scan_input.hpp"
-#include "runs/input/scan_setting_list.hpp"
+#include "io/system/memory.hpp"
+#include "runs/reconstruction.hpp"
+#include "runs/run_estimate.hpp"
 
 namespace suptomo {
 namespace {
@@ -12,13 +15,14 @@ namespace {
 class InfoCommand final : public Command {
  public:
   CLI::App* define(CLI::App& program) override {
-    CLI::App* command =
-        add_command(program, "info", "Say what a file holds, and how reconstruct would read it.",
-                    "scan/sinogram.npy");
+    CLI::App* command = add_command(
+        program, "info",
+        "Say what a file holds, how reconstruct would read it, and what that would take.",
+        "scan/sinogram.npy");
     command->add_option("FILE", scan_.file, "Any file or folder that reconstruct or solve reads")
         ->required()
         ->type_name("");
-    add_flags(*command, settings_of(scan_));
+    add_flags(*command, settings_of(request_));
     return command;
   }
 
@@ -36,8 +40,9 @@ class InfoCommand final : public Command {
     scan_.share.reset();
     std::vector<Row> table = {{"format", file.format}};
     std::set<std::string> shown;
-    for (const auto& [role, dataset] : {std::pair("data", file.data), std::pair("flat", file.flat),
-                                        std::pair("dark", file.dark)}) {
+    for (const auto& [role, dataset] :
+         {std::pair("data", file.data), std::pair("flat", file.flat),
+          std::pair("later flat", file.flat_after), std::pair("dark", file.dark)}) {
       if (dataset) {
         table.push_back({role, dataset->description()});
         shown.insert(dataset->identity());
@@ -68,7 +73,33 @@ class InfoCommand final : public Command {
                        fmt::format("{:.6g} to {:.6g}", values.minCoeff<Eigen::PropagateNumbers>(),
                                    values.maxCoeff<Eigen::PropagateNumbers>())});
     }
-    const ScanInput input(open_scan(scan_, console), console);
+    try {
+      const ScanRun run(request_, {}, console);
+      describe_scan(run.input(), table);
+      describe_costs(run, table);
+    } catch (const InputError& error) {
+      // A scan that cannot be reconstructed as it is asked for may still be read.
+      Watcher silent;
+      describe_scan(ScanInput(open_scan(scan_, silent), silent), table);
+      table.push_back({"not usable as it is", error.what()});
+    }
+  }
+
+  static void describe_costs(const ScanRun& run, std::vector<Row>& table) {
+    const std::size_t slabs = run.memory().slabs.size();
+    table.push_back({"memory", fmt::format("about {}{}", bytes_in_words(run.memory().bytes),
+                                           slabs > 1 ? fmt::format(", in {} slabs", slabs)
+                                           : run.input().is_stack_of_slices()
+                                               ? " for each slice that is under way"
+                                               : "")});
+    const std::optional<double> seconds = likely_seconds(run);
+    table.push_back(
+        {"time", seconds ? fmt::format("roughly {} on {} threads, without waiting for the disk",
+                                       seconds_in_words(*seconds), threads())
+                         : "not known, since it depends on the iterations that the method needs"});
+  }
+
+  static void describe_scan(const ScanInput& input, std::vector<Row>& table) {
     const bool is_volume = input.settings().is_volume();
     const StackGeometry& whole = input.source().geometry;
     const ScanGeometry& geometry = whole.plane;
@@ -102,14 +133,16 @@ class InfoCommand final : public Command {
                                         grid.size, grid.pixel)}
             : Row{"image", fmt::format("{0} x {0} pixels of {1:.6g}", grid.size, grid.pixel)});
     const Vector sinogram = input.sinogram(whole.rows / 2);
-    table.push_back({"line integrals",
-                     fmt::format("{:.6g} to {:.6g}{}, with mean {:.6g}", sinogram.minCoeff(),
-                                 sinogram.maxCoeff(),
-                                 file.chosen().is_stack() ? fmt::format(" in slice {}", slice) : "",
-                                 sinogram.mean())});
+    table.push_back(
+        {"line integrals",
+         fmt::format(
+             "{:.6g} to {:.6g}{}, with mean {:.6g}", sinogram.minCoeff(), sinogram.maxCoeff(),
+             input.opened().file.chosen().is_stack() ? fmt::format(" in slice {}", slice) : "",
+             sinogram.mean())});
   }
 
-  ScanRequest scan_;
+  ReconstructionRequest request_{.diagnoses = false};
+  ScanRequest& scan_ = request_.scan;
 };
 
 }  // namespace
