@@ -21,7 +21,8 @@ RUFF := build/tools/bin/ruff
 # One test loads the OpenMP runtime of LLVM beside that of GCC.
 PYTHON_PACKAGES := libomp-dev python3-dev python3-venv patchelf
 PYTHON_TOOLS := nanobind==2.9.2 scikit-build-core==0.11.6 auditwheel==6.4.2 mypy==1.18.2 pytest==8.4.2 \
-  numpy==2.2.6 scipy==1.15.3 scikit-image==0.25.2 h5py==3.14.0 hdf5plugin==5.1.0 pdoc==15.0.4
+  numpy==2.2.6 scipy==1.15.3 scikit-image==0.25.2 h5py==3.14.0 hdf5plugin==5.1.0 pdoc==15.0.4 \
+  tifffile==2025.5.10 pynrrd==1.1.3 mrcfile==1.5.4 pydicom==3.0.1 pillow==11.3.0
 VENV := $(CURDIR)/build/venv
 PYTHON := $(VENV)/bin/python
 PEERS := $(CURDIR)/build/peers

@@ -9,6 +9,7 @@
 #include "python/binding/built_parts.hpp"
 #include "python/binding/operators.hpp"
 #include "python/binding/parts.hpp"
+#include "runs/center_trials.hpp"
 #include "runs/evaluation.hpp"
 #include "runs/input/geometry_json.hpp"
 #include "runs/input/scan_setting_list.hpp"
@@ -35,15 +36,19 @@ std::string describe_settings(const std::string& function) {
   SimulationRequest simulation;
   SystemRequest system;
   PlanRequest plan;
+  CenterRequest center;
+  OutputRequest output;
   GivenParameters given;
   ScanRequest& scan = reconstruction.scan;
   const Settings settings = function == "reconstruct"
                                 ? with_rays(settings_of(reconstruction), scan.geometry)
                             : function == "read_scan" ? settings_of(scan)
                             : function == "evaluate"  ? with_rays(settings_of(scan), scan.geometry)
-                            : function == "simulate"  ? settings_of(simulation)
-                            : function == "solve"     ? settings_of(system)
-                            : function == "plan"      ? plan_settings(plan, given)
+                            : function == "center"   ? with_rays(settings_of(center), scan.geometry)
+                            : function == "save"     ? settings_of(output)
+                            : function == "simulate" ? settings_of(simulation)
+                            : function == "solve"    ? settings_of(system)
+                            : function == "plan"     ? plan_settings(plan, given)
                             : function == "Projector" ? projector_settings(scan.geometry)
                                                       : part_settings(function, given);
   Json described = Json::array();
@@ -63,6 +68,7 @@ void take_scan(const Call& call, nb::handle source, ScanRequest& request) {
   request.file = is_file ? text_of(source) : "the sinogram";
   request.array = is_file ? nullptr : dataset_of(source);
   request.flat_array = dataset_of(call.array("flat"));
+  request.flat_after_array = dataset_of(call.array("flat_after"));
   request.dark_array = dataset_of(call.array("dark"));
   take_angles(call, request.geometry);
 }
@@ -91,6 +97,42 @@ nb::tuple read_scan(nb::handle host, nb::handle source) {
   take_scan(call, source, request);
   ScanInMemory scan = call.run([&] { return read_scan_into_memory(request, call); });
   return nb::make_tuple(to_numpy(std::move(scan.values), scan.lengths), to_text(scan.geometry));
+}
+
+nb::tuple center_trials(nb::handle host, nb::handle source) {
+  Call call(host);
+  CenterRequest request;
+  call.apply(with_rays(settings_of(request), request.scan.geometry));
+  take_scan(call, source, request.scan);
+  CenterTrials trials;
+  Vector images = call.run([&] {
+    trials = try_centers(request, call);
+    return trials.slices.whole();
+  });
+  return nb::make_tuple(trials.centers, to_numpy(std::move(images), trials.slices.lengths()));
+}
+
+/// `record` is the text of the result's own record, which says where the voxels lie.
+void save_image(nb::handle host, nb::handle image, const std::string& record, nb::handle folder) {
+  Call call(host);
+  OutputRequest request;
+  call.apply(settings_of(request));
+  const DatasetPointer values = dataset_of(image);
+  const Path path = text_of(folder);
+  call.run([&] {
+    const Lengths& lengths = values->shape();
+    RunRecord written = record_from(Json::parse(record)).value_or(RunRecord{});
+    const SlicedImage sliced{
+        {lengths.size() > 1 ? static_cast<int>(lengths.end()[-2]) : 1,
+         static_cast<int>(lengths.back())},
+        values->is_stack() ? std::optional(static_cast<int>(lengths[0])) : std::nullopt,
+        [&](int slice) { return to_array(values->read(0, slice)).values; },
+        written.voxels.value_or(Calibration{})};
+    FileSet files;
+    add_image_files(files, path, formats_of(request), sliced, written);
+    files.commit();
+    return true;
+  });
 }
 
 nb::tuple simulate_scan(nb::handle host) {
@@ -261,6 +303,8 @@ void bind_runs(nb::module_& module) {
   module.def("describe_settings", describe_settings);
   module.def("reconstruct", reconstruct_request);
   module.def("read_scan", read_scan);
+  module.def("center", center_trials);
+  module.def("save", save_image);
   module.def("simulate", simulate_scan);
   module.def("evaluate", evaluate_image, nb::arg(), nb::arg().none(), nb::arg(), nb::arg().none(),
              nb::arg().none());

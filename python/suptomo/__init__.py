@@ -13,7 +13,7 @@ from ._operators import Projector
 from ._parts import algorithm, criterion, residual, superiorize
 from ._plans import Plan, plan
 from ._results import Iteration, Result, Summary, SuptomoWarning
-from ._runs import Scan, evaluate, read_scan, reconstruct, simulate, solve
+from ._runs import Scan, center, evaluate, read_scan, reconstruct, save, simulate, solve
 
 __all__ = [
     "Experiment",
@@ -27,6 +27,7 @@ __all__ = [
     "SuptomoWarning",
     "__version__",
     "algorithm",
+    "center",
     "criterion",
     "evaluate",
     "experiment",
@@ -34,6 +35,7 @@ __all__ = [
     "read_scan",
     "reconstruct",
     "residual",
+    "save",
     "simulate",
     "solve",
     "superiorize",

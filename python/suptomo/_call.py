@@ -22,6 +22,7 @@ from ._results import Callback, Iteration, SuptomoWarning
 ARRAY_KEYWORDS = (
     "angles",
     "flat",
+    "flat_after",
     "dark",
     "weights",
     "start",

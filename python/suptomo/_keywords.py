@@ -56,8 +56,8 @@ def as_text(value: object) -> str:
 
 
 def refuse_keyword(function: str, keyword: str, others: list[str]) -> _core.InputError:
-    if keyword == "out":
-        return _core.InputError(f"{function}() writes no files: save its result with numpy.save")
+    if function != "save" and keyword in ("out", *settings_of("save")):
+        return _core.InputError(f"{function}() writes no files: use suptomo.save or numpy.save")
     if keyword in others:
         return _core.InputError(f"{function}() takes no {keyword}: leave it out")
     nearest = _core.nearest_name(keyword, [*settings_of(function), *others])

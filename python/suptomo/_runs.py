@@ -61,7 +61,7 @@ def source_of(call: Call, sinogram: ArrayLike | FileName) -> str | Numbers:
     if array.ndim == 3:
         call.texts.setdefault("slice", "all")
         call.texts.setdefault("slice-axis", "1")
-    for name in ("flat", "dark"):
+    for name in ("flat", "flat_after", "dark"):
         field = call.arrays.get(name)
         if (
             field is not None
@@ -109,7 +109,8 @@ def reconstruct(
     sinogram
         An array of (views, rays) or (views, rows, rays), a `Scan`, or any file that the program
         reads. It holds line integrals, or counts if there is a flat field. `angles`, `flat`,
-        `dark`, `weights`, `start`, `factors`, `background` and `support` may be arrays too.
+        `flat_after`, `dark`, `weights`, `start`, `factors`, `background` and `support` may be
+        arrays too. A `region` may be slices, as in `numpy.s_[10:20, 30:90]`.
     criterion
         A name such as "tv", or an object with value(x) and gradient(x). By default it is "texture"
         where artifacts are corrected, and else "tv".
@@ -148,6 +149,30 @@ def read_scan(file: ArrayLike | FileName, **options: Any) -> Scan:
     with Call("read_scan", options) as call:
         sinogram, geometry = _core.read_scan(call, source_of(call, file))
         return Scan(sinogram=sinogram, geometry=geometry_from(geometry))
+
+
+@with_settings("center")
+def center(
+    sinogram: ArrayLike | FileName | Scan, *, threads: int | None = None, **options: Any
+) -> dict[float, Floats]:
+    """Reconstruct one slice by FBP for each of several centers, and give the images by center.
+
+    The sinogram is as for `reconstruct`, and `centers` is a text such as "168:176:0.5".
+    """
+    if isinstance(sinogram, Scan):
+        options = {**sinogram.geometry, **options}
+        sinogram = sinogram.sinogram
+    with Call("center", options, threads=threads) as call:
+        call.texts.setdefault("slice", "")
+        centers, images = _core.center(call, source_of(call, sinogram))
+        return dict(zip(centers, images, strict=True))
+
+
+@with_settings("save")
+def save(result: Result, folder: FileName, **options: Any) -> None:
+    """Write a result's image into a folder, in the formats and with the names of the program."""
+    with Call("save", options) as call:
+        _core.save(call, result.image, json.dumps(result.record), os.fsdecode(folder))
 
 
 @with_settings("simulate")
