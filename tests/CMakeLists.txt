@@ -3,7 +3,7 @@ find_library_since(catch2 Catch2 2.13)
 add_executable(suptomo_tests
   cli/commands_test.cpp cli/corrections_test.cpp cli/long_runs_test.cpp cli/outside_data_test.cpp
   cli/doctor_test.cpp cli/own_experiment_test.cpp cli/phantoms_test.cpp
-  cli/pipeline_test.cpp cli/plans_test.cpp cli/prior_test.cpp cli/run_folder_test.cpp
+  cli/large_scans_test.cpp cli/pipeline_test.cpp cli/plans_test.cpp cli/prior_test.cpp cli/run_folder_test.cpp
   cli/slabs_test.cpp cli/start_test.cpp cli/volumes_test.cpp
   core/fourier_test.cpp core/instruction_set_test.cpp core/threads_test.cpp core/vector_math_test.cpp
   experiments/experiments_test.cpp experiments/validation_test.cpp
@@ -23,7 +23,8 @@ add_executable(suptomo_tests
   solvers/texture_test.cpp solvers/volume_variation_test.cpp
   tomography/center_test.cpp tomography/corrections_test.cpp tomography/detector_blur_test.cpp
   tomography/detail_test.cpp tomography/diagnosis_test.cpp tomography/emission_test.cpp
-  tomography/false_alarms_test.cpp tomography/fbp_test.cpp tomography/direct_input_test.cpp tomography/methods_test.cpp tomography/prior_test.cpp
+  tomography/false_alarms_test.cpp tomography/fbp_test.cpp tomography/direct_input_test.cpp
+  tomography/methods_test.cpp tomography/prior_test.cpp
   tomography/volumes_test.cpp)
 suptomo_link_layers(suptomo_tests runs experiments)
 if(Catch2_VERSION VERSION_GREATER_EQUAL 3)

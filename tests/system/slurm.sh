@@ -107,4 +107,17 @@ scontrol requeue "${array}_0"
 await queue_is_empty
 grep -q 'resuming at' "the \"volume\"/runs/logs/${array}_0.log"
 same_images volume 'the "volume"' 3
+
+# A cone beam in slabs, by FDK and by the default method.
+"$suptomo" simulate --cone --views 16 --rays 32 --rows 96 --size 32 --slices 96 --source-distance 200 --detector-distance 300 --out 'a "cone"'
+for method in 'fbp --memory 0.0809' 'auto --memory 0.083'; do
+  read -ra cone <<<"--method $method --write npy,nrrd --quiet"
+  rm -rf slabs 'the $labs'
+  "$suptomo" reconstruct 'a "cone"/sinogram.npy' "${cone[@]}" --out slabs >/dev/null
+  "$suptomo" reconstruct 'a "cone"/sinogram.npy' "${cone[@]}" --out 'the $labs' --slurm --tasks 2
+  await queue_is_empty
+  same_images slabs 'the $labs' "$(find slabs -name image.npy | wc -l)"
+  [[ $(find slabs/slabs -name image.npy | wc -l) -gt 1 ]]
+  cmp slabs/image.nrrd 'the $labs/image.nrrd'
+done
 echo "Slurm gave the same images as local runs"
