@@ -9,7 +9,7 @@ target_compile_options(suptomo_baseline PRIVATE ${source_warnings} -O3 -march=na
                        # GCC 12 sees this in its own AVX-512 intrinsics.
                        $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-uninitialized>)
 
-add_executable(suptomo_benchmarks cone_cases.cpp kernel_cases.cpp main.cpp plan_cases.cpp run_cases.cpp
+add_executable(suptomo_benchmarks cone_cases.cpp direct_cases.cpp kernel_cases.cpp main.cpp plan_cases.cpp run_cases.cpp
                speed_page.cpp)
 suptomo_link_layers(suptomo_benchmarks runs experiments)
 target_link_libraries(suptomo_benchmarks PRIVATE suptomo_baseline benchmark::benchmark)

@@ -12,6 +12,7 @@ namespace suptomo {
 
 void register_kernel_cases();
 void register_cone_cases();
+void register_direct_cases();
 void register_plan_cases();
 void register_run_cases();
 

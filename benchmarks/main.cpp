@@ -58,6 +58,7 @@ int main(int count, char** given) {
   }
   suptomo::register_kernel_cases();
   suptomo::register_cone_cases();
+  suptomo::register_direct_cases();
   suptomo::register_plan_cases();
   suptomo::register_run_cases();
   suptomo::KeepingReporter reporter;

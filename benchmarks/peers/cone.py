@@ -64,7 +64,7 @@ def run(section: Section) -> None:
         "The head of ellipsoids has 256³ voxels, and 60 views of 384². RTK is timed on its own "
         "images, and suptomo on NumPy's arrays, which it has to reorder. The back-projectors weigh "
         "distance differently, so RTK's Joseph filter is the one that is compared with suptomo's "
-        "transpose. suptomo's FDK includes its checks of the geometry, and a projection for the "
+        "transpose. suptomo's FDK includes its checks of the geometry, and an estimate of the "
         "residual. Each time is the median of three."
     )
     # ITK loads its modules lazily, so this only asks whether RTK is among them.

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from .page import Section
 
-JOBS = ("projection", "main_run", "few_views", "texture", "flawed", "cone", "planning")
+JOBS = ("projection", "fbp", "main_run", "few_views", "texture", "flawed", "cone", "planning")
 
 
 def run_here(name: str, folder: Path) -> Section:
