@@ -3,6 +3,7 @@
 #include "core/require.hpp"
 #include "io/formats/writers/sliced_image.hpp"
 #include "io/system/memory.hpp"
+#include "projector/axis_rows.hpp"
 #include "projector/column_passes.hpp"
 #include "tomography/analytic/feldkamp.hpp"
 #include "tomography/analytic/sampled_residual.hpp"
@@ -157,11 +158,8 @@ FitRegion least_region(const StackGeometry& stack, const VolumeGrid& grid) {
     return {{0, stack.rows}};
   }
   // These rows see the grid on the axis.
-  const double rows_per_height =
-      stack.plane.spacing / stack.plane.spacing_at_axis() / stack.row_pitch();
   const auto row_of = [&](double slice) {
-    return static_cast<Index>(
-        std::clamp(stack.source_row() - grid.z(slice) * rows_per_height, 0.0, stack.rows - 1.0));
+    return static_cast<Index>(std::clamp(row_at_axis(stack, grid, slice), 0.0, stack.rows - 1.0));
   };
   return {{row_of(-0.5), row_of(grid.slices - 0.5) + 1}};
 }

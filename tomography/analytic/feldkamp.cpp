@@ -13,6 +13,7 @@
 
 #include <atomic>
 
+#include "projector/axis_rows.hpp"
 #include "tomography/analytic/padded_lines.hpp"
 #include "tomography/analytic/ray_weights.hpp"
 #include "tomography/analytic/view_filter.hpp"
@@ -25,10 +26,6 @@ namespace {
 constexpr int views_per_batch = 16;
 /// The tiles of so many rows of voxels follow one another, since they see nearly the same rays.
 constexpr int strip_rows = 16;
-
-double rows_per_height(const StackGeometry& geometry) {
-  return geometry.plane.spacing / geometry.plane.spacing_at_axis() / geometry.row_pitch();
-}
 
 /// Gives the rows on which a cylinder's shadow falls, with one more at each end. `top` and `bottom`
 /// are the rows at which its ends are seen on the axis.
@@ -51,11 +48,9 @@ Range needed_rows(const StackGeometry& geometry, const FeldkampVoxels& voxels) {
   const double field = std::min(plane.rays * plane.spacing_at_axis() / std::numbers::sqrt2,
                                 0.7 * plane.fan.value_or(FanBeam{}).source_distance);
   const Range extended = cylinder_shadow(geometry, field, -0.5, geometry.rows - 0.5);
-  const auto row_at_axis = [&](double slice) {
-    return geometry.source_row() - voxels.grid.z(slice) * rows_per_height(geometry);
-  };
-  const Range seen = cylinder_shadow(geometry, voxels.patch.radius(), row_at_axis(-0.5),
-                                     row_at_axis(voxels.grid.slices - 0.5));
+  const Range seen =
+      cylinder_shadow(geometry, voxels.patch.radius(), row_at_axis(geometry, voxels.grid, -0.5),
+                      row_at_axis(geometry, voxels.grid, voxels.grid.slices - 0.5));
   const Index first = std::clamp(seen.begin, extended.begin, extended.end - 1);
   return {first, std::clamp(seen.end, first + 1, extended.end)};
 }

@@ -1,6 +1,7 @@
 #include "tomography/calibrate/survey.hpp"
 
 #include "core/require.hpp"
+#include "projector/axis_rows.hpp"
 #include "tomography/preprocess/detectors.hpp"
 #include "tomography/sinogram/statistics.hpp"
 #include "tomography/sinogram/truncation.hpp"
@@ -160,13 +161,8 @@ FitRegion slab_region(const StackGeometry& stack, const VolumeGrid& grid, const 
 }
 
 void require_rays_through(const StackGeometry& stack, const VolumeGrid& grid) {
-  const double rows_per_height =
-      stack.plane.spacing / stack.plane.spacing_at_axis() / stack.row_pitch();
-  const auto row_at_axis = [&](double slice) {
-    return stack.source_row() - grid.z(slice) * rows_per_height;
-  };
-  const bool is_level = !stack.cone || (row_at_axis(-0.5) < stack.rows - 0.5 &&
-                                        row_at_axis(grid.slices - 0.5) > -0.5);
+  const bool is_level = !stack.cone || (row_at_axis(stack, grid, -0.5) < stack.rows - 0.5 &&
+                                        row_at_axis(stack, grid, grid.slices - 0.5) > -0.5);
   bool is_met = false;
   for (int view = 0; view < stack.plane.views() && !is_met; ++view) {
     // The ray that is nearest the axis is the first to meet the grid.

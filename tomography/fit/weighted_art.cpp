@@ -15,6 +15,7 @@
 #include "tomography/fit/weighted_art.hpp"
 
 #include "core/vector_math.hpp"
+#include "projector/axis_rows.hpp"
 #include "tomography/sinogram/coverage.hpp"
 #include "tomography/sinogram/statistics.hpp"
 
@@ -30,9 +31,7 @@ WeightedArt::WeightedArt(const WeightedStack& stack, const VolumeGrid& grid,
   const ScanGeometry& plane = stack.geometry.plane;
   // A ray's ‖a‖² is about that in the plane, times the rows of the detector that a voxel covers.
   const double rows_per_voxel =
-      stack.geometry.cone
-          ? grid.plane.pixel * plane.spacing / plane.spacing_at_axis() / stack.geometry.row_pitch()
-          : 1;
+      stack.geometry.cone ? grid.plane.pixel * rows_per_height(stack.geometry) : 1;
   const Vector norms = static_cast<float>(rows_per_voxel) * projector.squared_row_norms();
   const Vector weights = stack.sample(stack.weights);
   const Index sampled_rows = weights.size() / norms.size();
