@@ -219,4 +219,10 @@ void copy_reordered(const double* stored, const std::vector<Index>& count,
   }
 }
 
+DatasetPointer transpose_sinograms(const DatasetPointer& data, int slice_axis) {
+  return reorder_axes(data, !data->is_stack() ? std::vector{1, 0}
+                            : slice_axis == 0 ? std::vector{0, 2, 1}
+                                              : std::vector{2, 1, 0});
+}
+
 }  // namespace suptomo

@@ -23,4 +23,7 @@ DatasetPointer bin_values(DatasetPointer fine, const std::vector<Index>& factors
 void copy_reordered(const double* stored, const std::vector<Index>& count,
                     const std::vector<int>& order, double* values);
 
+/// Exchanges the axes of a table, or those two of a stack along which its slices do not lie.
+DatasetPointer transpose_sinograms(const DatasetPointer& data, int slice_axis);
+
 }  // namespace suptomo

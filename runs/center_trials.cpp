@@ -76,8 +76,7 @@ CenterTrials try_centers(const CenterRequest& request, Watcher& watcher) {
   OpenedScan opened = open_scan(scan, watcher);
   require(!opened.slices_are_range || opened.settings.is_volume(), "--slice is {}: give one slice",
           excerpt(scan.slice));
-  require(!opened.settings.middle,
-          "only reconstruct can move the grid off the axis: leave out the key middle");
+  require_grid_on_axis(opened.settings);
   std::vector<double> centers;
   if (!request.centers.empty()) {
     centers = parse_centers(request.centers, opened.whole_detector.columns);

@@ -47,11 +47,10 @@ ScanMethod method_of(const ReconstructionRequest& request, const Grid& grid, Wat
 }
 
 ReconstructionRequest with_kind_of_data(ReconstructionRequest request) {
-  const auto algorithm = request.method.given.find("algorithm");
-  request.scan.may_be_emission =
-      algorithm != request.method.given.end() && algorithm->second.ends_with("em");
-  const auto method = request.method.given.find("method");
-  request.scan.streams_views = method != request.method.given.end() && method->second == "fbp";
+  MethodOptions options;
+  apply_parameters(request.method.given, options);
+  request.scan.streams_views = options.method == Method::fbp;
+  request.scan.may_be_emission = Recipe(std::move(options)).runs_em();
   return request;
 }
 

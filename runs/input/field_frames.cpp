@@ -63,10 +63,7 @@ void FieldFrames::open_stack(DatasetPointer stored, std::set<int> wanted_slices)
           "the {} fields ({}) do not have the data's {} slices: give fields of the same detector",
           name_, stored->description(), rows);
   if (given.back() != rays && given.size() > 1) {
-    const std::vector<int> turned = !stored->is_stack() ? std::vector{1, 0}
-                                    : slices_first      ? std::vector{0, 2, 1}
-                                                        : std::vector{2, 1, 0};
-    stored = reorder_axes(stored, turned);
+    stored = transpose_sinograms(stored, slices_first ? 0 : 1);
   }
   require(stored->shape().back() == rays,
           "the {} field has {} columns, but the data have {}: give a field of the same detector",

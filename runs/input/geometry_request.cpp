@@ -35,8 +35,7 @@ ScanGeometry GeometryRequest::planned_scan(const GeometrySettings& settings,
                                            Watcher& watcher) const {
   require(!settings.center || std::holds_alternative<double>(*settings.center),
           "--center auto needs a sinogram to look at: give a number");
-  require(!settings.middle,
-          "only reconstruct can move the grid off the axis: leave out the key middle");
+  require_grid_on_axis(settings);
   const ScanGeometry all = settings.scan({settings.views.value_or(0), settings.rays.value_or(0)});
   if (const std::optional<Warning> warning = review_angles(all, settings)) {
     watcher.warn(warning->message);
@@ -49,6 +48,11 @@ StackGeometry GeometryRequest::planned_stack(const GeometrySettings& settings,
   require(!settings.tilt || std::holds_alternative<double>(*settings.tilt),
           "--tilt auto needs a stack to look at: give a number");
   return settings.stack(planned_scan(settings, watcher), settings.rows.value_or(0));
+}
+
+void require_grid_on_axis(const GeometrySettings& settings) {
+  require(!settings.middle,
+          "only reconstruct can move the grid off the axis: leave out the key middle");
 }
 
 void require_stack_effect(const GeometrySettings& given, const GeometrySettings& settings,

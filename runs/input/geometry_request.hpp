@@ -29,6 +29,9 @@ struct GeometryRequest {
                                             Watcher& watcher) const;
 };
 
+/// Refuses a grid that is moved off the axis.
+void require_grid_on_axis(const GeometrySettings& settings);
+
 /// Refuses settings that only a whole stack can use, if there is none. `given` are those of the
 /// flags.
 void require_stack_effect(const GeometrySettings& given, const GeometrySettings& settings,

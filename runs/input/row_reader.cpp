@@ -17,9 +17,7 @@ DatasetPointer with_rays_last(const OpenedScan& scan) {
   if (data->shape().size() == 1) {
     return table_dataset(data->read().transpose());
   }
-  return reorder_axes(data, !data->is_stack()      ? std::vector{1, 0}
-                            : scan.slice_axis == 0 ? std::vector{0, 2, 1}
-                                                   : std::vector{2, 1, 0});
+  return transpose_sinograms(data, scan.slice_axis);
 }
 
 std::set<int> wanted_slices(const OpenedScan& scan) {
