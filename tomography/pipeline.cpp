@@ -115,7 +115,8 @@ ScanPart read_part(const ExaminedScan& scan, Range slices, const OnProgress& on_
                    : read_slab(source, rows, corrections, on_progress);
   };
   part.stack = read(scan.source.read);
-  part.stream.found = filter_sinogram(geometry.plane, scan.method.filters, part.stack.values);
+  part.stream.found = [found = filter_sinogram(geometry.plane, scan.method.filters,
+                                               part.stack.values)] { return found; };
   part.emission = {scan.method.factors ? read(scan.method.factors).values : Vector(),
                    scan.method.background ? read(scan.method.background).values : Vector()};
   if (const auto beyond = check_support(scan, part)) {

@@ -142,7 +142,7 @@ class DirectProcedure final : public Procedure {
              .seconds = elapsed.count()}};
   }
   [[nodiscard]] bool measures_plain_residual() const override { return true; }
-  Findings conclude(Result& /*result*/) override { return {.corrections = part_.stream.found}; }
+  Findings conclude(Result& /*result*/) override { return {.corrections = part_.stream.found()}; }
 
  private:
   const ExaminedScan& scan_;

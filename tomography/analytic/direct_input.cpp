@@ -73,40 +73,40 @@ ViewStream stream_views(const RowSource& source, Range rows, Corrections filters
   const StackGeometry& real = source.geometry;
   const int views = real.plane.views();
   const Range behind = rows_behind(real, rows);
-  const auto read_behind = [&source, behind, filters](int view, std::atomic<Index>& outliers) {
-    Measurements measured;
+  const auto read_behind = [&source, behind, filters](int view, Measurements& measured) -> Index {
     if (filters.outliers) {
-      outliers += read_without_outliers(source, view, behind, measured);
-    } else {
-      measured = source.read_view(view, behind);
+      return read_without_outliers(source, view, behind, measured);
     }
-    return measured;
+    measured = source.read_view(view, behind);
+    return 0;
   };
-  std::atomic<Index> outliers = 0;
   Vector offsets;
-  if (filters.rings || filters.outliers) {
+  if (filters.rings) {
     RingFinder finder(real.plane.rays, behind.size(), views);
-    on_progress({"looking for rings and outliers"});
+    on_progress({"looking for rings"});
     parallel_for(RingFinder::groups, [&](Index group) {
+      Measurements measured;
       for (int view = 0; view < views; ++view) {
         if (finder.group_of(view) == group) {
           check_interruption();
-          finder.add(view, read_behind(view, outliers).sinogram);
+          read_behind(view, measured);
+          finder.add(view, measured.sinogram);
         }
       }
     });
-    offsets = filters.rings ? finder.offsets(real.plane.axis()) : Vector();
+    offsets = finder.offsets(real.plane.axis());
   }
-  const auto read = [&real, rows, read_behind, offsets](int view) {
-    std::atomic<Index> counted_before = 0;
-    Measurements measured = read_behind(view, counted_before);
+  const auto outliers = std::make_shared<std::atomic<Index>>(0);
+  const auto read = [&real, rows, read_behind, offsets, outliers](int view) {
+    Measurements measured;
+    *outliers += read_behind(view, measured);
     if (offsets.size() > 0) {
       measured.sinogram -= offsets;
     }
     measured.sinogram = upright_view(real, rows, std::move(measured.sinogram));
     return measured;
   };
-  return {read, filter_findings(filters, offsets, outliers)};
+  return {read, [=] { return filter_findings(filters, offsets, *outliers); }};
 }
 
 }  // namespace suptomo

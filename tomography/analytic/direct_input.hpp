@@ -19,10 +19,11 @@ std::vector<FoundFlaw> filter_sinogram(const ScanGeometry& geometry, Corrections
 struct ViewStream {
   /// Several threads may call it at once. Of the dead measurements, only the number counts.
   std::function<Measurements(int view)> read;
-  std::vector<FoundFlaw> found{};
+  /// Gives what the filters have found in the views that were read.
+  std::function<std::vector<FoundFlaw>()> found{};
 };
 
-/// With filters, this first reads the rows once. The source must outlive the result. Throws
+/// For rings, this first reads the rows once. The source must outlive the result. Throws
 /// InputError if most measurements are dead.
 ViewStream stream_views(const RowSource& source, Range rows, Corrections filters,
                         const OnProgress& on_progress);
