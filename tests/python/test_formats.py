@@ -1,6 +1,7 @@
 """Files that other programs' libraries write and read."""
 
 import json
+import warnings
 
 import h5py
 import hdf5plugin
@@ -127,3 +128,21 @@ def test_frames_of_other_writers(program, tmp_path, ending):
         # The program knows nothing of the plugins that the package would find.
         program("reconstruct", source, out=tmp_path / "out", **options | dict(angles="0:360"))
         assert np.array_equal(np.load(tmp_path / "out/image.npy"), expected)
+
+
+def test_zstandard_frames_that_do_not_state_their_size(program, tmp_path):
+    # A frame of RFC 8878 with a window of 1 MB, and one last block that repeats a byte.
+    views, rays = 40, 64
+    block = (views * rays << 3 | 0b011).to_bytes(3, "little")
+    frame = bytes.fromhex("28b52ffd0050") + block + bytes([200])
+    with h5py.File(tmp_path / "scan.h5", "w") as file:
+        data = file.create_dataset(
+            "data", (views, rays), "u1", chunks=(views, rays), **hdf5plugin.Zstd()
+        )
+        data.id.write_direct_chunk((0, 0), frame)
+    options = dict(flat=250, method="fbp")
+    program("reconstruct", tmp_path / "scan.h5", out=tmp_path / "out", **options)
+    with warnings.catch_warnings(record=True):
+        warnings.simplefilter("ignore")
+        expected = suptomo.reconstruct(np.full((views, rays), 200, "u1"), **options).image
+    assert np.array_equal(np.load(tmp_path / "out/image.npy"), expected)

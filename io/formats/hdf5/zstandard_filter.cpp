@@ -1,6 +1,7 @@
 // HDF5's registered filter 32015. Each chunk is one frame of Zstandard.
 
 #include <zstd.h>
+#include <zstd_errors.h>
 
 #include "io/formats/hdf5/hdf5_file.hpp"
 
@@ -13,23 +14,30 @@ std::size_t run_zstandard(unsigned flags, std::size_t count, const unsigned* set
                           std::size_t bytes, std::size_t* capacity, void** buffer) {
   constexpr unsigned long long largest_chunk = 1ULL << 32;
   const bool is_reading = (flags & H5Z_FLAG_REVERSE) != 0;
-  const unsigned long long room =
+  const unsigned long long stated =
       is_reading ? ZSTD_getFrameContentSize(*buffer, bytes) : ZSTD_compressBound(bytes);
-  void* result = room > 0 && room <= largest_chunk ? H5allocate_memory(room, false) : nullptr;
-  if (result == nullptr) {
-    return 0;
-  }
-  const std::size_t size = is_reading
-                               ? ZSTD_decompress(result, room, *buffer, bytes)
-                               : ZSTD_compress(result, room, *buffer, bytes,
-                                               count > 0 ? static_cast<int>(settings[0]) : 0);
-  if (ZSTD_isError(size) != 0) {
+  // A frame that was written as a stream does not state its size, so the room grows until it fits.
+  for (unsigned long long room = stated == ZSTD_CONTENTSIZE_UNKNOWN ? 4 * bytes : stated;
+       room > 0 && room <= largest_chunk; room *= 2) {
+    void* result = H5allocate_memory(room, false);
+    if (result == nullptr) {
+      return 0;
+    }
+    const std::size_t size = is_reading
+                                 ? ZSTD_decompress(result, room, *buffer, bytes)
+                                 : ZSTD_compress(result, room, *buffer, bytes,
+                                                 count > 0 ? static_cast<int>(settings[0]) : 0);
+    if (ZSTD_isError(size) == 0) {
+      H5free_memory(std::exchange(*buffer, result));
+      *capacity = room;
+      return size;
+    }
     H5free_memory(result);
-    return 0;
+    if (ZSTD_getErrorCode(size) != ZSTD_error_dstSize_tooSmall) {
+      return 0;
+    }
   }
-  H5free_memory(std::exchange(*buffer, result));
-  *capacity = room;
-  return size;
+  return 0;
 }
 
 }  // namespace
