@@ -13,6 +13,7 @@
 
 #include <atomic>
 
+#include "core/cache.hpp"
 #include "projector/axis_rows.hpp"
 #include "tomography/analytic/padded_lines.hpp"
 #include "tomography/analytic/ray_weights.hpp"
@@ -53,6 +54,12 @@ Range needed_rows(const StackGeometry& geometry, const FeldkampVoxels& voxels) {
                       row_at_axis(geometry, voxels.grid, voxels.grid.slices - 0.5));
   const Index first = std::clamp(seen.begin, extended.begin, extended.end - 1);
   return {first, std::clamp(seen.end, first + 1, extended.end)};
+}
+
+/// Gives tiles of about one height, in whole vectors. A short one would cost nearly as much.
+int even_tile_slices(int slices) {
+  const int tiles = (slices + voxel_tile_slices - 1) / voxel_tile_slices;
+  return ((slices + tiles - 1) / tiles + 15) / 16 * 16;
 }
 
 class ConeBackProjection {
@@ -115,7 +122,7 @@ class ConeBackProjection {
     const auto [rows, columns] = voxels_.patch.shape;
     const int top = static_cast<int>(strip) * strip_rows;
     Eigen::ArrayXXf sums(voxel_tile_slices, Index{voxel_tile_side} * voxel_tile_side);
-    for (int slice = 0; slice < voxels_.grid.slices; slice += voxel_tile_slices) {
+    for (int slice = 0; slice < voxels_.grid.slices; slice += tile_slices_) {
       for (int column = 0; column < columns; column += voxel_tile_side) {
         for (int row = top; row < std::min(top + strip_rows, rows); row += voxel_tile_side) {
           add_to_tile(filtered, {slice, row, column}, views.begin == 0, sums, volume);
@@ -129,13 +136,19 @@ class ConeBackProjection {
                    Eigen::ArrayXXf& sums, Vector& volume) const {
     const auto [first, top, left] = corner;
     const Patch& patch = voxels_.patch;
-    const int slices = std::min(voxel_tile_slices, voxels_.grid.slices - first);
+    const int slices = std::min(tile_slices_, voxels_.grid.slices - first);
+    const Index width = std::min(voxel_tile_side, patch.shape.columns - left);
+    const Index height = std::min(voxel_tile_side, patch.shape.rows - top);
+    auto columns = by_view(volume, voxels_.grid.slices);
+    // A large volume comes from memory, and can do so while the sums are made.
+    for (Index at = 0; at < height * width; ++at) {
+      prefetch_to_write(
+          &columns(first, (top + at / width) * patch.shape.columns + left + at % width), slices);
+    }
     sums.topRows((slices + 15) / 16 * 16).setZero();
     kernels_.add_to_voxels(views, {patch.x(left), patch.y(top), voxels_.grid.z(first), patch.pixel},
                            slices, sums.data());
-    const Index width = std::min(voxel_tile_side, patch.shape.columns - left);
-    auto columns = by_view(volume, voxels_.grid.slices);
-    for (Index row = 0; row < std::min(voxel_tile_side, patch.shape.rows - top); ++row) {
+    for (Index row = 0; row < height; ++row) {
       auto target = columns.block(first, (top + row) * patch.shape.columns + left, slices, width);
       const auto added = sums.block(0, row * voxel_tile_side, slices, width);
       is_unset ? target = added : target += added;
@@ -150,6 +163,7 @@ class ConeBackProjection {
   Range rows_;
   Range read_rows_;
   std::vector<ViewDirection> directions_;
+  int tile_slices_ = even_tile_slices(voxels_.grid.slices);
   BackProjectionKernels kernels_ = back_projection_kernels();
 };
 
