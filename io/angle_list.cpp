@@ -116,6 +116,14 @@ std::optional<Path> angle_file_beside(const DataFile& file) {
   for (const char* ending : {".tlt", ".rawtlt"}) {
     names.push_back(Path(file.path).replace_extension(ending));
     names.emplace_back(file.path.string() + ending);
+    // IMOD names an aligned stack after the raw one, whose angles it keeps.
+    const std::string stem = file.path.stem();
+    for (const std::string_view suffix : {"_ali", "_preali"}) {
+      if (stem.ends_with(suffix)) {
+        names.push_back(file.path.parent_path() /
+                        (stem.substr(0, stem.size() - suffix.size()) + ending));
+      }
+    }
   }
   for (const char* name : {"angles.txt", "angles.csv", "theta.txt", "theta.csv"}) {
     names.push_back(file.folder() / name);

@@ -111,6 +111,89 @@ class ReorderedAxes final : public Dataset {
   std::vector<int> order_;
 };
 
+class ReversedAxis final : public Dataset {
+ public:
+  ReversedAxis(DatasetPointer stored, int axis)
+      : Dataset(stored->name(), stored->type(), stored->shape()),
+        stored_(std::move(stored)),
+        axis_(axis) {}
+
+  [[nodiscard]] std::string identity() const override { return stored_->identity(); }
+  [[nodiscard]] std::vector<Index> piece() const override { return stored_->piece(); }
+  void check_present(const Slab& slab) override { stored_->check_present(as_stored(slab)); }
+
+  void read_slab(const Slab& slab, double* values) override {
+    stored_->read_slab(as_stored(slab), values);
+    const Index block = Slab{{}, {slab.count.begin() + axis_, slab.count.end()}}.size();
+    for (Index first = 0; first < slab.size(); first += block) {
+      Table::Map(values + first, slab.count[axis_], block / slab.count[axis_])
+          .colwise()
+          .reverseInPlace();
+    }
+  }
+
+ private:
+  [[nodiscard]] Slab as_stored(const Slab& slab) const {
+    return {with_length(slab.first, axis_, shape()[axis_] - slab.first[axis_] - slab.count[axis_]),
+            slab.count};
+  }
+
+  DatasetPointer stored_;
+  int axis_;
+};
+
+std::vector<Index> without_axis(std::vector<Index> values, int axis) {
+  if (!values.empty()) {
+    values.erase(values.begin() + axis);
+  }
+  return values;
+}
+
+class DroppedAxis final : public Dataset {
+ public:
+  DroppedAxis(DatasetPointer stored, int axis)
+      : Dataset(stored->name(), stored->type(), without_axis(stored->shape(), axis)),
+        stored_(std::move(stored)),
+        axis_(axis) {}
+
+  [[nodiscard]] std::string identity() const override { return stored_->identity(); }
+  [[nodiscard]] std::vector<Index> piece() const override {
+    return without_axis(stored_->piece(), axis_);
+  }
+  void check_present(const Slab& slab) override { stored_->check_present(as_stored(slab)); }
+  void read_slab(const Slab& slab, double* values) override {
+    stored_->read_slab(as_stored(slab), values);
+  }
+
+ private:
+  [[nodiscard]] Slab as_stored(Slab slab) const {
+    slab.first.insert(slab.first.begin() + axis_, 0);
+    slab.count.insert(slab.count.begin() + axis_, 1);
+    return slab;
+  }
+
+  DatasetPointer stored_;
+  int axis_;
+};
+
+class OffsetValues final : public Dataset {
+ public:
+  OffsetValues(DatasetPointer stored, std::string type, double offset)
+      : Dataset(stored->name(), std::move(type), stored->shape()),
+        stored_(std::move(stored)),
+        offset_(offset) {}
+
+  [[nodiscard]] std::vector<Index> piece() const override { return stored_->piece(); }
+  void read_slab(const Slab& slab, double* values) override {
+    stored_->read_slab(slab, values);
+    Eigen::ArrayXd::Map(values, slab.size()) += offset_;
+  }
+
+ private:
+  DatasetPointer stored_;
+  double offset_;
+};
+
 std::vector<Index> combined(std::vector<Index> values, const std::vector<Index>& factors,
                             Index (*combine)(Index, Index)) {
   std::ranges::transform(values, factors, values.begin(), combine);
@@ -217,6 +300,18 @@ void copy_reordered(const double* stored, const std::vector<Index>& count,
       }
     }
   }
+}
+
+DatasetPointer reverse_axis(DatasetPointer stored, int axis) {
+  return std::make_shared<ReversedAxis>(std::move(stored), axis);
+}
+
+DatasetPointer drop_axis(DatasetPointer stored, int axis) {
+  return std::make_shared<DroppedAxis>(std::move(stored), axis);
+}
+
+DatasetPointer offset_values(DatasetPointer stored, std::string type, double offset) {
+  return std::make_shared<OffsetValues>(std::move(stored), std::move(type), offset);
 }
 
 DatasetPointer transpose_sinograms(const DatasetPointer& data, int slice_axis) {

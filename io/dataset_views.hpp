@@ -15,6 +15,15 @@ DatasetPointer select_range(DatasetPointer whole, int axis, Index first, Index c
 /// Shows a stack whose axis k is the stored one's axis order[k].
 DatasetPointer reorder_axes(DatasetPointer stored, const std::vector<int>& order);
 
+/// Shows an axis from its last index to its first.
+DatasetPointer reverse_axis(DatasetPointer stored, int axis);
+
+/// Shows an array without one of its axes, whose length is 1.
+DatasetPointer drop_axis(DatasetPointer stored, int axis);
+
+/// Shows the values with a number added, which makes them of another type.
+DatasetPointer offset_values(DatasetPointer stored, std::string type, double offset);
+
 /// Shows the means of blocks, which have factors[k] values along axis k. Values that fill no block
 /// are dropped.
 DatasetPointer bin_values(DatasetPointer fine, const std::vector<Index>& factors);

@@ -32,7 +32,7 @@ Banner parse_banner(std::string_view line) {
   require((banner.dense || words[2] == "coordinate") &&
               (banner.mirror_sign != 0 || words[4] == "general") &&
               (words[3] == "real" || words[3] == "double" || words[3] == "integer" ||
-               (banner.pattern && !banner.dense)),
+               words[3] == "unsigned-integer" || (banner.pattern && !banner.dense)),
           "is a {} {} {} matrix: save it as real, and as general or symmetric", excerpt(words[2]),
           excerpt(words[3]), excerpt(words[4]));
   return banner;

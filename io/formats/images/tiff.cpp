@@ -1,3 +1,4 @@
+#include "io/dataset_views.hpp"
 #include "io/formats/images/images.hpp"
 #include "io/formats/images/tiff_file.hpp"
 #include "io/text.hpp"
@@ -125,19 +126,33 @@ class TiffDataset final : public Dataset {
   std::vector<Page> pages_;
 };
 
-/// Gives a count from ImageJ's description, such as that of the line "images=48", or 1 if there is
-/// none.
-Index imagej_count(std::string_view description, std::string_view key) {
+/// Gives the number of a line such as "images=48" in ImageJ's description. It is NaN if that is
+/// damaged.
+std::optional<double> imagej_number(std::string_view description, std::string_view key) {
   for (const std::string_view line :
        split(description.starts_with("ImageJ=") ? description : "", '\n')) {
     if (line.starts_with(key)) {
-      const double count = parse_number(line.substr(key.size())).value_or(0);
-      require(count >= 1 && count <= max_values,
-              "its description from ImageJ is damaged: save it again");
-      return static_cast<Index>(count);
+      return parse_number(line.substr(key.size())).value_or(NAN);
     }
   }
-  return 1;
+  return std::nullopt;
+}
+
+Index imagej_count(std::string_view description, std::string_view key) {
+  const double count = imagej_number(description, key).value_or(1);
+  require(count >= 1 && count <= max_values,
+          "its description from ImageJ is damaged: save it again");
+  return static_cast<Index>(count);
+}
+
+/// ImageJ stores signed integers of 16 bits as unsigned ones, with a calibration that shifts them
+/// back.
+DatasetPointer with_imagej_sign(DatasetPointer pages, std::string_view description) {
+  constexpr double offset = -32768;
+  const bool is_signed = pages->type() == "uint16" && imagej_number(description, "cf=") == 0 &&
+                         imagej_number(description, "c0=") == offset &&
+                         imagej_number(description, "c1=") == 1;
+  return is_signed ? offset_values(std::move(pages), "int16", offset) : pages;
 }
 
 /// ImageJ describes only the first page of a large stack. The others follow it without a gap.
@@ -196,7 +211,8 @@ DataFile open_tiff(const Path& file) {
   const Index images = imagej_count(description, "images=");
   if (pages.size() == 1 && images > 1) {
     opened.format = "TIFF, from ImageJ";
-    opened.datasets = {raw_dataset(file, imagej_layout(*tiff, pages.front(), images))};
+    opened.datasets = {with_imagej_sign(
+        raw_dataset(file, imagej_layout(*tiff, pages.front(), images)), description)};
     return opened;
   }
   require(images <= std::ssize(pages),
@@ -206,8 +222,9 @@ DataFile open_tiff(const Path& file) {
   if (pages.size() > 1) {
     shape.insert(shape.begin(), std::ssize(pages));
   }
-  opened.datasets = {
-      std::make_shared<TiffDataset>(std::move(tiff), std::move(pages), std::move(shape))};
+  opened.datasets = {with_imagej_sign(
+      std::make_shared<TiffDataset>(std::move(tiff), std::move(pages), std::move(shape)),
+      description)};
   return opened;
 }
 
