@@ -111,7 +111,10 @@ AirAtEnds air_at_ends(const Vector& sinogram, Index rays) {
   }
   const Vector first = edge_levels(sinogram, rays, false);
   const Vector last = edge_levels(sinogram, rays, true);
-  const Index inset = rays / 25 + 1;
+  const double level = std::min(first.mean(), last.mean());
+  const bool is_high = level > least_wall * signal_size(sinogram, rays) && level > tolerance;
+  // On a small detector, a round object's bend counts as scatter, which only a longer rise outdoes.
+  const Index inset = std::max(rays / 25 + 1, is_high ? std::min<Index>(rays / 8, 4) : 0);
   const Vector inner = by_view(sinogram, rays).middleRows(inset, rays - 2 * inset).reshaped();
   const Vector first_rise = edge_levels(inner, rays - 2 * inset, false) - first;
   const Vector last_rise = edge_levels(inner, rays - 2 * inset, true) - last;
@@ -125,9 +128,7 @@ AirAtEnds air_at_ends(const Vector& sinogram, Index rays) {
     return {is_air(first - last, first_rise), is_air(last - first, last_rise)};
   }
   // A porous wall keeps both ends level, but its pores take some views to pass each of them.
-  const double level = std::min(first.mean(), last.mean());
-  if (level > least_wall * signal_size(sinogram, rays) && level > tolerance &&
-      wanders(first - last)) {
+  if (is_high && wanders(first - last)) {
     return {false, false};
   }
   // A round object about the axis raises both ends alike, but goes on rising inward.
