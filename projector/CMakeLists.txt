@@ -6,8 +6,8 @@ suptomo_layer(projector
           kernels/band_pass.cpp kernels/sheared_rows.cpp kernels/traced_rays.cpp
           kernels/view_plan.cpp
           trials/blob_trial.cpp trials/column_trial.cpp trials/pixel_trial.cpp
-          trials/sparse_trial.cpp
+          trials/joseph_trial.cpp trials/sparse_trial.cpp
   KERNELS kernels/along_axis.cpp kernels/back_fan.cpp kernels/back_parallel.cpp
           kernels/blob_rays.cpp kernels/columns.cpp kernels/forward.cpp kernels/sheared.cpp
-          kernels/sparse_rows.cpp
+          kernels/joseph.cpp kernels/joseph_windows.cpp kernels/sparse_rows.cpp
   USES suptomo_core)
