@@ -5,6 +5,8 @@ suptomo_layer(projector
           volume_geometry.cpp volume_projector.cpp
           kernels/band_pass.cpp kernels/sheared_rows.cpp kernels/traced_rays.cpp
           kernels/view_plan.cpp
+          stacks/acquisition.cpp
+          stacks/view_vectors.cpp
           trials/blob_trial.cpp trials/column_trial.cpp trials/pixel_trial.cpp
           trials/joseph_trial.cpp trials/sparse_trial.cpp
   KERNELS kernels/along_axis.cpp kernels/back_fan.cpp kernels/back_parallel.cpp
