@@ -16,6 +16,7 @@ suptomo_layer(tomography
           fit/weighted_art.cpp
           preprocess/counts.cpp preprocess/detectors.cpp preprocess/hardening.cpp
           preprocess/phase.cpp preprocess/views.cpp preprocess/weighted_stack.cpp
+          preprocess/readings.cpp preprocess/saturation.cpp
           prior/chords.cpp prior/disc.cpp prior/mask.cpp prior/materials.cpp
           prior/prior_knowledge.cpp
           sinogram/plane_cuts.cpp sinogram/row_source.cpp sinogram/statistics.cpp
