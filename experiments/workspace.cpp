@@ -96,7 +96,7 @@ void Workspace::save_data(const std::vector<Run>& runs) {
     // The phantom is kept with the sparse data.
     const bool needed = data == DataSet::sparse || std::ranges::count(runs, data, &Run::data) > 0;
     if (needed && why_data_differ(data)) {
-      write_simulation(data_folder(data), {{setup_.geometry(data)},
+      write_simulation(data_folder(data), {StackGeometry{setup_.geometry(data)},
                                            {setup_.grid()},
                                            digitize(setup_.phantom()),
                                            sinogram(data),

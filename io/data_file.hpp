@@ -15,6 +15,8 @@ struct FrameTimes {
   Index frames = 0;
   std::vector<Index> views{};
   std::vector<Index> flats{};
+  /// The other frames are views too, whose files are missing.
+  bool has_gaps = false;
 
   /// Keeps the views' angles of a list that has one for every frame. Any other list stays as it is.
   [[nodiscard]] std::vector<double> of_views(const std::vector<double>& angles) const;
@@ -39,8 +41,13 @@ struct DataFile {
   std::optional<double> flat_level{};
   std::optional<int> slice_axis{};
   GeometrySettings geometry{};
-  /// Why the row of the source's plane may be wrong, unless the user gives it.
+  /// Why the row of the source's plane may be wrong.
   std::string center_row_doubt{};
+  /// The width and the height of a pixel at the object.
+  std::optional<std::pair<double, double>> pixel_millimetres{};
+  /// The frames are stored from right to left, or from the bottom up.
+  bool is_mirrored = false;
+  bool is_upside_down = false;
   FrameTimes times{};
   std::optional<AngleList> angles{};
   /// The angles were only recognized by their name or look, so a geometry file outranks them.

@@ -4,6 +4,7 @@
 #include "io/geometry_settings.hpp"
 #include "io/parse_toml.hpp"
 #include "io/text.hpp"
+#include "projector/stacks/view_vectors.hpp"
 
 namespace suptomo {
 namespace {
@@ -40,6 +41,26 @@ class Entry {
       settings.parse_angles(as<std::string>("a list, \"START:STOP\" or the name of a file"),
                             folder);
     }
+  }
+
+  [[nodiscard]] Table vectors(const Path& folder) const {
+    if (!node_.is_array()) {
+      return read_vectors(folder / as<std::string>("a list of lists, or the name of a file"));
+    }
+    Table lines;
+    for (Index view = 0; const toml::node& line : *node_.as_array()) {
+      const std::vector<double> values =
+          line.is_array() ? Entry(key_, line).numbers("a coordinate") : std::vector<double>{};
+      if (view == 0) {
+        lines.resize(std::ssize(*node_.as_array()), std::ssize(values));
+      }
+      require(
+          !values.empty() && std::ssize(values) == lines.cols(),
+          "line {}: the vectors are not lists of one length: give 12 numbers for each view, or 6",
+          line.source().begin.line);
+      std::ranges::copy(values, lines.row(view++).begin());
+    }
+    return lines;
   }
 
   [[nodiscard]] std::vector<double> place() const {
@@ -93,8 +114,17 @@ GeometrySettings parse_geometry_file(std::string_view bytes, const Path& folder)
       {"joint", [&](const Entry& entry) { settings.joint = entry.flag(); }},
       {"rows", [&](const Entry& entry) { settings.rows = entry.count(); }},
       {"row_spacing", [&](const Entry& entry) { settings.row_spacing = entry.number(); }},
-      {"center_row", [&](const Entry& entry) { settings.center_row = entry.number(); }},
+      {"center_row",
+       [&](const Entry& entry) { settings.center_row = entry.number_or(parse_center_row); }},
       {"tilt", [&](const Entry& entry) { settings.tilt = entry.number_or(parse_tilt); }},
+      {"feed", [&](const Entry& entry) { settings.feed = entry.number(); }},
+      {"lean", [&](const Entry& entry) { settings.lean = entry.number(); }},
+      {"curved", [&](const Entry& entry) { settings.curved = entry.flag(); }},
+      {"vectors", [&](const Entry& entry) { settings.vectors = entry.vectors(folder); }},
+      {"align", [&](const Entry& entry) { settings.align = entry.flag(); }},
+      {"axes", [&](const Entry& entry) { settings.axes = entry.text(); }},
+      {"horizontal_axis", [&](const Entry& entry) { settings.horizontal_axis = entry.flag(); }},
+      {"saturated", [&](const Entry& entry) { settings.saturated = entry.number(); }},
       {"slices", [&](const Entry& entry) { settings.slices = entry.count(); }},
       {"bin", [&](const Entry& entry) { settings.bin = entry.count(); }},
       {"middle", [&](const Entry& entry) { settings.middle = entry.place(); }},
@@ -148,20 +178,47 @@ std::string geometry_file_text(const ScanGeometry& geometry, const Grid& grid) {
   return text + fmt::format("size = {}\npixel = {}\n", grid.size, grid.pixel);
 }
 
-std::string geometry_file_text(const StackGeometry& geometry, const VolumeGrid& grid,
+std::string geometry_file_text(const Acquisition& geometry, const VolumeGrid& grid,
                                std::string_view unit) {
-  std::string text = geometry_file_text(geometry.plane, grid.plane);
-  text += fmt::format("rows = {}\nunit = \"{}\"\n", geometry.rows, unit);
-  if (geometry.cone) {
-    text += fmt::format("cone = true\nslices = {}\n", grid.slices);
+  std::string text = fmt::format("rows = {}\nunit = \"{}\"\n", geometry.rows, unit);
+  if (geometry.plane.fan && (geometry.cone || geometry.needs_vectors())) {
+    text += "cone = true\n";
   }
+  if (geometry.cone) {
+    text += fmt::format("slices = {}\n", grid.slices);
+  }
+  if (geometry.needs_vectors()) {
+    text =
+        fmt::format("format = {}\nrays = {}\nsize = {}\npixel = {}\n{}vectors = [\n",
+                    geometry_format, geometry.plane.rays, grid.plane.size, grid.plane.pixel, text);
+    const Table lines = to_vectors(geometry);
+    for (const auto& line : lines.rowwise()) {
+      text += fmt::format("  [{}],\n", fmt::join(line.begin(), line.end(), ", "));
+    }
+    return text + "]\n";
+  }
+  text = geometry_file_text(geometry.plane, grid.plane) + text;
   if (geometry.row_spacing) {
     text += fmt::format("row_spacing = {}\n", *geometry.row_spacing);
   }
   if (geometry.center_row) {
     text += fmt::format("center_row = {}\n", *geometry.center_row);
   }
-  return geometry.tilt.value != 0 ? text + fmt::format("tilt = {}\n", geometry.tilt.value) : text;
+  const Orbit& orbit = geometry.orbit;
+  for (const auto& [key, value] : {std::pair("tilt", geometry.tilt.value + orbit.roll.value),
+                                   {"feed", orbit.feed},
+                                   {"lean", orbit.lean.value}}) {
+    text += value != 0 ? fmt::format("{} = {}\n", key, value) : "";
+  }
+  return orbit.curved ? text + "curved = true\n" : text;
+}
+
+std::string vectors_text(const Table& lines) {
+  std::string text;
+  for (const auto& line : lines.rowwise()) {
+    text += fmt::format("{}\n", fmt::join(line.begin(), line.end(), " "));
+  }
+  return text;
 }
 
 }  // namespace suptomo

@@ -2,7 +2,9 @@
 
 #include "core/require.hpp"
 #include "io/data_file.hpp"
+#include "io/open_file.hpp"
 #include "io/text.hpp"
+#include "projector/stacks/view_vectors.hpp"
 
 namespace suptomo {
 namespace {
@@ -12,6 +14,21 @@ void fill(std::optional<Value>& open, const std::optional<Value>& lower) {
   if (!open) {
     open = lower;
   }
+}
+
+double* number_in(std::optional<Center>& value) {
+  return value ? std::get_if<double>(&*value) : nullptr;
+}
+
+std::optional<double> number_of(std::optional<Center> value) {
+  return number_in(value) != nullptr ? std::optional(*number_in(value)) : std::nullopt;
+}
+
+Center parse_number_or_auto(const std::string& text, std::string_view name, std::string_view unit) {
+  const std::optional<double> number = parse_number(text);
+  require(number || text == "auto", "{} is {}: give a number of {}, or auto", name, excerpt(text),
+          unit);
+  return number ? Center(*number) : FindCenter{};
 }
 
 void check_shape(Shape shape, std::optional<int> views, std::optional<int> rays, bool listed) {
@@ -36,8 +53,25 @@ void check_shape(Shape shape, std::optional<int> views, std::optional<int> rays,
 }  // namespace
 
 void GeometrySettings::fill_from(const GeometrySettings& lower) {
+  fill(size, lower.size);
+  fill(pixel, lower.pixel);
+  fill(cone, lower.cone);
+  fill(joint, lower.joint);
+  fill(slices, lower.slices);
+  fill(bin, lower.bin);
+  fill(unit, lower.unit);
+  fill(middle, lower.middle);
+  fill(align, lower.align);
+  fill(axes, lower.axes);
+  fill(horizontal_axis, lower.horizontal_axis);
+  fill(saturated, lower.saturated);
+  if (vectors) {
+    return;  // They hold all the rest.
+  }
   // What describes a source's angles or its detector does not outlive them.
   if (!angles) {
+    vectors = lower.vectors;
+    other_angles = lower.other_angles;
     angles = lower.angles;
     fill(endpoint, lower.endpoint);
     fill(radians, lower.radians);
@@ -50,19 +84,66 @@ void GeometrySettings::fill_from(const GeometrySettings& lower) {
     fill(rows, lower.rows);
     fill(row_spacing, lower.row_spacing);
   }
+  other_center_row = center_row ? other_center_row : lower.other_center_row;
+  lean_sign_is_open = lean ? lean_sign_is_open : lower.lean_sign_is_open;
   fill(center, lower.center);
-  fill(size, lower.size);
-  fill(pixel, lower.pixel);
   fill(source_distance, lower.source_distance);
   fill(detector_distance, lower.detector_distance);
-  fill(cone, lower.cone);
-  fill(joint, lower.joint);
   fill(center_row, lower.center_row);
   fill(tilt, lower.tilt);
-  fill(slices, lower.slices);
-  fill(bin, lower.bin);
-  fill(unit, lower.unit);
-  fill(middle, lower.middle);
+  fill(feed, lower.feed);
+  fill(lean, lower.lean);
+  fill(curved, lower.curved);
+}
+
+bool GeometrySettings::crosses_slices() const {
+  return vectors ? vectors->cols() != 6
+                 : cone.value_or(false) || feed.value_or(0) != 0 || lean.value_or(0) != 0;
+}
+
+GeometrySettings GeometrySettings::resolved(Shape detector) const {
+  if (!vectors) {
+    return *this;
+  }
+  for (const auto& [name, is_set] : {std::pair("angles", angles.has_value()),
+                                     {"spacing", spacing.has_value()},
+                                     {"row-spacing", row_spacing.has_value()},
+                                     {"center", center.has_value()},
+                                     {"center-row", center_row.has_value()},
+                                     {"tilt", tilt.has_value()},
+                                     {"source-distance", source_distance.has_value()},
+                                     {"detector-distance", detector_distance.has_value()},
+                                     {"feed", feed.has_value()},
+                                     {"lean", lean.has_value()},
+                                     {"curved", curved.value_or(false)}}) {
+    require(!is_set, "--vectors excludes --{}, since they hold the whole geometry: leave it out",
+            name);
+  }
+  require(size && pixel && (slices || !crosses_slices()),
+          "--vectors do not say where the image lies: give --size{}",
+          crosses_slices() ? ", --pixel and --slices" : " and --pixel");
+  const Acquisition found = from_vectors(
+      *vectors, {crosses_slices() ? detector.rows : 1, detector.columns}, cone.value_or(false));
+  GeometrySettings plain = *this;
+  plain.vectors.reset();
+  plain.radians = false;
+  std::vector<double> degrees;
+  std::ranges::transform(found.plane.angles, std::back_inserter(degrees), &Degrees::value);
+  plain.angles = std::move(degrees);
+  plain.spacing = found.plane.spacing;
+  plain.center = found.plane.axis();
+  if (found.plane.fan) {
+    plain.source_distance = found.plane.fan->source_distance;
+    plain.detector_distance = found.plane.fan->detector_distance;
+  }
+  plain.cone = found.cone;
+  plain.poses = found.orbit.poses;
+  if (found.cone) {
+    plain.row_spacing = found.row_pitch();
+    plain.center_row = found.source_row();
+    plain.tilt = found.tilt.value;
+  }
+  return plain;
 }
 
 GeometrySettings GeometrySettings::cropped(Shape detector, int first_row, int first_ray) const {
@@ -70,10 +151,14 @@ GeometrySettings GeometrySettings::cropped(Shape detector, int first_row, int fi
           "the data have {} rays, but the geometry has {}: give the geometry of these data",
           detector.columns, rays.value_or(0));
   GeometrySettings part = *this;
-  const Center axis = center.value_or((detector.columns - 1) / 2.0);
-  part.center =
-      std::holds_alternative<double>(axis) ? Center(std::get<double>(axis) - first_ray) : axis;
-  part.center_row = center_row.value_or((detector.rows - 1) / 2.0) - first_row;
+  fill(part.center, {(detector.columns - 1) / 2.0});
+  fill(part.center_row, {(detector.rows - 1) / 2.0});
+  for (const auto& [place, first] :
+       {std::pair(number_in(part.center), first_ray), {number_in(part.center_row), first_row}}) {
+    if (place != nullptr) {
+      *place -= first;
+    }
+  }
   part.rays.reset();
   part.rows.reset();
   return part;
@@ -86,21 +171,23 @@ GeometrySettings GeometrySettings::binned(Shape detector) const {
   }
   require_within("bin", factor, 1,
                  detector.rows > 1 ? std::min(detector.rows, detector.columns) : detector.columns);
-  const auto place = [&](double pixel_number) { return (pixel_number + 0.5) / factor - 0.5; };
   // Pixels that fill no bin are dropped, so the middle is settled first.
   GeometrySettings coarse = cropped(detector, 0, 0);
   coarse.spacing = spacing.value_or(1) * factor;
   coarse.row_spacing = row_spacing.value_or(spacing.value_or(1)) * factor;
-  if (const double* axis = coarse.center ? std::get_if<double>(&*coarse.center) : nullptr) {
-    coarse.center = place(*axis);
+  for (double* pixel_number : {number_in(coarse.center), number_in(coarse.center_row)}) {
+    if (pixel_number != nullptr) {
+      *pixel_number = (*pixel_number + 0.5) / factor - 0.5;
+    }
   }
-  coarse.center_row = place(coarse.center_row.value_or(0));
   return coarse;
 }
 
 std::optional<int> GeometrySettings::known_views() const {
   const auto* list = angles ? std::get_if<std::vector<double>>(&*angles) : nullptr;
-  return list != nullptr ? static_cast<int>(list->size()) : views;
+  return vectors           ? static_cast<int>(vectors->rows())
+         : list != nullptr ? static_cast<int>(list->size())
+                           : views;
 }
 
 ScanGeometry GeometrySettings::scan(Shape shape) const {
@@ -121,9 +208,7 @@ ScanGeometry GeometrySettings::scan(Shape shape) const {
         even_angles(shape.rows, in_degrees(start), in_degrees(stop),
                     endpoint.value_or(false) ? Endpoint::included : Endpoint::excluded);
   }
-  if (center && std::holds_alternative<double>(*center)) {
-    geometry.center = std::get<double>(*center);
-  }
+  geometry.center = number_of(center);
   require(source_distance.has_value() == detector_distance.has_value(),
           "a fan beam needs both --source-distance and --detector-distance: give the other too");
   if (source_distance && detector_distance) {
@@ -139,19 +224,51 @@ Grid GeometrySettings::grid(const ScanGeometry& geometry) const {
   return grid;
 }
 
-StackGeometry GeometrySettings::stack(const ScanGeometry& plane, int detector_rows) const {
-  require(rows.value_or(detector_rows) == detector_rows,
-          "the stack has {} rows, but the geometry has {}: give the geometry of this stack",
-          detector_rows, rows.value_or(0));
-  const double* degrees = tilt ? std::get_if<double>(&*tilt) : nullptr;
-  StackGeometry geometry{plane,       detector_rows, cone.value_or(false),
-                         row_spacing, center_row,    {degrees != nullptr ? *degrees : 0}};
+Acquisition GeometrySettings::slice(const ScanGeometry& plane) const {
+  Acquisition geometry{{.plane = plane, .rows = 1, .cone = false},
+                       {.curved = curved.value_or(false), .poses = poses}};
   geometry.validate();
   return geometry;
 }
 
-VolumeGrid GeometrySettings::volume(const StackGeometry& geometry, const Grid& plane) const {
-  const VolumeGrid grid{plane, slices.value_or(geometry.rows),
+Acquisition GeometrySettings::stack(const ScanGeometry& plane, int detector_rows) const {
+  require(rows.value_or(detector_rows) == detector_rows,
+          "the stack has {} rows, but the geometry has {}: give the geometry of this stack",
+          detector_rows, rows.value_or(0));
+  require(!crosses_slices() || !poses.empty() || cone.value_or(false) == plane.fan.has_value(),
+          "{}",
+          plane.fan ? "a helix or a leaning axis with a source is a cone beam: add --cone"
+                    : "a cone beam needs --source-distance and --detector-distance: give both");
+  Acquisition geometry{{plane,
+                        detector_rows,
+                        crosses_slices(),
+                        row_spacing,
+                        number_of(center_row),
+                        {number_of(tilt).value_or(0)}},
+                       {feed.value_or(0),
+                        middle_angle(plane),
+                        {lean.value_or(0)},
+                        curved.value_or(false),
+                        {},
+                        poses}};
+  if (geometry.orbit.curved) {
+    geometry.validate();
+    require(geometry.cone || geometry.tilt.value == 0,
+            "a curved detector is tilted only in a cone: add --cone");
+    std::swap(geometry.tilt, geometry.orbit.roll);
+  }
+  geometry.validate();
+  return geometry;
+}
+
+VolumeGrid GeometrySettings::volume(const Acquisition& geometry, const Grid& plane) const {
+  // A helix gets the slices that its source passes.
+  const auto [least, most] = std::ranges::minmax(geometry.plane.angles, {}, &Degrees::value);
+  const double passed =
+      std::abs(geometry.orbit.feed) * (most.value - least.value) / 360 / plane.pixel;
+  const auto usual =
+      static_cast<int>(std::clamp<double>(std::round(passed), geometry.rows, max_values));
+  const VolumeGrid grid{plane, slices.value_or(usual),
                         middle && middle->size() > 2 ? middle->back() : 0};
   geometry.validate(grid);
   return grid;
@@ -176,20 +293,35 @@ void GeometrySettings::take_angles(const AngleList& list) {
 }
 
 Center parse_center(const std::string& text) {
-  if (text == "auto") {
-    return FindCenter{};
-  }
-  const std::optional<double> ray = parse_number(text);
-  if (!ray) {
-    refuse("center is {}: give a number of rays, or auto", excerpt(text));
-  }
-  return *ray;
+  return parse_number_or_auto(text, "center", "rays");
 }
 
-Center parse_tilt(const std::string& text) {
-  require(text == "auto" || parse_number(text), "tilt is {}: give a number of degrees, or auto",
-          excerpt(text));
-  return parse_center(text);
+Center parse_tilt(const std::string& text) { return parse_number_or_auto(text, "tilt", "degrees"); }
+
+Center parse_center_row(const std::string& text) {
+  return parse_number_or_auto(text, "center-row", "rows");
+}
+
+std::vector<int> parse_axes(const std::string& text) {
+  std::vector<std::string_view> words = split(text, ',');
+  std::ranges::transform(words, words.begin(), trim);
+  std::vector<int> order;
+  for (const std::string_view name : {"views", "rows", "rays"}) {
+    order.push_back(static_cast<int>(std::ranges::find(words, name) - words.begin()));
+    require(words.size() == 3 && order.back() < 3,
+            "axes is {}: give views, rows and rays in the stack's order, as in rows,views,rays",
+            excerpt(text));
+  }
+  return order;
+}
+
+Table read_vectors(const Path& file_and_name) {
+  const NamedArray named = split_file_and_name(file_and_name);
+  const DataFile file = open_data_file(named.file, named.name);
+  return naming(named.file, [&] {
+    require(!file.chosen().is_stack(), "holds a stack: give a table with a line for each view");
+    return file.chosen().read();
+  });
 }
 
 std::vector<double> parse_middle(const std::string& text) {

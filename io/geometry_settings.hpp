@@ -1,10 +1,10 @@
 #pragma once
 
 #include <optional>
-#include <suptomo/volume_geometry.hpp>
 #include <variant>
 
 #include "io/angle_list.hpp"
+#include "projector/stacks/acquisition.hpp"
 
 namespace suptomo {
 
@@ -38,7 +38,7 @@ struct GeometrySettings {
   std::optional<bool> joint{};
   std::optional<int> rows{};
   std::optional<double> row_spacing{};
-  std::optional<double> center_row{};
+  std::optional<Center> center_row{};
   std::optional<Center> tilt{};
   std::optional<int> slices{};
   std::optional<int> bin{};
@@ -46,11 +46,37 @@ struct GeometrySettings {
   std::optional<std::string> unit{};
   /// The x, y and z of the grid's middle. The last may be missing.
   std::optional<std::vector<double>> middle{};
-  /// The angles came with no sure word on which way they turn.
-  bool sense_is_open = false;
 
+  // These describe an Orbit.
+  std::optional<double> feed{};
+  std::optional<double> lean{};
+  std::optional<bool> curved{};
+  /// A line for each view. resolved() turns them into other settings, and into `poses` if they are
+  /// no circle.
+  std::optional<Table> vectors{};
+  std::vector<ViewPose> poses{};
+  std::optional<bool> align{};
+
+  // These say how a stack is stored.
+  std::optional<std::string> axes{};
+  std::optional<bool> horizontal_axis{};
+  std::optional<double> saturated{};
+
+  /// What a scanner's file leaves to the data: the sense of its angles, the sign of its lean, and
+  /// other values that it may mean.
+  bool sense_is_open = false;
+  bool lean_sign_is_open = false;
+  std::optional<double> other_center_row{};
+  std::vector<double> other_angles{};
+
+  /// Says whether the rays cross the slices, so that the detector's rows are not slices.
+  [[nodiscard]] bool crosses_slices() const;
   /// Says whether the stack is reconstructed as one volume.
-  [[nodiscard]] bool is_volume() const { return cone.value_or(false) || joint.value_or(false); }
+  [[nodiscard]] bool is_volume() const { return crosses_slices() || joint.value_or(false); }
+  /// Says whether any source has told where the views are.
+  [[nodiscard]] bool has_views() const { return angles || vectors; }
+  /// Gives the settings that the vectors, if there are any, amount to on a detector of this shape.
+  [[nodiscard]] GeometrySettings resolved(Shape detector) const;
   /// Gives the settings for a part of a detector of this shape, which begins at a row and a ray.
   [[nodiscard]] GeometrySettings cropped(Shape detector, int first_row, int first_ray) const;
   /// Gives the settings for measurements that average `bin` × `bin` pixels of a detector of this
@@ -67,21 +93,29 @@ struct GeometrySettings {
   /// Gives the geometry of a sinogram of this shape. A center that is yet to be found is left open.
   [[nodiscard]] ScanGeometry scan(Shape shape) const;
   [[nodiscard]] Grid grid(const ScanGeometry& geometry) const;
-  /// These two do the same for a stack. A tilt that is yet to be found is 0.
-  [[nodiscard]] StackGeometry stack(const ScanGeometry& plane, int detector_rows) const;
-  [[nodiscard]] VolumeGrid volume(const StackGeometry& geometry, const Grid& plane) const;
+  /// These two do the same for a stack. A tilt that is yet to be found is 0. `plane` has all views.
+  [[nodiscard]] Acquisition stack(const ScanGeometry& plane, int detector_rows) const;
+  [[nodiscard]] VolumeGrid volume(const Acquisition& geometry, const Grid& plane) const;
+  /// Gives the geometry of a slice with its orbit.
+  [[nodiscard]] Acquisition slice(const ScanGeometry& plane) const;
 };
 
 /// Each of these reads a setting as a flag or a file spells it, or throws InputError.
 Center parse_center(const std::string& text);
 Center parse_tilt(const std::string& text);
+Center parse_center_row(const std::string& text);
+/// Gives the stored axes of the views, of the rows and of the rays.
+std::vector<int> parse_axes(const std::string& text);
+Table read_vectors(const Path& file_and_name);
 std::vector<double> parse_middle(const std::string& text);
 std::string parse_unit(const std::string& text);
 
 GeometrySettings parse_geometry_file(std::string_view bytes, const Path& folder);
 GeometrySettings read_geometry_file(const Path& file);
 std::string geometry_file_text(const ScanGeometry& geometry, const Grid& grid);
-std::string geometry_file_text(const StackGeometry& geometry, const VolumeGrid& grid,
+std::string geometry_file_text(const Acquisition& geometry, const VolumeGrid& grid,
                                std::string_view unit);
+/// Writes what read_vectors() reads, with every digit.
+std::string vectors_text(const Table& lines);
 
 }  // namespace suptomo

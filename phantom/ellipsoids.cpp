@@ -37,22 +37,11 @@ std::vector<UnitBall> unit_balls(const std::vector<Ellipsoid>& phantom) {
   return {phantom.begin(), phantom.end()};
 }
 
-/// `along` is (cos θ, sin θ), and `seen` is (u, v) on the detector.
-double integral_toward(const std::vector<UnitBall>& balls, const StackGeometry& geometry,
-                       const Eigen::Vector2d& along, const Eigen::Vector2d& seen) {
-  const Eigen::Vector3d across(along.x(), along.y(), 0);
-  const Eigen::Vector3d ahead(-along.y(), along.x(), 0);
-  const Eigen::Vector3d raised(0, 0, -seen.y());
-  Eigen::Vector3d point = seen.x() * across + raised;
-  Eigen::Vector3d direction = ahead;
-  if (const std::optional<FanBeam>& fan = geometry.plane.fan) {
-    const Eigen::Vector3d rise = geometry.cone ? raised : Eigen::Vector3d::Zero();
-    point = -fan->source_distance * ahead + raised - rise;
-    direction = (fan->detector_distance * ahead + seen.x() * across + rise).normalized();
-  }
+double integral_along(const std::vector<UnitBall>& balls, const Ray& ray) {
+  const Eigen::Vector3d direction = ray.direction.normalized();
   double sum = 0;
   for (const UnitBall& ball : balls) {
-    sum += 2 * ball.density * ball.chord(point, direction).second;
+    sum += 2 * ball.density * ball.chord(ray.point, direction).second;
   }
   return sum;
 }
@@ -60,7 +49,7 @@ double integral_toward(const std::vector<UnitBall>& balls, const StackGeometry& 
 /// Takes, along each row of the detector, the means of respond(line integral) over its pixels. Each
 /// value of the stack is then measure(those means, its ray, its index).
 template <class Respond, class Measure>
-Vector scan_rows(const VolumeSpecimen& specimen, const StackGeometry& geometry, int sub_rays,
+Vector scan_rows(const VolumeSpecimen& specimen, const Acquisition& geometry, int sub_rays,
                  const Respond& respond, const Measure& measure) {
   geometry.validate();
   const std::vector<UnitBall> balls = unit_balls(specimen.ellipsoids);
@@ -72,7 +61,7 @@ Vector scan_rows(const VolumeSpecimen& specimen, const StackGeometry& geometry, 
   const Eigen::Vector2d per_row = geometry.position(0, 1) - geometry.position(0, 0);
   Vector stack(geometry.size());
   parallel_for(stack.size() / rays, [&](Index line) {
-    const Eigen::Vector2d along = unit_vector(geometry.plane.angles[line / geometry.rows]);
+    const ViewPose pose = geometry.pose(static_cast<int>(line / geometry.rows));
     Eigen::ArrayXd means = Eigen::ArrayXd::Zero(rays);
     for (Index fine_ray = 0; fine_ray < rays * side; ++fine_ray) {
       for (int sub_row = 0; sub_row < side; ++sub_row) {
@@ -82,7 +71,8 @@ Vector scan_rows(const VolumeSpecimen& specimen, const StackGeometry& geometry, 
         const double of_image =
             specimen.image ? image[(line * side + sub_row) * rays * side + fine_ray] : 0;
         means[fine_ray / side] +=
-            respond(integral_toward(balls, geometry, along, seen) + of_image) / (side * side);
+            respond(integral_along(balls, geometry.ray_toward(pose, seen)) + of_image) /
+            (side * side);
       }
     }
     for (Index ray = 0; ray < rays; ++ray) {
@@ -140,11 +130,11 @@ Vector digitize(const std::vector<Ellipsoid>& phantom, const VolumeGrid& grid, i
 double ray_integral(const std::vector<Ellipsoid>& phantom, const StackGeometry& geometry, int view,
                     double ray, double row) {
   require_within("the view", view, 0, geometry.plane.views() - 1);
-  return integral_toward(unit_balls(phantom), geometry, unit_vector(geometry.plane.angles[view]),
-                         geometry.position(ray, row));
+  const Acquisition circle = geometry;
+  return integral_along(unit_balls(phantom), circle.ray(circle.pose(view), ray, row));
 }
 
-Vector digitize(const VolumeSpecimen& specimen, const StackGeometry& geometry,
+Vector digitize(const VolumeSpecimen& specimen, const Acquisition& geometry,
                 const VolumeGrid& grid) {
   Vector volume = geometry.cone ? digitize(specimen.ellipsoids, grid) : Vector(grid.voxels());
   for (int slice = 0; !geometry.cone && slice < grid.slices; ++slice) {
@@ -159,13 +149,13 @@ Vector digitize(const VolumeSpecimen& specimen, const StackGeometry& geometry,
   return volume;
 }
 
-Vector mean_line_integrals(const VolumeSpecimen& specimen, const StackGeometry& geometry) {
+Vector mean_line_integrals(const VolumeSpecimen& specimen, const Acquisition& geometry) {
   return scan_rows(
       specimen, geometry, ScannerOptions{}.sub_rays, std::identity{},
       [](const Eigen::ArrayXd& means, Index ray, Index /*index*/) { return means[ray]; });
 }
 
-Vector simulate(const VolumeSpecimen& specimen, const StackGeometry& geometry,
+Vector simulate(const VolumeSpecimen& specimen, const Acquisition& geometry,
                 const ScannerOptions& options) {
   options.validate();
   const auto measure = [&](const Eigen::ArrayXd& passed, Index ray, Index index) {

@@ -1,8 +1,7 @@
 #include "phantom/fine_image.hpp"
 
-#include <suptomo/volume_projector.hpp>
-
 #include "core/parallel.hpp"
+#include "projector/stacks/stack_projector.hpp"
 
 namespace suptomo {
 namespace {
@@ -125,17 +124,18 @@ Vector fine_sinogram(const FineImage& image, const ScanGeometry& geometry, int l
   return PlainProjector(with_finer_rays(geometry, lines), image.grid.plane).forward(image.values);
 }
 
-Vector fine_stack(const FineImage& image, const StackGeometry& geometry, int lines) {
-  const StackGeometry fine{.plane = with_finer_rays(geometry.plane, lines),
-                           .rows = geometry.rows * lines,
-                           .cone = geometry.cone,
-                           .row_spacing = geometry.row_pitch() / lines,
-                           .center_row = (geometry.source_row() + 0.5) * lines - 0.5};
+Vector fine_stack(const FineImage& image, const Acquisition& geometry, int lines) {
+  const Acquisition fine{{.plane = with_finer_rays(geometry.plane, lines),
+                          .rows = geometry.rows * lines,
+                          .cone = geometry.cone,
+                          .row_spacing = geometry.row_pitch() / lines,
+                          .center_row = (geometry.source_row() + 0.5) * lines - 0.5,
+                          .tilt = geometry.tilt},
+                         geometry.orbit};
   // Without a cone, each row sees one slice.
   const VolumeGrid grid{image.grid.plane, fine.cone ? image.grid.slices : fine.rows};
-  const Vector volume =
-      grid.pack(fine.cone ? image.values : resampled(image, grid, fine.row_pitch()));
-  return fine.unpack(retilt(VolumeProjector(fine, grid).forward(volume), fine, geometry.tilt));
+  return project_stack(fine, grid,
+                       fine.cone ? image.values : resampled(image, grid, fine.row_pitch()));
 }
 
 }  // namespace suptomo

@@ -7,6 +7,8 @@
 #include <array>
 #include <suptomo/volume_geometry.hpp>
 
+#include "projector/stacks/acquisition.hpp"
+
 namespace suptomo {
 
 /// Values on a grid about the origin, in the order of files.
@@ -30,6 +32,6 @@ Vector resampled(const FineImage& image, const VolumeGrid& grid, std::optional<d
 /// with that many times the rays.
 Vector fine_sinogram(const FineImage& image, const ScanGeometry& geometry, int lines);
 /// Does the same for a volume, at `lines` × `lines` places. The result is in the order of files.
-Vector fine_stack(const FineImage& image, const StackGeometry& geometry, int lines);
+Vector fine_stack(const FineImage& image, const Acquisition& geometry, int lines);
 
 }  // namespace suptomo

@@ -40,16 +40,16 @@ struct VolumeSpecimen {
 
 /// These two draw the true image. Without a cone, each slice lies at its own row's height.
 Vector digitize(const Specimen& specimen, int samples = 11);
-Vector digitize(const VolumeSpecimen& specimen, const StackGeometry& geometry,
+Vector digitize(const VolumeSpecimen& specimen, const Acquisition& geometry,
                 const VolumeGrid& grid);
 
 /// These two give each detector pixel the mean of the line integrals over it, in the order of
 /// files.
 Vector mean_line_integrals(const Specimen& specimen, const ScanGeometry& geometry);
-Vector mean_line_integrals(const VolumeSpecimen& specimen, const StackGeometry& geometry);
+Vector mean_line_integrals(const VolumeSpecimen& specimen, const Acquisition& geometry);
 
 /// Does what the public simulate() does for ellipsoids.
-Vector simulate(const VolumeSpecimen& specimen, const StackGeometry& geometry,
+Vector simulate(const VolumeSpecimen& specimen, const Acquisition& geometry,
                 const ScannerOptions& options);
 
 /// Draws Poisson counts with these means.

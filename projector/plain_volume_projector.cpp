@@ -2,20 +2,13 @@
 
 #include "core/parallel.hpp"
 #include "core/require.hpp"
-#include "projector/column_passes.hpp"
+#include "projector/stacks/stack_projector.hpp"
 
 namespace suptomo {
 
 PlainVolumeProjector::PlainVolumeProjector(StackGeometry geometry, VolumeGrid grid)
     : geometry_(std::move(geometry)), grid_(grid), plane_(geometry_.plane, grid.plane) {
-  geometry_.validate(grid_);
-  require(grid.voxels() <= most_projected_voxels,
-          "{} slices of {} x {} voxels are too many: give fewer --slices, or a larger --pixel with "
-          "a smaller --size",
-          grid.slices, grid.plane.size, grid.plane.size);
-  require(
-      geometry_.tilt.value == 0,
-      "the detector is tilted: give the projector geometry.upright(), and the stack to retilt()");
+  require_projectable(geometry_, grid_);
 }
 
 void PlainVolumeProjector::row(Index index, std::vector<Weight>& weights) const {
@@ -60,17 +53,7 @@ void PlainVolumeProjector::row(Index index, std::vector<Weight>& weights) const 
 
 double PlainVolumeProjector::typical_solution_value(const Vector& data) const {
   require_size("the data", data, rows());
-  // This is the mean attenuation along the rays, weighted toward the dense ones.
-  const Vector lengths = plane_.forward(Vector::Ones(plane_.columns()));
-  double squares = 0;
-  double weighted_lengths = 0;
-  for (Index line = 0; line < lengths.size(); ++line) {
-    const auto values = data.segment(line * geometry_.rows, geometry_.rows);
-    squares += values.squaredNorm();
-    weighted_lengths += lengths[line] * values.cwiseAbs().sum();
-  }
-  const double value = squares / weighted_lengths;
-  return std::isfinite(value) && value > 0 ? value : 1;
+  return typical_attenuation(plane_, data);
 }
 
 }  // namespace suptomo

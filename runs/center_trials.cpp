@@ -77,6 +77,9 @@ CenterTrials try_centers(const CenterRequest& request, Watcher& watcher) {
   require(!opened.slices_are_range || opened.settings.is_volume(), "--slice is {}: give one slice",
           excerpt(scan.slice));
   require_grid_on_axis(opened.settings);
+  require(
+      opened.geometry.is_circle(),
+      "centers are tried only on a circle with a flat detector: give reconstruct --center auto");
   std::vector<double> centers;
   if (!request.centers.empty()) {
     centers = parse_centers(request.centers, opened.whole_detector.columns);

@@ -37,7 +37,8 @@ std::optional<EarlierProblem> problem_of_release_1_0(const ScanInput& input, con
                                                      const std::optional<std::string>& correct,
                                                      const Recording& recording) {
   const RowSource& source = input.source();
-  if (source.joined || recording.folder.empty() || correct.value_or("none") != "none") {
+  if (source.joined || !source.geometry.is_circle() || recording.folder.empty() ||
+      correct.value_or("none") != "none") {
     return std::nullopt;
   }
   // The first slice that has left a trace says how the work was begun.

@@ -4,7 +4,7 @@
 #include "io/formats/writers/sliced_image.hpp"
 #include "io/system/memory.hpp"
 #include "projector/axis_rows.hpp"
-#include "projector/column_passes.hpp"
+#include "projector/stacks/stack_projector.hpp"
 #include "tomography/analytic/feldkamp.hpp"
 #include "tomography/analytic/sampled_residual.hpp"
 #include "tomography/analytic/sinogram_filters.hpp"
@@ -55,10 +55,17 @@ double iterative_memory(const MemoryNeeds& needs, Range slices) {
 double streamed_memory(const MemoryNeeds& needs, Range slices) {
   constexpr double examined_rows = 56;
   constexpr double views_under_way = 20;
-  const StackGeometry& stack = needs.stack;
+  const Acquisition& stack = needs.stack;
   const FeldkampVoxels voxels{needs.patch, slab_of(needs.grid, slices)};
   const auto view = static_cast<double>(stack.view_size());
-  const auto band = static_cast<double>(feldkamp_rows(stack, voxels).size() * stack.plane.rays);
+  const auto band =
+      stack.is_circle()
+          ? static_cast<double>(feldkamp_rows(stack, voxels).size() * stack.plane.rays)
+          : view;
+  // Off the circle, a square grid is filled and then cropped.
+  const double side = std::max(needs.patch.shape.rows, needs.patch.shape.columns);
+  const double own = stack.is_circle() ? feldkamp_memory(stack, voxels)
+                                       : bytes_for(2 * side * side * voxels.grid.slices);
   const auto slice = static_cast<double>(needs.patch.shape.size());
   const double residual = (sampled_views(stack.plane.views(), needs.grid.voxels()) + 6) * view;
   const double fields = 3 * view;
@@ -67,7 +74,7 @@ double streamed_memory(const MemoryNeeds& needs, Range slices) {
          std::max(
              {bytes_for(examined_rows * static_cast<double>(stack.plane.shape().size())),
               bytes_for(is_filtered ? (RingFinder::groups + views_under_way) * band : 0),
-              feldkamp_memory(stack, voxels) + bytes_for(views_under_way * band),
+              own + bytes_for(views_under_way * band),
               bytes_for((voxels.grid.slices + std::min(unpacked_slices, voxels.grid.slices) + 6) *
                             slice +
                         residual)});
@@ -153,8 +160,8 @@ std::pair<int, double> slices_in_memory_at_once(const MemoryNeeds& needs, double
           shared + each};
 }
 
-FitRegion least_region(const StackGeometry& stack, const VolumeGrid& grid) {
-  if (!stack.cone) {
+FitRegion least_region(const Acquisition& stack, const VolumeGrid& grid) {
+  if (!stack.cone || !stack.is_circle()) {
     return {{0, stack.rows}};
   }
   // These rows see the grid on the axis.

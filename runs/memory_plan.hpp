@@ -23,7 +23,7 @@ struct MemoryPlan {
 
 /// What the memory of a reconstruction depends on.
 struct MemoryNeeds {
-  const StackGeometry& stack;
+  const Acquisition& stack;
   const VolumeGrid& grid;
   /// That of the whole grid.
   const FitRegion& region;
@@ -42,6 +42,6 @@ MemoryPlan plan_memory(const MemoryNeeds& needs, double bytes);
 std::pair<int, double> slices_in_memory_at_once(const MemoryNeeds& needs, double bytes);
 
 /// Gives the smallest region that a survey could find, for a judgment before any data are read.
-FitRegion least_region(const StackGeometry& stack, const VolumeGrid& grid);
+FitRegion least_region(const Acquisition& stack, const VolumeGrid& grid);
 
 }  // namespace suptomo

@@ -1,6 +1,7 @@
 #include "runs/reconstruction.hpp"
 
 #include "io/system/memory.hpp"
+#include "projector/stacks/stack_projector.hpp"
 #include "runs/input/geometry_json.hpp"
 #include "runs/input/scan_setting_list.hpp"
 #include "runs/record/scan_form.hpp"
@@ -83,8 +84,8 @@ std::pair<double, double> measure_image(const ScanInput& input, const VolumeGrid
     return std::pair(form.misfit(packed).norm.value_or(NAN), form.variation(packed));
   };
   if (!source.joined) {
-    const PixelProjector projector(source.geometry.plane, grid.plane);
-    return measure(EquationsForm(projector, grid.plane, input.sinogram(0)), image);
+    const auto projector = slice_system(source.geometry, {source.geometry.plane, grid.plane});
+    return measure(EquationsForm(*projector, grid.plane, input.sinogram(0)), image);
   }
   source.geometry.validate(grid);
   const ExaminedScan scan = examine(source, grid, {.diagnoses = false});
@@ -103,7 +104,7 @@ ScanInMemory read_scan_into_memory(const ScanRequest& request, Watcher& watcher)
                     {views, rows, rays},
                     input.source().joined
                         ? stack_json(input.source().geometry, input.grid())
-                        : geometry_json(input.source().geometry.plane, input.grid().plane)};
+                        : slice_json(input.source().geometry, input.grid().plane)};
   for (int row = 0; row < rows; ++row) {
     check_interruption();
     scan.values.reshaped(rows * rays, views).middleRows(row * rays, rays) =

@@ -73,8 +73,8 @@ OpenedScan open_within_memory(const ReconstructionRequest& request, const Record
   Watcher silent;
   ScanMethod method = method_of(request, plane, silent);
   method.validate(true, scan.geometry.cone);
-  StackGeometry used = scan.geometry;
-  used.plane = request.scan.geometry.thinned(used.plane);
+  const Acquisition used = scan.geometry.thinned(request.scan.geometry.every);
+  method.require_offered_on(used);
   const VolumeGrid grid = scan.settings.volume(used, plane);
   method.cutout = early_cutout(request, scan, grid);
   plan_memory({used, grid, least_region(used, grid), method, method.cutout.patch(plane),

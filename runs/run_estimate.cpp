@@ -41,10 +41,11 @@ constexpr MethodCosts volume_fit_costs{4'000, 28'000, 150};
 
 std::optional<double> likely_seconds(const ScanRun& run) {
   const ExaminedScan& scan = run.scan();
-  if (!scan.method.is_direct() && (!scan.method.corrections || scan.method.recipe.epsilon)) {
+  if (!scan.source.geometry.is_circle() ||
+      (!scan.method.is_direct() && (!scan.method.corrections || scan.method.recipe.epsilon))) {
     return std::nullopt;
   }
-  const StackGeometry& stack = scan.source.geometry;
+  const Acquisition& stack = scan.source.geometry;
   const MethodCosts costs = scan.is_streamed()        ? feldkamp_costs
                             : scan.method.is_direct() ? gridding_costs
                             : scan.source.joined      ? volume_fit_costs

@@ -47,6 +47,14 @@ ScanRun::ScanRun(const ReconstructionRequest& request, const Recording& recordin
     watcher.warn(warning.message);
   }
   const RowSource& source = scan_.source;
+  if (const Orbit& orbit = source.geometry.orbit; scan_.method.is_direct() && orbit.feed != 0) {
+    watcher.note("on a helix, fbp is approximate, and shades the image away from the axis");
+  } else if (scan_.method.is_direct() && orbit.lean.value != 0) {
+    watcher.note(fmt::format(
+        "with a leaning axis, fbp lacks the frequencies within {:g} degrees of z: it blurs "
+        "flat layers, and its values are too low",
+        std::abs(orbit.lean.value)));
+  }
   const MemoryNeeds needs{source.geometry, scan_.grid,  scan_.survey.region,
                           scan_.method,    scan_.patch, recording.kept != nullptr};
   if (source.joined) {
@@ -86,10 +94,9 @@ int ScanRun::threads_per_slice() const {
 Json ScanRun::identity_of(const ScanPart& part) const {
   const ScanMethod& method = scan_.method;
   const RowSource& source = scan_.source;
-  Json identity =
-      run_identity(source.joined ? input_.unbinned_stack_json(scan_.grid)
-                                 : geometry_json(source.geometry.plane, scan_.grid.plane),
-                   part.stack.values, method.recipe);
+  Json identity = run_identity(source.joined ? input_.unbinned_stack_json(scan_.grid)
+                                             : slice_json(source.geometry, scan_.grid.plane),
+                               part.stack.values, method.recipe);
   add_emission_checksums(identity, part.emission);
   if (method.blob_step) {
     identity["geometry"]["blobs"] = *method.blob_step;
@@ -148,7 +155,7 @@ std::optional<std::string> ScanRun::why_unfinished(Range slices, const Path& fol
 }
 
 Range ScanRun::planning_slab() const {
-  const StackGeometry& stack = scan_.source.geometry;
+  const Acquisition& stack = scan_.source.geometry;
   const auto distance = [&](const VolumeSlab& slab) {
     const Range rows = slab_region(stack, scan_.grid, scan_.survey.region, slab.kept).rows;
     return std::abs(rows.begin + rows.end - 1 - 2 * scan_.survey.strongest_row);

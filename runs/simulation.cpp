@@ -42,15 +42,21 @@ Simulation planned(const SimulationRequest& request, const PhantomSource& source
   require_stack_effect(request.geometry.given, settings, as_stack);
   settings.views = request.geometry.given.views.value_or(
       settings.known_views().value_or(sparse_geometry().views()));
-  complete_geometry(settings, source, as_stack, request.emission);
-  Simulation plan;
+  require(!settings.vectors || (settings.rays && settings.rows),
+          "--vectors do not say how large the detector is: give --rays and --rows");
+  if (!settings.vectors) {
+    complete_geometry(settings, source, as_stack, request.emission);
+  }
+  Simulation plan{request.geometry.planned(settings, as_stack, watcher)};
+  require(
+      as_stack || plan.geometry.is_circle(),
+      "a single slice is simulated only on a flat detector: add --rows 1, or use suptomo project");
   if (as_stack) {
-    plan.geometry = request.geometry.planned_stack(settings, watcher);
     plan.grid = settings.volume(plan.geometry, settings.grid(plan.geometry.plane));
     // A volume's file is projected on nine times the rays, and those are copied once.
     require_memory_for((source.is_image() ? 20 : 1) * plan.geometry.size() + plan.grid.voxels());
   } else {
-    plan.geometry = {request.geometry.planned_scan(settings, watcher)};
+    plan.geometry = StackGeometry{plan.geometry.plane};
     plan.grid = {settings.grid(plan.geometry.plane)};
   }
   plan.window = request.emission ? std::nullopt : source.window(as_stack);
@@ -82,7 +88,7 @@ void scan_slice(const SimulationRequest& request, const PhantomSource& source, S
   FlawedSimulation flawed =
       simulate_flawed(std::move(specimen), made.geometry.plane, request.scanner,
                       parse_flaws(request.flaws.value_or("none")));
-  made.geometry = {flawed.scan.geometry};
+  made.geometry = StackGeometry{flawed.scan.geometry};
   made.grid = {flawed.phantom.grid};
   made.phantom = digitize(flawed.phantom);
   made.sinogram = std::move(flawed.scan.sinogram);

@@ -34,11 +34,11 @@ Settings settings_of(SimulationRequest& request);
 
 struct Simulation {
   /// For a single slice, these have no rows and no slices.
-  StackGeometry geometry;
-  VolumeGrid grid;
+  Acquisition geometry;
+  VolumeGrid grid{};
   /// These two are in the order of files.
-  Vector phantom;
-  Vector sinogram;
+  Vector phantom{};
+  Vector sinogram{};
   /// The window that shows the phantom best, if one is known.
   std::optional<Window> window{};
   /// The counts and their open beam. They are kept only if flaws were asked for.

@@ -23,7 +23,7 @@ void add_slice_files(FileSet& files, const Path& folder, const Simulation& made)
 }
 
 void add_stack_files(FileSet& files, const Path& folder, const Simulation& made) {
-  const StackGeometry& geometry = made.geometry;
+  const Acquisition& geometry = made.geometry;
   const VolumeGrid& grid = made.grid;
   const Array view{{geometry.rows, geometry.plane.rays}, made.sinogram.head(geometry.view_size())};
   add_npy(files, folder / "phantom.npy", {grid.slices, grid.plane.size, grid.plane.size},

@@ -19,6 +19,8 @@ void take_mask(ExaminedScan& scan, const Vector& mask) {
 }
 
 void take_disc(ExaminedScan& scan, const std::vector<PlaneCut>& cuts) {
+  require(scan.source.geometry.is_circle(),
+          "--support disc is found only on a circle with a flat detector: give a mask");
   require(!scan.survey.corrections.truncation,
           "--support disc needs to see where the object's shadow begins and ends, but it reaches "
           "beyond the detector: leave it out");
@@ -72,7 +74,8 @@ std::optional<Warning> check_support(const ExaminedScan& scan, const ScanPart& p
     }
   }
   // What is added to the grid may cast any shadow.
-  const bool is_closed = scan.method.recipe.prior.mask.size() > 0 &&
+  const bool is_closed = part.stack.geometry.is_circle() &&
+                         scan.method.recipe.prior.mask.size() > 0 &&
                          part.region.widened(part.grid).voxels() == part.grid.voxels();
   for (int row = 0; is_closed && row < geometry.rows; row += 1 + geometry.rows / masked_rows) {
     if (!mask_holds(mask_for_row(scan, part, row), scan.projector, sinogram(row), least_shadow)) {

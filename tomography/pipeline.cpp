@@ -1,5 +1,6 @@
 #include "tomography/pipeline.hpp"
 
+#include "projector/stacks/view_vectors.hpp"
 #include "solvers/algorithms/system.hpp"
 #include "tomography/analytic/feldkamp.hpp"
 #include "tomography/calibrate/diagnosis.hpp"
@@ -44,7 +45,7 @@ InformedResult reconstruct_scan(RowSource source, const CalibrationRequest& cali
     residual.subtract(grid, result.image);
     result.summary.proximity = residual.norm();
   } else if (std::isnan(result.summary.proximity)) {
-    const VolumeProjector projector(part.stack.geometry, grid);
+    const StackProjector projector(part.stack.geometry, grid);
     result.summary.proximity = StackResidual(projector, part.stack.values).value(result.image);
   }
   if (!procedure->measures_plain_residual()) {
@@ -57,6 +58,7 @@ InformedResult reconstruct_scan(RowSource source, const CalibrationRequest& cali
 
 ExaminedScan examine(RowSource source, VolumeGrid grid, ScanMethod method) {
   method.validate(source.joined, source.geometry.cone);
+  method.require_offered_on(source.geometry);
   source.geometry.plane.validate(grid.plane);
   require_rays_through(source.geometry, grid);
   const Patch patch = method.cutout.patch(grid.plane);
@@ -68,6 +70,7 @@ ExaminedScan examine(RowSource source, VolumeGrid grid, ScanMethod method) {
   if (is_off_axis && !method.is_direct()) {
     grid.plane = grid_around(patch, cuts);
   }
+  require_views_of(source.geometry, grid);
   const PixelProjector projector(source.geometry.plane, grid.plane);
   ExaminedScan scan{std::move(source), grid, std::move(method), patch, projector};
   check_data(projector, cuts.front().measured.sinogram);
@@ -76,14 +79,21 @@ ExaminedScan examine(RowSource source, VolumeGrid grid, ScanMethod method) {
   const bool has_counts =
       scan.method.factors || scan.method.background || shows_counts(scan, cuts.front());
   if (scan.method.diagnoses && !has_counts) {
-    scan.warnings = diagnose(scan.source, cuts.front(), scan.method.recipe.basic.lower < 0,
-                             corrections && !corrections->force);
+    scan.warnings = diagnose(scan.source, cuts,
+                             {.may_be_negative = scan.method.recipe.basic.lower < 0,
+                              .may_refuse = corrections && !corrections->force,
+                              .is_quick = !corrections});
   }
   scan.has_named_cause = !scan.warnings.empty();
-  if (const auto gap = check_coverage(scan.source.geometry.plane); gap && scan.method.diagnoses) {
+  if (const auto gap = check_coverage(scan.source.geometry.plane, scan.method.is_direct());
+      gap && scan.method.diagnoses) {
     scan.warnings.push_back(*gap);
   }
   scan.survey = survey_scan(scan.source, cuts, grid, corrections);
+  if (const auto guessed = check_field(scan.source, cuts, patch);
+      guessed && scan.method.diagnoses && !has_counts) {
+    scan.warnings.push_back(*guessed);
+  }
   take_support(scan, cuts);
   if (scan.survey.region.margin > 0) {
     scan.wide_projector = {scan.source.geometry.plane, scan.survey.region.widened(grid).plane};
@@ -94,13 +104,14 @@ ExaminedScan examine(RowSource source, VolumeGrid grid, ScanMethod method) {
 ScanPart read_part(const ExaminedScan& scan, Range slices, const OnProgress& on_progress) {
   const auto corrections =
       scan.method.corrections ? std::optional(scan.survey.corrections) : std::nullopt;
-  const StackGeometry& geometry = scan.source.geometry;
+  const Acquisition& geometry = scan.source.geometry;
   ScanPart part{slices,
                 {},
                 slab_of(scan.grid, slices),
                 slab_region(geometry, scan.grid, scan.survey.region, slices)};
   if (scan.is_streamed()) {
-    part.region = {feldkamp_rows(geometry, {scan.patch, part.grid})};
+    part.region = {geometry.is_circle() ? feldkamp_rows(geometry, {scan.patch, part.grid})
+                                        : Range{0, geometry.rows}};
     part.stream = stream_views(scan.source, part.region.rows, scan.method.filters, on_progress);
     return part;
   }

@@ -7,6 +7,7 @@
 #include "core/vector_math.hpp"
 #include "tomography/analytic/fbp.hpp"
 #include "tomography/analytic/feldkamp.hpp"
+#include "tomography/analytic/filtered_transpose.hpp"
 #include "tomography/calibrate/diagnosis.hpp"
 #include "tomography/emission/poisson_fit.hpp"
 #include "tomography/epsilon.hpp"
@@ -123,17 +124,8 @@ class DirectProcedure final : public Procedure {
 
   /// The proximity is left open, since it takes a projection that the caller may make anyway.
   Result run(const Monitor& /*monitor*/, const OnProgress& on_progress) override {
-    const StackGeometry& geometry = scan_.source.geometry;
-    const Filter filter = scan_.method.recipe.filter;
     const auto start = std::chrono::steady_clock::now();
-    const auto read = [&](int view) { return part_.stream.read(view).sinogram; };
-    const auto show = [&](int views) {
-      on_progress({"back-projecting", views, geometry.plane.views(), "view"});
-    };
-    Vector image = geometry.cone
-                       ? feldkamp(geometry, read, {scan_.patch, part_.grid}, filter,
-                                  scan_.survey.half_acquisition, show)
-                       : fbp_on_patch(geometry.plane, scan_.patch, part_.stack.values, filter);
+    Vector image = back_project(on_progress);
     const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
     return {std::move(image),
             {.status = Status::converged,
@@ -145,6 +137,26 @@ class DirectProcedure final : public Procedure {
   Findings conclude(Result& /*result*/) override { return {.corrections = part_.stream.found()}; }
 
  private:
+  [[nodiscard]] Vector back_project(const OnProgress& on_progress) const {
+    const Acquisition& geometry = scan_.source.geometry;
+    const Filter filter = scan_.method.recipe.filter;
+    if (!geometry.cone && geometry.orbit.curved) {
+      const auto [flat, sinogram] = on_flat_detector(geometry.plane, part_.stack.values);
+      return fbp_on_patch(flat, scan_.patch, sinogram, filter);
+    }
+    if (!geometry.cone) {
+      return fbp_on_patch(geometry.plane, scan_.patch, part_.stack.values, filter);
+    }
+    const auto read = [&](int view) { return part_.stream.read(view).sinogram; };
+    const auto show = [&](int views) {
+      on_progress({"back-projecting", views, geometry.plane.views(), "view"});
+    };
+    const FeldkampVoxels voxels{scan_.patch, part_.grid};
+    const bool is_half = scan_.survey.half_acquisition;
+    return geometry.is_circle() ? feldkamp(geometry, read, voxels, filter, is_half, show)
+                                : filtered_transpose(geometry, read, voxels, filter, is_half, show);
+  }
+
   const ExaminedScan& scan_;
   const ScanPart& part_;
 };
@@ -156,7 +168,8 @@ FitPlan first_plan(const ExaminedScan& scan, int margin) {
   return {.corrections = scan.survey.corrections,
           .margin = margin,
           .texture = is_open || recipe.criterion == CriterionKind::texture,
-          .directional = is_open && missing_wedge(scan.source.geometry.plane.angles),
+          .directional = is_open && !scan.source.geometry.is_oblique() &&
+                         missing_wedge(scan.source.geometry.plane.angles),
           .materials = recipe.prior.materials};
 }
 
@@ -252,7 +265,7 @@ std::unique_ptr<Procedure> solving_procedure(const ExaminedScan& scan, const Sca
   Recipe recipe = recipe_for(scan, part, part.region);
   VolumeGrid unknowns = part.region.widened(part.grid);
   if (scan.source.joined) {
-    const auto projector = std::make_shared<VolumeProjector>(part.stack.geometry, unknowns);
+    const auto projector = std::make_shared<StackProjector>(part.stack.geometry, unknowns);
     problem.system = projector;
     recipe.residual = std::make_shared<StackResidual>(*projector, part.stack.values);
     if (unknowns != part.grid) {
@@ -264,7 +277,7 @@ std::unique_ptr<Procedure> solving_procedure(const ExaminedScan& scan, const Sca
     problem.system = blobs;
     problem.render = [&part, blobs](const Vector& x) { return blobs->render(x, part.grid.plane); };
   } else {
-    problem.system = std::make_shared<PixelProjector>(scan.projector);
+    problem.system = slice_system(part.stack.geometry, scan.projector);
   }
   problem.shape = unknowns_as_image(*problem.system);
   problem.check_blank = [&part, unknowns](const Vector& x) {

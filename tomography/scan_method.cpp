@@ -24,6 +24,14 @@ void ScanMethod::validate(bool joined, bool cone) const {
   }
 }
 
+void ScanMethod::require_offered_on(const Acquisition& geometry) const {
+  require(!blob_step || geometry.is_circle(),
+          "--blobs is only for a circle with a flat detector: leave it out");
+  require(!is_direct() || geometry.orbit.poses.empty(),
+          "fbp needs an orbit that the flags can describe, and these vectors are no circle: leave "
+          "out --method, or give --feed or --lean in their place");
+}
+
 ScanMethod correcting_method(const CorrectionOptions& corrections, const MethodOptions& method) {
   method.validate();
   require(can_correct(method),

@@ -2,6 +2,7 @@
 
 #include <suptomo/corrections.hpp>
 
+#include "projector/stacks/acquisition.hpp"
 #include "tomography/cutout.hpp"
 #include "tomography/preprocess/corrections.hpp"
 #include "tomography/recipe.hpp"
@@ -30,6 +31,8 @@ struct ScanMethod {
 
   /// Throws InputError unless the method is offered for a scan whose rows are joined or not.
   void validate(bool joined, bool cone) const;
+  /// Does the same for an orbit.
+  void require_offered_on(const Acquisition& geometry) const;
 };
 
 /// Translates the library's options. Throws InputError unless the method can fit artifacts.

@@ -2,9 +2,9 @@
 // pipeline.
 
 #include <suptomo/volume_methods.hpp>
-#include <suptomo/volume_projector.hpp>
 
 #include "core/require.hpp"
+#include "projector/stacks/stack_projector.hpp"
 #include "tomography/pipeline.hpp"
 #include "tomography/preprocess/counts.hpp"
 #include "tomography/preprocess/views.hpp"
@@ -107,10 +107,7 @@ Result reconstruct_volume(const StackGeometry& geometry, const VolumeGrid& grid,
 }
 
 Vector project_volume(const StackGeometry& geometry, const VolumeGrid& grid, const Vector& volume) {
-  geometry.validate(grid);
-  const StackGeometry upright = geometry.upright();
-  return geometry.unpack(
-      retilt(VolumeProjector(upright, grid).forward(grid.pack(volume)), upright, geometry.tilt));
+  return project_stack(geometry, grid, volume);
 }
 
 }  // namespace suptomo

@@ -1,7 +1,6 @@
 #include "tomography/stack_residual.hpp"
 
 #include "core/vector_math.hpp"
-#include "projector/column_passes.hpp"
 
 namespace suptomo {
 
@@ -9,10 +8,11 @@ double StackResidual::value(const Vector& x) {
   const Index rows = system_.geometry().rows;
   std::vector<double> squares(system_.rows() / rows);
   middle_row_.resize(std::ssize(squares));
-  project_columns(system_, system_.all_views(), x, [&](ColumnRays& rays) {
+  system_.project_bundles(system_.all_views(), x, [&](RayBundle& rays) {
     rays.values = rays.of(stack_) - rays.values;
     squares[rays.first / rows] = rays.values.cast<double>().square().sum();
-    middle_row_[rays.first / rows] = rays.values[rows / 2];
+    middle_row_.segment(rays.first / rows, rays.values.size() / rows) =
+        rays.values.reshaped(rows, Eigen::AutoSize).row(rows / 2).transpose();
   });
   bound_is_ready_ = false;
   return std::sqrt(std::accumulate(squares.begin(), squares.end(), 0.0));
@@ -20,18 +20,17 @@ double StackResidual::value(const Vector& x) {
 
 /// For any unit vector u, ‖b − A x‖ ≥ ⟨u, b⟩ − ⟨Aᵀ u, x⟩. This takes u along the residual of x.
 void StackResidual::prepare_bound(const Vector& x) {
-  const Index rows = system_.geometry().rows;
   const Index size = system_.geometry().view_size();
   back_projected_.setZero(x.size());
   view_.resize(size);
   double squares = 0;
   double along_data = 0;
   for (const int& view : system_.all_views()) {
-    project_columns(system_, {&view, 1}, x, [&](ColumnRays& rays) {
-      view_.segment(rays.ray * rows, rows) = rays.of(stack_) - rays.values;
+    system_.project_bundles({&view, 1}, x, [&](RayBundle& rays) {
+      rays.pixels.of(view_) = rays.of(stack_) - rays.values;
     });
-    spread_columns(system_, {&view, 1}, back_projected_,
-                   [&](ColumnRays& rays) { rays.values = view_.segment(rays.ray * rows, rows); });
+    system_.spread_bundles({&view, 1}, back_projected_,
+                           [&](RayBundle& rays) { rays.values = rays.pixels.of(view_); });
     squares += dot(view_, view_);
     along_data += view_.cast<double>().dot(stack_.segment(view * size, size).cast<double>());
   }

@@ -1,7 +1,8 @@
 #pragma once
 
 #include <suptomo/superiorize.hpp>
-#include <suptomo/volume_projector.hpp>
+
+#include "projector/stacks/stack_projector.hpp"
 
 namespace suptomo {
 
@@ -9,7 +10,7 @@ namespace suptomo {
 class StackResidual final : public Proximity {
  public:
   /// Both must outlive this.
-  StackResidual(const VolumeProjector& system, const Vector& stack)
+  StackResidual(const StackProjector& system, const Vector& stack)
       : system_(system), stack_(stack) {}
 
   double value(const Vector& x) override;
@@ -20,7 +21,7 @@ class StackResidual final : public Proximity {
  private:
   void prepare_bound(const Vector& x);
 
-  const VolumeProjector& system_;
+  const StackProjector& system_;
   const Vector& stack_;
   Vector middle_row_;
   bool bound_is_ready_ = false;

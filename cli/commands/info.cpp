@@ -6,6 +6,7 @@
 #include "io/formats/matrix_market.hpp"
 #include "io/open_file.hpp"
 #include "io/system/memory.hpp"
+#include "projector/stacks/view_vectors.hpp"
 #include "runs/reconstruction.hpp"
 #include "runs/run_estimate.hpp"
 
@@ -22,6 +23,9 @@ class InfoCommand final : public Command {
     command->add_option("FILE", scan_.file, "Any file or folder that reconstruct or solve reads")
         ->required()
         ->type_name("");
+    command
+        ->add_option("--write-vectors", vectors_file_, "Write the geometry as --vectors takes it")
+        ->type_name("FILE");
     add_flags(*command, settings_of(request_));
     return command;
   }
@@ -38,6 +42,9 @@ class InfoCommand final : public Command {
     }
     const DataFile file = open_data_file(scan_.file, scan_.dataset, Expect::sinogram);
     scan_.share.reset();
+    if (!vectors_file_.empty()) {
+      write_vectors();
+    }
     std::vector<Row> table = {{"format", file.format}};
     std::set<std::string> shown;
     for (const auto& [role, dataset] :
@@ -64,6 +71,29 @@ class InfoCommand final : public Command {
   }
 
  private:
+  /// The lines are those of the views that are used, and of the whole detector before binning.
+  void write_vectors() const {
+    Watcher silent;
+    const ScanInput input(open_scan(scan_, silent), silent);
+    write_file(vectors_file_,
+               vectors_text(to_vectors(input.measured_geometry(), input.source().joined)));
+  }
+
+  static std::string orbit_in_words(const Orbit& orbit) {
+    std::vector<std::string> parts;
+    for (const auto& [applies, words] :
+         {std::pair<bool, std::string>(!orbit.poses.empty(),
+                                       "free vectors, of which the lines above give the means"),
+          {orbit.feed != 0, fmt::format("a helix that rises by {:.6g} in a turn", orbit.feed)},
+          {orbit.lean.value != 0, fmt::format("a lean of {:.6g} degrees", orbit.lean.value)},
+          {orbit.curved, "a curved detector"}}) {
+      if (applies) {
+        parts.push_back(words);
+      }
+    }
+    return fmt::to_string(fmt::join(parts, "; "));
+  }
+
   void describe_reading(const DataFile& file, Console& console, std::vector<Row>& table) const {
     const Dataset& data = file.chosen();
     // A table that is past a limit is not read, so that the limit can be named.
@@ -96,12 +126,14 @@ class InfoCommand final : public Command {
     table.push_back(
         {"time", seconds ? fmt::format("roughly {} on {} threads, without waiting for the disk",
                                        seconds_in_words(*seconds), threads())
-                         : "not known, since it depends on the iterations that the method needs"});
+                 : run.scan().source.geometry.is_circle()
+                     ? "not known, since it depends on the iterations that the method needs"
+                     : "not known for this orbit"});
   }
 
   static void describe_scan(const ScanInput& input, std::vector<Row>& table) {
     const bool is_volume = input.settings().is_volume();
-    const StackGeometry& whole = input.source().geometry;
+    const Acquisition& whole = input.source().geometry;
     const ScanGeometry& geometry = whole.plane;
     const VolumeGrid volume = input.grid();
     const Grid& grid = volume.plane;
@@ -123,10 +155,15 @@ class InfoCommand final : public Command {
           {"binning", fmt::format("each of those averages {0} x {0} detector pixels", bin)});
     }
     table.push_back({"beam", geometry.fan ? fmt::format("{}; source to axis {}, to detector {}",
-                                                        whole.cone ? "cone" : "flat fan",
+                                                        whole.cone           ? "cone"
+                                                        : whole.orbit.curved ? "fan"
+                                                                             : "flat fan",
                                                         geometry.fan->source_distance,
                                                         geometry.fan->detector_distance)
                                           : "parallel"});
+    if (!whole.is_circle()) {
+      table.push_back({"orbit", orbit_in_words(whole.orbit)});
+    }
     table.push_back(
         is_volume
             ? Row{"volume", fmt::format("{0} slices of {1} x {1} voxels of {2:.6g}", volume.slices,
@@ -141,6 +178,7 @@ class InfoCommand final : public Command {
              sinogram.mean())});
   }
 
+  std::string vectors_file_;
   ReconstructionRequest request_{.diagnoses = false};
   ScanRequest& scan_ = request_.scan;
 };

@@ -1,10 +1,9 @@
-#include <suptomo/volume_methods.hpp>
-
 #include "cli/numbers.hpp"
 #include "cli/setting_flags.hpp"
 #include "io/formats/formats.hpp"
 #include "io/open_file.hpp"
 #include "io/system/memory.hpp"
+#include "projector/stacks/stack_projector.hpp"
 #include "runs/input/scan_setting_list.hpp"
 #include "runs/input/square_image.hpp"
 
@@ -47,9 +46,9 @@ class ProjectCommand final : public Command {
       project_stack(image, settings, console);
       return ExitCode::done;
     }
-    const ScanGeometry geometry = geometry_.planned_scan(settings, console);
-    const PixelProjector projector(geometry, settings.grid(geometry));
-    write_array(out_, {projector.geometry().shape(), projector.forward(image)});
+    const Acquisition slice = geometry_.planned(settings, false, console);
+    const auto projector = slice_system(slice, {slice.plane, settings.grid(slice.plane)});
+    write_array(out_, {slice.plane.shape(), projector->forward(image)});
     return ExitCode::done;
   }
 
@@ -60,10 +59,10 @@ class ProjectCommand final : public Command {
     require(is_tiff || out.extension() == ".npy", "--out is {}: name a .npy or .tif file",
             excerpt(out_));
     settings.rows = settings.rows ? settings.rows : settings.slices;
-    const StackGeometry geometry = geometry_.planned_stack(settings, console);
+    const Acquisition geometry = geometry_.planned(settings, true, console);
     const VolumeGrid grid = settings.volume(geometry, settings.grid(geometry.plane));
     require_memory_for(geometry.size() + 2 * grid.voxels());
-    const Vector stack = project_volume(geometry, grid, volume);
+    const Vector stack = suptomo::project_stack(geometry, grid, volume);
     FileSet files;
     if (is_tiff) {
       add_tiff(files, out,

@@ -23,17 +23,17 @@ Operator make_projector(nb::handle host) {
     require(settings.views && settings.rays,
             "the sinogram's shape is not known: give --rays, and --angles as an array or --views");
     if (!is_stack) {
-      const ScanGeometry scan = request.planned_scan(settings, call);
-      const Grid grid = settings.grid(scan);
-      return {std::make_shared<PixelProjector>(scan, grid),
+      const Acquisition slice = request.planned(settings, false, call);
+      const Grid grid = settings.grid(slice.plane);
+      return {slice_system(slice, {slice.plane, grid}),
               {grid.size, grid.size},
-              {scan.views(), scan.rays},
-              to_text(geometry_json(scan, grid))};
+              {slice.plane.views(), slice.plane.rays},
+              to_text(slice_json(slice, grid))};
     }
     settings.rows = settings.rows ? settings.rows : settings.slices;
-    const StackGeometry stack = request.planned_stack(settings, call);
+    const Acquisition stack = request.planned(settings, true, call);
     const VolumeGrid grid = settings.volume(stack, settings.grid(stack.plane));
-    const auto projector = std::make_shared<VolumeProjector>(stack, grid);
+    const auto projector = std::make_shared<StackProjector>(stack, grid);
     return {projector,
             {grid.slices, grid.plane.size, grid.plane.size},
             {stack.plane.views(), stack.rows, stack.plane.rays},
@@ -114,6 +114,12 @@ void take_angles(const Call& call, GeometryRequest& request) {
     const DatasetPointer list = memory_dataset(view_of(angles));
     require(list->shape().size() == 1, "angles has {} axes: give a list", list->shape().size());
     request.given.angles = naming("angles", [&] { return read_angle_array(*list).values; });
+  }
+  if (const nb::object vectors = call.array("vectors"); !vectors.is_none()) {
+    const DatasetPointer lines = memory_dataset(view_of(vectors));
+    require(lines->shape().size() == 2, "vectors has {} axes: give (views, 12) or (views, 6)",
+            lines->shape().size());
+    request.given.vectors = lines->read();
   }
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <suptomo/volume_projector.hpp>
-
+#include "projector/stacks/stack_projector.hpp"
 #include "python/binding/call.hpp"
 #include "runs/input/geometry_request.hpp"
 
@@ -15,7 +14,7 @@ struct Operator {
   /// The settings of a projector, under the names of geometry.toml.
   std::string geometry{};
   /// The same operator, if it is a volume's projector.
-  const VolumeProjector* packed = nullptr;
+  const StackProjector* packed = nullptr;
 
   /// A volume's projector keeps its arrays packed. These two take arrays in Python's order, and
   /// leave any other operator's as they are.
@@ -26,7 +25,7 @@ struct Operator {
   [[nodiscard]] Vector unpack_data(Vector data) const;
 };
 
-/// Gives the angles that the call has as an array to the request.
+/// Gives the angles and the vectors that the call has as arrays to the request.
 void take_angles(const Call& call, GeometryRequest& request);
 
 /// The settings of a projector. The request must outlive them.

@@ -155,7 +155,7 @@ nb::tuple simulate_scan(nb::handle host) {
   return nb::make_tuple(
       to_numpy(std::move(made.sinogram), data),
       to_text(is_volume ? stack_json(made.geometry, made.grid)
-                        : geometry_json(plane, made.grid.plane)),
+                        : slice_json(made.geometry, made.grid.plane)),
       to_numpy(std::move(made.phantom), image),
       made.counts.size() > 0 ? to_numpy(std::move(made.counts), data) : nb::none(), made.flat);
 }

@@ -21,6 +21,7 @@ from ._results import Callback, Iteration, SuptomoWarning
 # These keywords take an array, where the program's flag takes a file.
 ARRAY_KEYWORDS = (
     "angles",
+    "vectors",
     "flat",
     "flat_after",
     "dark",

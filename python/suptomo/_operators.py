@@ -32,7 +32,8 @@ class Products(Protocol):
 
 def geometry_from(text: str) -> dict[str, Any]:
     geometry: dict[str, Any] = json.loads(text)
-    geometry["angles"] = np.array(geometry["angles"])
+    views = "vectors" if "vectors" in geometry else "angles"
+    geometry[views] = np.array(geometry[views])
     return geometry
 
 

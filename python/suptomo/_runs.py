@@ -36,8 +36,8 @@ class Scan:
     flat: float | None = None
 
     def __repr__(self) -> str:
-        angles = self.geometry["angles"]
-        span = f"angles from {angles[0]:g} to {angles[-1]:g}"
+        angles = self.geometry.get("angles")
+        span = "vectors" if angles is None else f"angles from {angles[0]:g} to {angles[-1]:g}"
         return f"Scan(sinogram={described(self.sinogram)}, {span})"
 
 
@@ -60,13 +60,14 @@ def source_of(call: Call, sinogram: ArrayLike | FileName) -> str | Numbers:
         )
     if array.ndim == 3:
         call.texts.setdefault("slice", "all")
-        call.texts.setdefault("slice-axis", "1")
+        if "axes" not in call.texts:
+            call.texts.setdefault("slice-axis", "1")
     for name in ("flat", "flat_after", "dark"):
         field = call.arrays.get(name)
         if (
             field is not None
             and field.shape[-1] != array.shape[-1]
-            and "transpose" not in call.texts
+            and not {"transpose", "axes"} & call.texts.keys()
         ):
             raise _core.InputError(
                 f"{name} has the shape {field.shape}: end it with the {array.shape[-1]} rays"

@@ -42,9 +42,9 @@ RowFields DetectorFields::of_slice(int slice) {
     schedule = {
         {{{0, earlier}, -0.5},
          {{earlier, frames.rows()}, static_cast<double>(scan_.terms.all_angles.size()) - 0.5}},
-        scan_.view_numbers};
+        scan_.terms.view_numbers};
   } else if (std::ssize(times.flats) == frames.rows() &&
-             times.views.size() == scan_.view_numbers.size()) {
+             times.views.size() == scan_.terms.view_numbers.size()) {
     schedule = FlatSchedule::of_places(times.flats, times.views);
   }
   return {column_means(frames), schedule.run_means(frames), column_means(dark_.frames(slice)),

@@ -55,6 +55,7 @@ FieldFrames::FieldFrames(Kind kind, const std::string& given, const OpenedScan& 
 
 void FieldFrames::open_stack(DatasetPointer stored, std::set<int> wanted_slices) {
   stored->check_shape();
+  stored = scan_.orient_field ? scan_.orient_field(stored) : stored;
   const auto [rows, rays] = scan_.whole_detector;
   const std::vector<Index> given = stored->shape();
   const bool slices_first =

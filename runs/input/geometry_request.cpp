@@ -2,6 +2,7 @@
 
 #include "core/require.hpp"
 #include "io/data_file.hpp"
+#include "projector/stacks/view_vectors.hpp"
 
 namespace suptomo {
 
@@ -15,6 +16,9 @@ GeometrySettings GeometryRequest::settings(const DataFile* scan) const {
   } else if (angles) {
     settings.parse_angles(*angles);
   }
+  if (!vectors.empty()) {
+    settings.vectors = read_vectors(vectors);
+  }
   if (!file.empty()) {
     settings.fill_from(read_geometry_file(file));
   }
@@ -22,32 +26,30 @@ GeometrySettings GeometryRequest::settings(const DataFile* scan) const {
 }
 
 ScanGeometry GeometryRequest::thinned(ScanGeometry geometry) const {
-  require_within("every", every, 1, max_views);
-  std::vector<Degrees> kept;
-  for (int view = 0; view < geometry.views(); view += every) {
-    kept.push_back(geometry.angles[view]);
-  }
-  geometry.angles = std::move(kept);
-  return geometry;
+  return Acquisition(StackGeometry{std::move(geometry)}).thinned(every).plane;
 }
 
-ScanGeometry GeometryRequest::planned_scan(const GeometrySettings& settings,
-                                           Watcher& watcher) const {
-  require(!settings.center || std::holds_alternative<double>(*settings.center),
-          "--center auto needs a sinogram to look at: give a number");
+Acquisition GeometryRequest::planned(GeometrySettings& settings, bool is_stack,
+                                     Watcher& watcher) const {
+  for (const auto& [name, value] :
+       {std::pair("center", settings.center),
+        {"tilt", is_stack ? settings.tilt : std::nullopt},
+        {"center-row", is_stack ? settings.center_row : std::nullopt}}) {
+    require(!value || std::holds_alternative<double>(*value),
+            "--{} auto needs a {} to look at: give a number", name,
+            name == std::string_view("center") ? "sinogram" : "stack");
+  }
   require_grid_on_axis(settings);
+  settings = settings.resolved({settings.rows.value_or(1), settings.rays.value_or(0)});
   const ScanGeometry all = settings.scan({settings.views.value_or(0), settings.rays.value_or(0)});
   if (const std::optional<Warning> warning = review_angles(all, settings)) {
     watcher.warn(warning->message);
   }
-  return thinned(all);
-}
-
-StackGeometry GeometryRequest::planned_stack(const GeometrySettings& settings,
-                                             Watcher& watcher) const {
-  require(!settings.tilt || std::holds_alternative<double>(*settings.tilt),
-          "--tilt auto needs a stack to look at: give a number");
-  return settings.stack(planned_scan(settings, watcher), settings.rows.value_or(0));
+  Acquisition geometry =
+      (is_stack ? settings.stack(all, settings.rows.value_or(0)) : settings.slice(all))
+          .thinned(every);
+  require_views_of(geometry, {settings.grid(all), 1});
+  return geometry;
 }
 
 void require_grid_on_axis(const GeometrySettings& settings) {
@@ -73,7 +75,7 @@ std::optional<Warning> review_angles(const ScanGeometry& geometry,
   const auto [least, most] = std::ranges::minmax(geometry.angles, {}, &Degrees::value);
   const double span = most.value - least.value;
   const bool radians = settings.radians.value_or(false);
-  if (geometry.views() > 1 && span < 6.5 && !radians) {
+  if (geometry.views() > 1 && span < 6.5 && !radians && settings.poses.empty()) {
     return Warning{
         "angles",
         fmt::format("the angles span only {:.2g} degrees: if they are in radians, add --radians",

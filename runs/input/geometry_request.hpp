@@ -13,8 +13,9 @@ struct GeometryRequest {
   GeometrySettings given{};
   /// "START:STOP", a file of angles, or the name of an array in the scan's file.
   std::optional<std::string> angles{};
-  /// The name of a geometry file, or empty.
+  /// The names of a geometry file and of a file of vectors, or empty.
   std::string file{};
+  std::string vectors{};
   /// Only views 0, every, 2 × every, … are used.
   int every = 1;
 
@@ -22,11 +23,10 @@ struct GeometryRequest {
   [[nodiscard]] GeometrySettings settings(const DataFile* scan = nullptr) const;
   /// Leaves out the views that are not to be used.
   [[nodiscard]] ScanGeometry thinned(ScanGeometry geometry) const;
-  /// Gives the geometry of a sinogram that is yet to be made, from settings that hold its shape.
-  [[nodiscard]] ScanGeometry planned_scan(const GeometrySettings& settings, Watcher& watcher) const;
-  /// Does the same for a stack.
-  [[nodiscard]] StackGeometry planned_stack(const GeometrySettings& settings,
-                                            Watcher& watcher) const;
+  /// Gives the geometry of a slice or a stack that is yet to be made, from settings that hold its
+  /// shape. It resolves their vectors.
+  [[nodiscard]] Acquisition planned(GeometrySettings& settings, bool is_stack,
+                                    Watcher& watcher) const;
 };
 
 /// Refuses a grid that is moved off the axis.

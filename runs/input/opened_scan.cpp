@@ -52,7 +52,7 @@ void choose_slice_axis(OpenedScan& scan, Watcher& watcher) {
   const std::vector<Index>& lengths = data.shape();
   const std::optional<int> views = scan.settings.known_views();
   // Without a hint, a stack holds projections, unless it has far more of them than views.
-  const bool is_cone = scan.settings.cone.value_or(false);
+  const bool is_cone = scan.settings.crosses_slices();
   const bool of_sinograms = views && lengths[0] != lengths[1]
                                 ? *views == lengths[1]
                                 : !is_cone && lengths[1] >= 4 * lengths[0];
@@ -60,11 +60,50 @@ void choose_slice_axis(OpenedScan& scan, Watcher& watcher) {
       scan.request.slice_axis.value_or(scan.file.slice_axis.value_or(of_sinograms ? 0 : 1));
   require_within("slice-axis", scan.slice_axis, 0, 1);
   scan.slice_count = static_cast<int>(lengths[scan.slice_axis]);
-  if (!scan.request.slice_axis && !scan.file.slice_axis && (!is_cone || of_sinograms)) {
+  if (!scan.request.slice_axis && !scan.file.slice_axis && !scan.settings.axes &&
+      (!is_cone || of_sinograms)) {
     watcher.note(fmt::format(
         "reading {} as {} slices of {} views; --slice-axis {} reads it the other way",
         scan.request.file, scan.slice_count, lengths[1 - scan.slice_axis], 1 - scan.slice_axis));
   }
+}
+
+/// Brings a stack into the order (views, rows, rays), with its first row at the top.
+void orient_frames(OpenedScan& scan) {
+  const GeometrySettings& settings = scan.settings;
+  const bool is_horizontal = settings.horizontal_axis.value_or(false);
+  // Parallel rays that are mirrored are those of the opposite view, so the frames can stay.
+  const bool mirrors = scan.file.is_mirrored && (settings.source_distance || settings.vectors);
+  const bool upends = scan.file.is_upside_down;
+  if (!settings.axes && !is_horizontal && !mirrors && !upends) {
+    return;
+  }
+  require(
+      scan.file.chosen().is_stack(),
+      "{}: holds one sinogram, but --axes and --horizontal-axis are for a stack: give --transpose "
+      "if its views are columns",
+      scan.request.file);
+  require(!settings.axes || !scan.request.slice_axis,
+          "--axes excludes --slice-axis: give one of them");
+  require(!scan.request.transpose,
+          "--transpose excludes --axes and --horizontal-axis: give only --axes");
+  std::vector<int> order = settings.axes ? parse_axes(*settings.axes)
+                                         : std::vector{1 - scan.slice_axis, scan.slice_axis, 2};
+  if (is_horizontal) {
+    std::swap(order[1], order[2]);
+  }
+  scan.orient_field = [=](DatasetPointer frames) {
+    const auto rank = static_cast<int>(frames->shape().size());
+    if (rank > 1 && !std::ranges::is_sorted(order.end() - rank, order.end())) {
+      frames = reorder_axes(frames, rank == 3 ? order : std::vector{1, 0});
+    }
+    frames = mirrors ? reverse_axis(frames, rank - 1) : frames;
+    return upends && rank > 1 ? reverse_axis(frames, rank - 2) : frames;
+  };
+  select(scan, scan.orient_field);
+  scan.stored_shape = scan.file.data->shape();
+  scan.slice_axis = 1;
+  scan.slice_count = static_cast<int>(scan.stored_shape[1]);
 }
 
 /// The axes of the stored array. A single row has none for its slices.
@@ -85,6 +124,11 @@ void crop_detector(OpenedScan& scan) {
   const int ray_axis = StoredAxes(scan).rays;
   scan.whole_detector =
       scan.detector = {scan.slice_count, static_cast<int>(scan.stored_shape[ray_axis])};
+  const Index views = scan.stored_shape.size() > 1 ? scan.stored_shape[StoredAxes(scan).views] : 1;
+  require(!scan.settings.vectors || scan.settings.known_views() == views,
+          "the data have {} views, but the vectors have {} lines: give one for each view", views,
+          scan.settings.known_views().value_or(0));
+  scan.settings = scan.settings.resolved(scan.detector);
   if (request.use_rays.empty() && request.use_rows.empty()) {
     return;
   }
@@ -124,7 +168,7 @@ void bin_data(OpenedScan& scan) {
 void choose_slices(OpenedScan& scan) {
   const std::string slice =
       scan.request.slice.empty() && scan.settings.is_volume() ? "all" : scan.request.slice;
-  require(slice == "all" || !scan.settings.cone.value_or(false),
+  require(slice == "all" || !scan.settings.crosses_slices(),
           "--slice is {}, but a cone beam's rows are not slices: leave it out, and give --slices N "
           "for the N slices about the source's plane, or --region",
           excerpt(slice));
@@ -167,8 +211,8 @@ std::vector<Index> used_views(const ScanRequest& request, int count) {
 
 void choose_views(OpenedScan& scan) {
   scan.terms.all_angles = scan.geometry.plane.angles;
-  scan.view_numbers = used_views(scan.request, scan.geometry.plane.views());
-  const std::vector<Index>& views = scan.view_numbers;
+  scan.terms.view_numbers = used_views(scan.request, scan.geometry.plane.views());
+  const std::vector<Index>& views = scan.terms.view_numbers;
   if (views.size() == scan.terms.all_angles.size()) {
     return;
   }
@@ -177,15 +221,10 @@ void choose_views(OpenedScan& scan) {
       return select_frames(data, axis, views);
     });
   }
-  const auto keep_used = [&](auto& list) {
-    for (std::size_t index = 0; index < views.size(); ++index) {
-      list[index] = list[views[index]];
-    }
-    list.resize(views.size());
-  };
-  keep_used(scan.geometry.plane.angles);
-  if (std::ssize(scan.file.times.views) > views.back()) {
-    keep_used(scan.file.times.views);
+  scan.geometry = scan.geometry.with_views(views);
+  if (std::vector<Index>& times = scan.file.times.views; std::ssize(times) > views.back()) {
+    std::ranges::transform(views, times.begin(), [&](Index view) { return times[view]; });
+    times.resize(views.size());
   }
 }
 
@@ -196,6 +235,10 @@ void settle_plane(OpenedScan& scan, Watcher& watcher) {
   const Shape stored{static_cast<int>(rows), static_cast<int>(lengths.back())};
   scan.geometry.plane =
       scan.settings.scan(scan.request.transpose ? Shape{stored.columns, stored.rows} : stored);
+  for (Degrees& angle : scan.geometry.plane.angles) {
+    angle.value +=
+        scan.file.is_mirrored && !scan.geometry.plane.fan && scan.settings.poses.empty() ? 180 : 0;
+  }
   if (!scan.settings.angles) {
     watcher.note(fmt::format("no angles are given, so the {} views are taken to span 0:180 degrees",
                              scan.geometry.plane.views()));
@@ -203,7 +246,7 @@ void settle_plane(OpenedScan& scan, Watcher& watcher) {
 }
 
 void settle_rows(OpenedScan& scan) {
-  scan.geometry.cone = false;
+  scan.geometry = scan.settings.slice(scan.geometry.plane);
   if (scan.settings.is_volume()) {
     scan.geometry =
         scan.settings.stack(scan.geometry.plane, std::max(scan.detector.rows / scan.terms.bin, 1));
@@ -215,9 +258,9 @@ void settle_rows(OpenedScan& scan) {
 }  // namespace
 
 OpenedScan OpenedScan::with_data(DatasetPointer data, std::string_view flag) const {
-  require(data->shape() == stored_shape,
+  require(data->shape() == file_shape,
           "{} is {}, but the data are {}: give an array of their shape", flag,
-          fmt::join(data->shape(), " x "), fmt::join(stored_shape, " x "));
+          fmt::join(data->shape(), " x "), fmt::join(file_shape, " x "));
   for (const auto& selection : selections) {
     data = selection(data);
   }
@@ -233,7 +276,7 @@ OpenedScan open_scan(const ScanRequest& request, Watcher& watcher) {
     scan.warnings.push_back(warning);
     watcher.warn(warning.message);
   };
-  scan.stored_shape = file.chosen().shape();
+  scan.file_shape = scan.stored_shape = file.chosen().shape();
   for (const std::string& note : file.notes) {
     watcher.note(fmt::format("{}: {}", request.file, note));
   }
@@ -241,10 +284,9 @@ OpenedScan open_scan(const ScanRequest& request, Watcher& watcher) {
     warn({"file", fmt::format("{}: {}", request.file, warning)});
   }
   scan.settings = gather_settings(request.geometry, file, watcher);
-  if (!file.center_row_doubt.empty() && !request.geometry.given.center_row) {
-    warn({"center-row", fmt::format("{}: {}", request.file, file.center_row_doubt)});
-  }
   choose_slice_axis(scan, watcher);
+  orient_frames(scan);
+  scan.terms.is_saturated = scan.settings.saturated.has_value();
   crop_detector(scan);
   bin_data(scan);
   choose_slices(scan);
@@ -252,8 +294,8 @@ OpenedScan open_scan(const ScanRequest& request, Watcher& watcher) {
   if (const std::optional<Warning> warning = review_angles(scan.geometry.plane, scan.settings)) {
     warn(*warning);
   }
-  choose_views(scan);
   settle_rows(scan);
+  choose_views(scan);
   return scan;
 }
 

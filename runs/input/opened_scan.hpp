@@ -27,14 +27,16 @@ struct OpenedScan {
   std::vector<int> slices{};
   bool slices_are_range = false;
   /// The geometry of those rows, as it was given.
-  StackGeometry geometry{};
+  Acquisition geometry{};
   UserTerms terms{};
-  /// Which of the file's views each view is.
-  std::vector<Index> view_numbers{};
   std::vector<Warning> warnings{};
-  /// The lengths of the file's array, and what was done to it to bin it and to choose its views.
+  /// The lengths of the file's array, and those once its axes are in order.
+  std::vector<Index> file_shape{};
   std::vector<Index> stored_shape{};
+  /// What was done to that array to order its axes, to bin it and to choose its views.
   std::vector<std::function<DatasetPointer(DatasetPointer)>> selections{};
+  /// Orders the axes of a flat or dark field in the same way. It may be empty.
+  std::function<DatasetPointer(DatasetPointer)> orient_field{};
 
   /// Gives the index in the data of the first row that was asked for.
   [[nodiscard]] int first_stored_slice() const {

@@ -50,7 +50,8 @@ SliceReader reader_of(const OpenedScan& scan) {
 
 std::set<int> wanted_rows(const OpenedScan& scan) {
   std::set<int> wanted = quarter_rows(scan.geometry.rows);
-  if (const std::optional<Shard> share = scan.settings.is_volume() ? Shard{} : scan.request.share) {
+  if (const std::optional<Shard> share =
+          scan.settings.is_volume() || scan.settings.align ? Shard{} : scan.request.share) {
     for (int row = share->index; row < scan.geometry.rows; row += share->count) {
       wanted.insert(row);
     }
@@ -67,6 +68,9 @@ RowReader::RowReader(const OpenedScan& scan)
           "--dark needs a flat field too: give --flat or --open-beam");
   require(!has_counts() || !request_.negate,
           "--negate is for line integrals, but a flat field makes these data counts: leave it out");
+  require(has_counts() || !scan.settings.saturated,
+          "--saturated is in counts: give --flat or --open-beam too");
+  require_positive("saturated", scan.settings.saturated.value_or(1));
 }
 
 RowSource RowReader::source() {
@@ -89,7 +93,18 @@ Measurements RowReader::read(int row) {
   lock.unlock();
   const auto measured = std::make_shared<const Measurements>(naming(scan_.file.path, [&] {
     if (has_counts()) {
-      return from_counts(own.in_mean_beam(std::move(values)), own.flat, own.dark, mostly_dead());
+      const Table stored = scan_.settings.saturated ? values : Table();
+      // A level that the user has named does not count as stuck.
+      const PixelMask stuck = stuck_among(values) && values.row(0) < ceiling();
+      for (Index ray = 0; ray < values.cols(); ++ray) {
+        if (stuck(0, ray)) {
+          values.col(ray) = NAN;
+        }
+      }
+      Measurements counted =
+          from_counts(own.in_mean_beam(std::move(values)), own.flat, own.dark, mostly_dead());
+      take_for_air(stored, ceiling(), counted.sinogram);
+      return counted;
     }
     require_finite(values);
     return from_line_integrals(request_.negate ? Table(-values) : std::move(values), mostly_dead());
@@ -104,17 +119,26 @@ Measurements RowReader::read(int row) {
 Vector RowReader::read_view(int view, Range rows) {
   const Range slices{first_slice_ + rows.begin, first_slice_ + rows.end};
   std::unique_lock lock(reading_);
-  const Table values = naming(scan_.file.path, [&] {
+  Table values = naming(scan_.file.path, [&] {
     return reader_.read_view(view, static_cast<int>(slices.begin), static_cast<int>(slices.size()));
   });
   if (has_counts()) {
     fields().prepare_views(slices);
+    const PixelMask& stuck = stuck_pixels();
     lock.unlock();
-    return fields_->line_integrals(values, view, slices.begin);
+    if (stuck.size() > 0) {
+      values =
+          (stuck.middleRows(slices.begin, slices.size()) && values < ceiling()).select(NAN, values);
+    }
+    Vector integrals = fields_->line_integrals(values, view, slices.begin);
+    if (scan_.settings.saturated) {
+      take_for_air(values, ceiling(), integrals);
+    }
+    return integrals;
   }
   lock.unlock();
   naming(fmt::format("{}, view {} from row {} on", scan_.file.path.string(),
-                     scan_.view_numbers[view], slices.begin),
+                     scan_.terms.view_numbers[view], slices.begin),
          [&] { require_finite(values); });
   return (request_.negate ? -1.0F : 1.0F) *
          Eigen::VectorXd::Map(values.data(), values.size()).cast<float>();
@@ -122,6 +146,47 @@ Vector RowReader::read_view(int view, Range rows) {
 
 Table RowReader::stored_values(int slice) {
   return naming(scan_.file.path, [&] { return reader_.read(slice); });
+}
+
+/// A few whole views stand for all. It is empty if no pixel is stuck.
+const PixelMask& RowReader::stuck_pixels() {
+  const Index views = scan_.geometry.plane.views();
+  if (stuck_ || !scan_.settings.is_volume() || views < fewest_views_for_stuck) {
+    return stuck_ ? *stuck_ : stuck_.emplace();
+  }
+  const int rows = scan_.geometry.rows;
+  const Index rays = scan_.geometry.plane.rays;
+  Eigen::ArrayXXf samples(fewest_views_for_stuck, rows * rays);
+  for (Index look = 0; look < samples.rows(); ++look) {
+    samples.row(look) =
+        naming(scan_.file.path,
+               [&] { return reader_.read_view(look * views / samples.rows(), first_slice_, rows); })
+            .reshaped<Eigen::RowMajor>()
+            .cast<float>();
+  }
+  PixelMask stuck = PixelMask::Constant(scan_.slice_count, rays, false);
+  for (Index row = 0; row < rows; ++row) {
+    stuck.row(first_slice_ + row) =
+        stuck_among(samples.middleCols(row * rays, rays).cast<double>());
+  }
+  return stuck_.emplace(stuck.any() ? std::move(stuck) : PixelMask());
+}
+
+std::optional<Warning> RowReader::review_saturation() {
+  if (!has_counts() || scan_.settings.saturated || scan_.terms.bin > 1) {
+    return std::nullopt;
+  }
+  const std::scoped_lock lock(reading_);
+  const std::optional<double> level =
+      saturation_level(stored_values(first_slice_ + scan_.geometry.rows / 2));
+  if (!level) {
+    return std::nullopt;
+  }
+  return Warning{
+      "saturated",
+      fmt::format("{0}: many counts are cut off at {1:g}, which hides the object's rim: add "
+                  "--saturated {1:g}, and give --flat the open beam that they would have had",
+                  request_.file, *level)};
 }
 
 DetectorFields& RowReader::fields() {

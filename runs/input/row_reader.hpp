@@ -5,6 +5,7 @@
 #include <mutex>
 
 #include "runs/input/detector_fields.hpp"
+#include "tomography/preprocess/readings.hpp"
 
 namespace suptomo {
 
@@ -30,13 +31,17 @@ class RowReader {
   [[nodiscard]] bool holds_values_as_stored() const;
   /// Refuses such data if they look like intensities, and gives a warning if they look doubtful.
   std::optional<Warning> review_appearance(int row);
+  /// Gives a warning if the counts are cut off at a level that the user has not named.
+  std::optional<Warning> review_saturation();
 
  private:
   [[nodiscard]] bool has_counts() const;
   [[nodiscard]] MostlyDead mostly_dead() const;
+  [[nodiscard]] double ceiling() const { return scan_.settings.saturated.value_or(INFINITY); }
   Measurements read(int row);
   Vector read_view(int view, Range rows);
-  /// These two need the lock.
+  /// These three need the lock.
+  const PixelMask& stuck_pixels();
   Table stored_values(int slice);
   DetectorFields& fields();
   void require_finite(const Table& line_integrals) const;
@@ -46,6 +51,7 @@ class RowReader {
   int first_slice_;
   SliceReader reader_;
   std::unique_ptr<DetectorFields> fields_;
+  std::optional<PixelMask> stuck_;
   /// Only the files are read under it, so that threads can convert side by side.
   std::mutex reading_;
   /// Each stage asks for a single slice again.

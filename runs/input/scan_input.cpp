@@ -16,10 +16,22 @@ CalibrationRequest calibration_of(const OpenedScan& scan, bool resumes_format_1)
   };
   const GeometrySettings& settings = scan.settings;
   const std::string& hardening = scan.request.hardening;
-  CalibrationRequest request{.finds_sense = settings.sense_is_open && settings.is_volume(),
-                             .finds_center = is_sought(settings.center),
-                             .finds_tilt = is_sought(settings.tilt),
-                             .finds_hardening = hardening == "auto"};
+  CalibrationRequest request{
+      .finds_sense = settings.sense_is_open && settings.is_volume(),
+      .finds_center = is_sought(settings.center),
+      .finds_tilt = is_sought(settings.tilt),
+      .finds_center_row = is_sought(settings.center_row) && settings.is_volume(),
+      .finds_shifts = settings.align.value_or(false),
+      .finds_lean_sign = settings.lean_sign_is_open,
+      .finds_hardening = hardening == "auto"};
+  if (settings.other_center_row && scan.geometry.cone) {
+    request.other_center_row =
+        (*settings.other_center_row - scan.terms.real_row(0)) / scan.terms.bin;
+  }
+  for (const Index view :
+       settings.other_angles.empty() ? std::vector<Index>{} : scan.terms.view_numbers) {
+    request.other_angles.push_back({settings.other_angles[view]});
+  }
   request.hardening_first = settings.is_volume() && (resumes_format_1 || !request.finds_hardening);
   if (!hardening.empty() && !request.finds_hardening) {
     for (const std::string_view word : split(hardening, ',')) {
@@ -45,6 +57,9 @@ ScanInput::ScanInput(OpenedScan scan, Watcher& watcher, const PriorKnowledge& pr
       warn(*doubt);
     }
   }
+  if (const auto clipped = reader_.review_saturation()) {
+    warn(*clipped);
+  }
   calibrated_ = calibrate(measured, request);
   for (const std::string& note : calibrated_.notes) {
     watcher.note(note);
@@ -59,7 +74,7 @@ void ScanInput::warn(const Warning& warning) {
 }
 
 VolumeGrid ScanInput::grid() const {
-  const StackGeometry& geometry = source_.geometry;
+  const Acquisition& geometry = source_.geometry;
   Grid grid = settings().grid(geometry.plane);
   if (const Grid whole = whole_field(geometry.plane, grid.pixel);
       !settings().size && whole.size > grid.size && shows_half_acquisition(object_cuts(source_))) {
@@ -112,8 +127,8 @@ std::function<Measurements(int row)> ScanInput::beside_rays(const RayValues& val
   return all.thinned(opened_.request.geometry.every).read;
 }
 
-Json ScanInput::unbinned_stack_json(const VolumeGrid& grid) const {
-  StackGeometry stack = source_.geometry;
+Acquisition ScanInput::unbinned_geometry() const {
+  Acquisition stack = source_.geometry;
   const UserTerms& terms = source_.terms;
   stack.center_row = terms.real_row(stack.source_row() + opened_.first_stored_slice());
   stack.row_spacing = stack.row_pitch() / terms.bin;
@@ -121,8 +136,27 @@ Json ScanInput::unbinned_stack_json(const VolumeGrid& grid) const {
   stack.plane.center = terms.real_ray(stack.plane.axis());
   stack.plane.rays = opened_.whole_detector.columns;
   stack.plane.spacing /= terms.bin;
-  Json json = stack_json(stack, grid);
-  json["bin"] = terms.bin;
+  return stack;
+}
+
+Acquisition ScanInput::measured_geometry() const {
+  Acquisition stack = unbinned_geometry();
+  const Shifts shifts = calibrated_.shifts * opened_.terms.bin;
+  std::vector<ViewPose> poses;
+  for (int view = 0; view < stack.plane.views() && shifts.size() > 0; ++view) {
+    const Index measured = Index{view} * opened_.request.geometry.every;
+    const Eigen::Vector2d step =
+        stack.position(shifts(measured, 0), shifts(measured, 1)) - stack.position(0, 0);
+    ViewPose& pose = poses.emplace_back(stack.pose(view));
+    pose.origin -= step.x() * pose.across + step.y() * pose.down;
+  }
+  stack.orbit.poses = poses.empty() ? stack.orbit.poses : poses;
+  return stack;
+}
+
+Json ScanInput::unbinned_stack_json(const VolumeGrid& grid) const {
+  Json json = stack_json(unbinned_geometry(), grid);
+  json["bin"] = source_.terms.bin;
   return json;
 }
 
@@ -146,6 +180,17 @@ Json ScanInput::description() const {
                {"use-rays", request.use_rays},
                {"use-rows", request.use_rows},
                {"flat-after", request.flat_after}};
+  if (settings().axes || settings().horizontal_axis) {
+    json.update({{"axes", settings().axes.value_or("")},
+                 {"horizontal-axis", settings().horizontal_axis.value_or(false)}});
+  }
+  if (settings().saturated) {
+    json["saturated"] = settings().saturated.value_or(0);
+  }
+  const Shifts shifts = calibrated_.shifts * opened_.terms.bin;
+  for (Index view = 0; view < shifts.rows(); ++view) {
+    json["shifts"].push_back({opened_.terms.real_view(view), shifts(view, 0), shifts(view, 1)});
+  }
   if (request.paganin) {
     json.update({{"paganin", *request.paganin},
                  {"energy", request.energy.value_or(0)},

@@ -40,8 +40,11 @@ class ScanInput {
   /// Lists what the watcher was warned of while the scan was opened and calibrated.
   [[nodiscard]] const std::vector<Warning>& warnings() const { return opened_.warnings; }
 
-  /// Gives a volume's geometry as flags would give it, which count the detector's own pixels.
+  /// These two give the geometry as flags would give it, which count the detector's own pixels.
+  [[nodiscard]] Acquisition unbinned_geometry() const;
   [[nodiscard]] Json unbinned_stack_json(const VolumeGrid& grid) const;
+  /// Gives that geometry with each view where it was really measured, if shifts were found.
+  [[nodiscard]] Acquisition measured_geometry() const;
   /// Says where the data came from, for the record.
   [[nodiscard]] Json description() const;
 

@@ -28,10 +28,11 @@ Settings settings_of(GeometryRequest& request) {
   append(
       settings,
       {field_setting("cone", given.cone,
-                     "The stack (views, rows, rays) is a circular cone beam; give both distances"),
+                     "The stack (views, rows, rays) is a cone beam; give both distances"),
        field_setting("rows", given.rows, "Detector rows"),
        field_setting("row-spacing", given.row_spacing, "Detector pitch along the axis [--spacing]"),
-       field_setting("center-row", given.center_row, "The row of the source's plane [the middle]"),
+       {"center-row", "R", "The row of the source's plane, or auto [the middle]", "",
+        [&given](const std::string& text) { given.center_row = parse_center_row(text); }},
        {"tilt", "DEGREES", "The detector's turn in its own plane, or auto [0]", "",
         [&given](const std::string& text) { given.tilt = parse_tilt(text); }},
        field_setting("slices", given.slices,
@@ -43,6 +44,17 @@ Settings settings_of(GeometryRequest& request) {
        {"unit", "nm|um|mm|cm|m", "The unit of the lengths, for the image's files", "",
         [&given](const std::string& text) { given.unit = parse_unit(text); }}},
       "Volumes");
+  append(settings,
+         {field_setting("feed", given.feed, "A helix: the rise along +z in each turn"),
+          field_setting("lean", given.lean,
+                        "Laminography: the source's angle above the plane z = 0", "DEGREES"),
+          field_setting("curved", given.curved, "The detector is an arc about the source"),
+          field_setting(
+              "vectors", request.vectors,
+              "Any geometry: a line for each view, with the source or the rays' direction, the "
+              "detector's middle, and the steps to the next ray and row",
+              "FILE")},
+         "Other orbits");
   return settings;
 }
 
@@ -57,6 +69,15 @@ Settings settings_of(ScanRequest& request) {
                      "Of a stack: I, I:J without J, or all [the middle one]", "SLICES"),
        field_setting("slice-axis", request.slice_axis,
                      "0 for a stack of sinograms, 1 for a stack of projections"),
+       field_setting("axes", request.geometry.given.axes,
+                     "The order of a stack's axes [views,rows,rays]", "ORDER"),
+       field_setting("horizontal-axis", request.geometry.given.horizontal_axis,
+                     "The axis of rotation lies along the stored rows; other flags count in the "
+                     "transposed frames"),
+       field_setting("align", request.geometry.given.align,
+                     "Find each view's shift, undo it, and list it in shifts.csv"),
+       field_setting("saturated", request.geometry.given.saturated,
+                     "Readings from this count on are known only to be at least that", "COUNT"),
        field_setting("use-views", request.use_views, "Read only these views, without J [all]",
                      "I:J"),
        field_setting("skip-views", request.skip_views, "Leave out these views, as in 3,17,40:44",

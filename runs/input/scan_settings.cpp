@@ -44,12 +44,42 @@ void adopt_angles_beside(const DataFile& file, GeometrySettings& settings, Watch
   }
 }
 
+/// A range of angles is also that of the files that are missing.
+void spread_over_gaps(const FrameTimes& times, GeometrySettings& settings) {
+  const Angles angles = settings.angles.value_or(AngleRange{});
+  if (const auto* range = std::get_if<AngleRange>(&angles);
+      range != nullptr && settings.views.value_or(static_cast<int>(times.frames)) == times.frames) {
+    std::vector<double> list;
+    std::ranges::transform(
+        even_angles(static_cast<int>(times.frames), {range->start}, {range->stop},
+                    settings.endpoint.value_or(false) ? Endpoint::included : Endpoint::excluded),
+        std::back_inserter(list), &Degrees::value);
+    settings.radians = settings.angles && settings.radians.value_or(false);
+    settings.angles = std::move(list);
+  }
+}
+
+/// Any length that the user gives may be in another unit, so the file's pixels then do not count.
+void adopt_pixel_size(const DataFile& file, GeometrySettings& settings, Watcher& watcher) {
+  if (!file.pixel_millimetres || settings.spacing || settings.row_spacing || settings.pixel ||
+      settings.source_distance || settings.vectors || settings.middle || settings.feed ||
+      settings.unit) {
+    return;
+  }
+  std::tie(settings.spacing, settings.row_spacing) = *file.pixel_millimetres;
+  settings.unit = "mm";
+  watcher.note(
+      fmt::format("the file's pixels are {:.6g} mm wide, so the image is per mm; with --spacing 1 "
+                  "it is per pixel",
+                  file.pixel_millimetres->first));
+}
+
 }  // namespace
 
 GeometrySettings gather_settings(const GeometryRequest& request, const DataFile& file,
                                  Watcher& watcher) {
   GeometrySettings settings = request.settings(&file);
-  if (!settings.angles && file.angles && !file.angles_are_guessed) {
+  if (!settings.has_views() && file.angles && !file.angles_are_guessed) {
     adopt_angles(*file.angles, false, settings, watcher);
   }
   settings.fill_from(file.geometry);
@@ -60,14 +90,19 @@ GeometrySettings gather_settings(const GeometryRequest& request, const DataFile&
     watcher.note(fmt::format("the geometry that is not given comes from {}", beside.string()));
     settings.fill_from(read_geometry_file(beside));
   }
-  require(settings.angles || file.angles_problem.empty(), "{}: {}. Or give --angles",
+  require(settings.has_views() || file.angles_problem.empty(), "{}: {}. Or give --angles",
           file.path.string(), file.angles_problem);
-  if (!settings.angles && file.angles) {
+  if (!settings.has_views() && file.angles) {
     adopt_angles(*file.angles, true, settings, watcher);
   }
-  if (is_on_disk && !settings.angles) {
+  if (is_on_disk && !settings.has_views()) {
     adopt_angles_beside(file, settings, watcher);
   }
+  if (file.times.has_gaps && !settings.vectors) {
+    spread_over_gaps(file.times, settings);
+  }
+  adopt_pixel_size(file, settings, watcher);
+  settings.other_angles = file.times.of_views(settings.other_angles);
   if (auto* list =
           settings.angles ? std::get_if<std::vector<double>>(&*settings.angles) : nullptr) {
     *list = file.times.of_views(*list);

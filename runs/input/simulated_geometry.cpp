@@ -41,9 +41,9 @@ void complete_slice(GeometrySettings& settings, const PhantomSource& source, dou
 
 /// By default the detector and the grid just hold the phantom.
 void complete_stack(GeometrySettings& settings, const PhantomSource& source, double width) {
-  if (settings.cone.value_or(false)) {
+  if (settings.crosses_slices()) {
     settings.angles = settings.angles.value_or(AngleRange{0, 360});
-    if (!settings.source_distance && !settings.detector_distance) {
+    if (settings.cone.value_or(false) && !settings.source_distance && !settings.detector_distance) {
       // A smaller or larger phantom is seen under the same angle as the head.
       const double scale = width / (head_grid.size * head_grid.pixel);
       settings.source_distance = scale * usual_cone.source_distance;
@@ -63,7 +63,7 @@ void complete_stack(GeometrySettings& settings, const PhantomSource& source, dou
   const double diameter = source.is_image() ? std::numbers::sqrt2 * width : width;
   settings.spacing = settings.spacing.value_or(shadow_width(settings, diameter, rays));
   settings.pixel = settings.pixel.value_or(width / size);
-  if (source.is_image() && settings.cone.value_or(false)) {
+  if (source.is_image() && settings.crosses_slices()) {
     settings.slices = settings.slices.value_or(height_in(size));
   } else if (source.is_image()) {
     settings.row_spacing =

@@ -66,6 +66,9 @@ std::string value_words(const Json& value) {
     return fmt::format("{}, from {:.6g} to {:.6g}", value.size(), value.front().get<double>(),
                        value.back().get<double>());
   }
+  if (value.is_array() && !value.empty() && value.front().is_array()) {
+    return fmt::format("for each of {} views, in run.json", value.size());
+  }
   return value.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 

@@ -54,6 +54,9 @@ std::vector<Path> unchanged_image_files(const Path& folder, const RunRecord& rec
                                                          : std::vector<std::string>{"npy"});
   }
   std::vector<Path> files = image_files_in(folder, *record.written);
+  if (record.input.contains("shifts")) {
+    files.push_back(folder / "shifts.csv");
+  }
   std::error_code ignored;
   const auto recorded = last_write_time(folder / "run.json", ignored);
   std::erase_if(files, [&](const Path& file) {

@@ -39,6 +39,15 @@ void publish_image(FileSet& files, const Recording& recording, const SlicedImage
                    RunRecord& record) {
   add_image_files(files, recording.folder, recording.formats, image, record);
   files.add(recording.folder / "image.png", pictures.png);
+  if (const Json shifts = record.input.value("shifts", Json::array());
+      recording.page && !shifts.empty()) {
+    std::string text = "view,rays,rows\n";
+    for (const Json& line : shifts) {
+      text += fmt::format("{},{:.4f},{:.4f}\n", line[0].get<Index>(), line[1].get<double>(),
+                          line[2].get<double>());
+    }
+    files.add(recording.folder / "shifts.csv", text);
+  }
   if (recording.page) {
     files.add(recording.folder / "report.html",
               run_page(record, {std::move(pictures.values), pictures.window, std::move(residual),

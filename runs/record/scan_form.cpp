@@ -35,9 +35,10 @@ ImageForm::Misfit ScanForm::misfit(const Vector& image) const {
       part_.emission.is_given() ? part_.emission.corrected(part_.stack.values) : Vector();
   const Vector& data = part_.emission.is_given() ? corrected : part_.stack.values;
   if (!scan_.source.joined) {
-    return EquationsForm(scan_.projector, shape_, data).misfit(image);
+    return EquationsForm(*slice_system(part_.stack.geometry, scan_.projector), shape_, data)
+        .misfit(image);
   }
-  const VolumeProjector projector(part_.stack.geometry, part_.grid);
+  const StackProjector projector(part_.stack.geometry, part_.grid);
   StackResidual residual(projector, data);
   const double norm = residual.value(image);
   return {norm, shown_residual({part_.stack.geometry.plane.shape(), residual.middle_row()})};

@@ -60,8 +60,7 @@ void SuiteScan::plan_measured(const FlagList& flags, Watcher& watcher) {
   flags.apply(settings_of(measured_));
   const OpenedScan opened = open_scan(measured_, watcher);
   GeometrySettings settings = opened.settings;
-  geometry_ = opened.geometry;
-  geometry_.plane = measured_.geometry.thinned(geometry_.plane);
+  geometry_ = opened.geometry.thinned(measured_.geometry.every);
   is_volume_ = settings.is_volume();
   is_stack_ = is_volume_ || opened.slices_are_range;
   if (!reference_.empty()) {

@@ -19,7 +19,7 @@ class SuiteScan {
   [[nodiscard]] std::string name(std::uint64_t seed) const;
   /// Stands for its settings, its files and the code.
   [[nodiscard]] const std::string& identity() const { return identity_; }
-  [[nodiscard]] const StackGeometry& geometry() const { return geometry_; }
+  [[nodiscard]] const Acquisition& geometry() const { return geometry_; }
   /// Gives the truth's grid. That of a slice has one slice.
   [[nodiscard]] const VolumeGrid& grid() const { return grid_; }
   [[nodiscard]] bool is_simulated() const { return simulation_.has_value(); }
@@ -45,7 +45,7 @@ class SuiteScan {
   Path scans_folder_;
   std::string settings_checksum_;
   std::string identity_;
-  StackGeometry geometry_;
+  Acquisition geometry_;
   VolumeGrid grid_;
   bool is_stack_ = false;
   bool is_volume_ = false;

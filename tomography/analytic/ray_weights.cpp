@@ -19,15 +19,20 @@ double share_of_line(double own, double opposite) { return own > 0 ? own / (own 
 
 }  // namespace
 
-RayWeights::RayWeights(const ScanGeometry& geometry, bool half_acquisition)
+Radians slant_of(const ScanGeometry& geometry, double ray, bool curved) {
+  const double position = (ray - geometry.axis()) * geometry.spacing;
+  const double ratio = geometry.fan ? position / geometry.fan->detector_distance : 0;
+  return {curved ? ratio : std::atan(ratio)};
+}
+
+RayWeights::RayWeights(const ScanGeometry& geometry, bool half_acquisition, bool curved)
     : geometry_(geometry),
       coverage_(geometry.angles, geometry.fan || half_acquisition ? 360 : 180),
       is_short_scan_(geometry.fan && !half_acquisition && !coverage_.is_complete()),
       slants_(geometry.rays),
       common_(geometry.rays) {
   for (int ray = 0; ray < geometry.rays; ++ray) {
-    const double position = (ray - geometry.axis()) * geometry.spacing;
-    const Radians slant{geometry.fan ? std::atan(position / geometry.fan->detector_distance) : 0};
+    const Radians slant = slant_of(geometry, ray, curved);
     slants_[ray] = to_degrees(slant).value;
     common_[ray] = std::cos(slant.value);
     if (half_acquisition) {

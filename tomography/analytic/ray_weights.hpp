@@ -9,7 +9,7 @@ namespace suptomo {
 class RayWeights {
  public:
   /// The geometry must outlive this.
-  RayWeights(const ScanGeometry& geometry, bool half_acquisition);
+  RayWeights(const ScanGeometry& geometry, bool half_acquisition, bool curved = false);
 
   /// Gives a view's weights. They include the angle that the view stands for, and the cosines.
   [[nodiscard]] Eigen::ArrayXf of_view(int view) const;
@@ -24,5 +24,8 @@ class RayWeights {
   /// The factors that all views have in common.
   Eigen::ArrayXd common_;
 };
+
+/// Gives a ray's angle to the one through the axis, within the source's plane.
+Radians slant_of(const ScanGeometry& geometry, double ray, bool curved);
 
 }  // namespace suptomo

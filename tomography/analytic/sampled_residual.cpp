@@ -1,9 +1,7 @@
 #include "tomography/analytic/sampled_residual.hpp"
 
-#include <suptomo/volume_projector.hpp>
-
 #include "core/vector_math.hpp"
-#include "projector/column_passes.hpp"
+#include "projector/stacks/stack_projector.hpp"
 #include "tomography/sinogram/statistics.hpp"
 
 namespace suptomo {
@@ -15,12 +13,12 @@ int sampled_views(int views, Index voxels) {
       std::min<Index>(views, std::max(most_voxel_views / voxels, fewest_views)));
 }
 
-SampledResidual::SampledResidual(const StackGeometry& geometry,
+SampledResidual::SampledResidual(const Acquisition& geometry,
                                  const std::function<Vector(int view)>& read, Index voxels)
-    : geometry_(geometry.upright()), all_views_(geometry.plane.views()) {
+    : all_views_(geometry.plane.views()) {
   const Index count = sampled_views(all_views_, voxels);
-  geometry_.plane.angles.resize(count);
-  residual_.resize(geometry_.size());
+  std::vector<Index> views(count);
+  residual_.resize(count * geometry.view_size());
   parallel_for(count, [&](Index index) {
     // Each equal share of the views gives one. Its place there varies, because evenly spaced views
     // would often run along the pixels, where the residual is not typical.
@@ -29,21 +27,21 @@ SampledResidual::SampledResidual(const StackGeometry& geometry,
     const double place = std::fmod(static_cast<double>(index + 1) * std::numbers::phi, 1.0);
     const auto view =
         static_cast<int>(first + static_cast<Index>(place * static_cast<double>(share)));
-    geometry_.plane.angles[index] = geometry.plane.angles[view];
-    by_view(residual_, geometry_.view_size()).col(index) = read(view);
+    views[index] = view;
+    by_view(residual_, geometry.view_size()).col(index) = read(view);
   });
+  geometry_ = geometry.upright().with_views(views);
   residual_ = geometry_.pack(std::move(residual_));
 }
 
 void SampledResidual::subtract(const VolumeGrid& grid, const Vector& image) {
-  if (!geometry_.cone) {
+  if (!geometry_.cone && geometry_.is_circle()) {
     residual_ -= PixelProjector(geometry_.plane, grid.plane).forward(image);
     return;
   }
-  const VolumeProjector projector(geometry_, grid);
-  project_columns(projector, projector.all_views(), image, [&](ColumnRays& rays) {
-    residual_.segment(rays.first, geometry_.rows).array() -= rays.values;
-  });
+  const StackProjector projector(geometry_, grid);
+  projector.project_bundles(projector.all_views(), image,
+                            [&](RayBundle& rays) { rays.of(residual_) -= rays.values; });
 }
 
 double SampledResidual::norm() const {

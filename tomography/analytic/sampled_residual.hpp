@@ -4,7 +4,8 @@
 // residual is estimated from some of them.
 
 #include <functional>
-#include <suptomo/volume_geometry.hpp>
+
+#include "projector/stacks/acquisition.hpp"
 
 namespace suptomo {
 
@@ -13,7 +14,7 @@ class SampledResidual {
  public:
   /// `read` gives all rows of a view on the geometry's upright detector. The fewer the whole
   /// image's voxels, the more views are taken.
-  SampledResidual(const StackGeometry& geometry, const std::function<Vector(int view)>& read,
+  SampledResidual(const Acquisition& geometry, const std::function<Vector(int view)>& read,
                   Index voxels);
 
   /// Takes away the projections of a slice, or of a packed part of the volume.
@@ -29,7 +30,7 @@ class SampledResidual {
 
  private:
   /// It has only the views that are taken.
-  StackGeometry geometry_;
+  Acquisition geometry_;
   int all_views_;
   /// It is packed.
   Vector residual_;

@@ -49,7 +49,8 @@ Range rays_that_see(const ScanGeometry& geometry, double radius) {
   return {within(geometry.axis() - reach), within(geometry.axis() + reach + 1)};
 }
 
-ViewFilter::ViewFilter(const ScanGeometry& geometry, Filter filter, double radius, double pitch)
+ViewFilter::ViewFilter(const ScanGeometry& geometry, Filter filter, double radius, double pitch,
+                       Radians bend)
     : seen_(rays_that_see(geometry, radius)),
       is_cut_off_(seen_.begin == farthest_rays(geometry).begin ||
                   seen_.end == farthest_rays(geometry).end),
@@ -61,7 +62,10 @@ ViewFilter::ViewFilter(const ScanGeometry& geometry, Filter filter, double radiu
   SignalBatch kernel = SignalBatch::Zero(sample_floats, length);
   kernel(0, 0) = 0.25F;
   for (int lag = 1; lag <= length / 2; lag += 2) {
-    kernel(0, lag) = kernel(0, length - lag) = static_cast<float>(-1 / (pi * pi * lag * lag));
+    // No two rays of an arc are as far apart as this limit, at which the chord would vanish.
+    const double chord =
+        bend.value > 0 ? std::sin(std::min(lag * bend.value, 3.0)) / bend.value : lag;
+    kernel(0, lag) = kernel(0, length - lag) = static_cast<float>(-1 / (pi * pi * chord * chord));
   }
   plan_.forward(kernel);
   for (int frequency = -length / 2; frequency < length / 2; ++frequency) {

@@ -11,8 +11,10 @@ namespace suptomo {
 class ViewFilter {
  public:
   /// The image is to lie within this distance of the axis. If the rays were resampled, `pitch` is
-  /// theirs over that of the measured ones, to which the window belongs.
-  ViewFilter(const ScanGeometry& geometry, Filter filter, double radius, double pitch = 1);
+  /// theirs over that of the measured ones, to which the window belongs. On a curved detector,
+  /// `bend` is the angle between neighboring rays.
+  ViewFilter(const ScanGeometry& geometry, Filter filter, double radius, double pitch = 1,
+             Radians bend = {});
 
   /// Gives the rays that the image needs. A filtered view goes on past the ends of the detector.
   [[nodiscard]] Range seen() const { return seen_; }

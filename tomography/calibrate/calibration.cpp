@@ -63,7 +63,7 @@ void take_center(CalibratedScan& scan, const std::optional<CenterEstimate>& foun
 }
 
 void settle_geometry(CalibratedScan& scan, const CalibrationRequest& request) {
-  if (request.finds_sense && turns_other_way(scan.source)) {
+  if (request.finds_sense && fan_turns_other_way(scan.source)) {
     turn_the_other_way(scan);
   }
   if (!request.finds_center && !request.finds_tilt) {

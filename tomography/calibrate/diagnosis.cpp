@@ -103,10 +103,9 @@ std::optional<Warning> blank_warning(double shown, const Vector& sinogram, Index
                        "the geometry, and that --epsilon is not too large"};
 }
 
-}  // namespace
-
-std::vector<Warning> diagnose(const RowSource& source, const PlaneCut& strongest,
-                              bool may_be_negative, bool may_refuse) {
+/// Judges a circular scan by its cuts.
+std::vector<Warning> diagnose_circle(const RowSource& source, const PlaneCut& strongest,
+                                     bool may_be_negative, bool may_refuse) {
   auto [warnings, is_fatal] =
       source.geometry.cone
           ? find_cause_in_cone(source, strongest, may_be_negative)
@@ -124,9 +123,50 @@ std::vector<Warning> diagnose(const RowSource& source, const PlaneCut& strongest
   return warnings;
 }
 
-std::optional<Warning> check_coverage(const ScanGeometry& geometry) {
+}  // namespace
+
+std::vector<Warning> diagnose(const RowSource& source, const std::vector<PlaneCut>& cuts,
+                              const DiagnosisRequest& request) {
+  std::vector<Warning> warnings;
+  // The rim that saturation cuts off fits no image.
+  if (source.terms.is_saturated) {
+    return warnings;
+  }
+  if (source.geometry.is_circle()) {
+    warnings = diagnose_circle(source, cuts.front(), request.may_be_negative, request.may_refuse);
+  }
+  return warnings;
+}
+
+std::optional<Warning> check_field(const RowSource& source, const std::vector<PlaneCut>& cuts,
+                                   const Patch& patch) {
+  const ScanGeometry& plane = source.geometry.plane;
+  const double field = whole_field(plane, patch.pixel).size * patch.pixel / 2;
+  const double reach = std::max(std::abs(patch.middle_x) + patch.shape.columns * patch.pixel / 2,
+                                std::abs(patch.middle_y) + patch.shape.rows * patch.pixel / 2);
+  if (reach <= diagnosis_options.widest_image * field || !is_common(source, cuts, is_truncated)) {
+    return std::nullopt;
+  }
+  return Warning{
+      "truncation",
+      fmt::format("the object goes on past the detector, and few views see what lies more "
+                  "than {:.4g} from the axis, so the image is guessed there: give a "
+                  "smaller --size, or trust only its middle",
+                  field)};
+}
+
+std::optional<Warning> check_coverage(const ScanGeometry& geometry, bool is_direct) {
   constexpr int fewest_even_views = 6;
-  const double gap = Coverage(geometry.angles, 180).widest_gap();
+  constexpr double widest_direct_gap = 10;
+  const Coverage half_turn(geometry.angles, 180);
+  const double gap = half_turn.widest_gap();
+  if (is_direct && !half_turn.is_complete() && gap > widest_direct_gap &&
+      gap <= widest_harmless_gap) {
+    return Warning{"coverage",
+                   fmt::format("the views fall {:.0f} degrees short of half a turn, which distorts "
+                               "a filtered back-projection: check --angles, or leave out --method",
+                               gap)};
+  }
   // One of the gaps may be shorter than the others, or missing.
   const auto is_even_over = [&](double period) {
     return geometry.views() >= fewest_even_views &&

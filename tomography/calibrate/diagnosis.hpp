@@ -5,19 +5,31 @@
 
 #include <suptomo/corrections.hpp>
 
+#include "projector/patch.hpp"
 #include "tomography/preprocess/weighted_stack.hpp"
 #include "tomography/sinogram/plane_cuts.hpp"
 
 namespace suptomo {
 
-/// Looks for a wrong sign, flat field, span of angles, sense of rotation, center or tilt.
-/// `strongest` is the first of object_cuts(). If `may_refuse`, a cause that leaves no useful image
-/// throws InputError.
-std::vector<Warning> diagnose(const RowSource& source, const PlaneCut& strongest,
-                              bool may_be_negative, bool may_refuse);
+struct DiagnosisRequest {
+  bool may_be_negative = false;
+  /// A cause that leaves no useful image throws InputError.
+  bool may_refuse = false;
+  /// Trial fits of a volume are only made where they take a small part of the reading's time.
+  bool is_quick = false;
+};
 
-/// Gives a warning if the views leave some directions out.
-std::optional<Warning> check_coverage(const ScanGeometry& geometry);
+/// Looks for axes in another order and for faulty views; for a wrong sign, flat field, span of
+/// angles, sense of rotation, center or tilt; and for a wrong orbit. `cuts` are the object_cuts().
+std::vector<Warning> diagnose(const RowSource& source, const std::vector<PlaneCut>& cuts,
+                              const DiagnosisRequest& request);
+
+/// Gives a warning if a truncated object's image reaches far beyond what the detector sees.
+std::optional<Warning> check_field(const RowSource& source, const std::vector<PlaneCut>& cuts,
+                                   const Patch& patch);
+
+/// Gives a warning if the views leave some directions out. A direct method misses even a few.
+std::optional<Warning> check_coverage(const ScanGeometry& geometry, bool is_direct = false);
 
 /// Gives a warning if the object reaches beyond the grid, or beyond the detector with no correction
 /// for that.

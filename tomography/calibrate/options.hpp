@@ -38,6 +38,15 @@ struct DiagnosisOptions {
   double serious_prediction_noise = 4;
   /// Fewer views than these do not predict a ray between them, however sound they are.
   int fewest_predicting_views = 16;
+  /// A truncated object's image may reach this many times as far as the rays without a warning.
+  double widest_image = 1.3;
+  /// From so many views on, a look at some of them adds little to the time of FDK.
+  int many_views = 300;
+  /// A volume's orbit is doubted if its misfit is above this, and above so many times the noise.
+  double suspicious_stack_misfit = 0.008;
+  double suspicious_stack_noise = 1.2;
+  /// Shifts of single views help any scan a little, so they must divide its misfit by this.
+  double alignment_gain = 1.6;
 };
 inline constexpr DiagnosisOptions diagnosis_options;
 

@@ -58,14 +58,14 @@ double center_by_mirroring(const std::vector<std::pair<int, int>>& pairs, int ra
 }
 
 /// A view's centroid is the shadow of the object's, which circles the axis.
-struct Orbit {
+struct CentroidOrbit {
   double center = NAN;
   Eigen::Vector2d centroid = {0, 0};  ///< The object's centroid, in rays.
 };
 
 /// Fits the orbit to the views. The result has no center if the object is not seen whole.
 template <class View>
-Orbit fit_orbit(const ScanGeometry& geometry, const View& view) {
+CentroidOrbit fit_orbit(const ScanGeometry& geometry, const View& view) {
   const int rays = geometry.rays;
   const int edge = std::max(1, rays / 50);
   const Rays position = Rays::LinSpaced(rays, 0, rays - 1);
@@ -90,7 +90,8 @@ Orbit fit_orbit(const ScanGeometry& geometry, const View& view) {
   }
   const auto fit = circle.colPivHouseholderQr();
   const Eigen::Vector3d orbit = fit.solve(centroids);
-  return fit.rank() == 3 && orbit.allFinite() ? Orbit{orbit.x(), orbit.tail<2>()} : Orbit{};
+  return fit.rank() == 3 && orbit.allFinite() ? CentroidOrbit{orbit.x(), orbit.tail<2>()}
+                                              : CentroidOrbit{};
 }
 
 }  // namespace
@@ -99,7 +100,7 @@ std::optional<double> plain_center(const ScanGeometry& geometry, const Vector& s
   const auto view = [&](int index) -> Rays {
     return sinogram.segment(Index{index} * geometry.rays, geometry.rays).cast<double>();
   };
-  const Orbit orbit = fit_orbit(geometry, view);
+  const CentroidOrbit orbit = fit_orbit(geometry, view);
   // Mirroring heeds edges, and is the better way while the object has hardly turned.
   constexpr double most_turn = 1.5;
   const std::vector<std::pair<int, int>> pairs = opposite_views(geometry, most_turn);

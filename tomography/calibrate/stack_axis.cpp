@@ -192,7 +192,7 @@ AxisEstimate find_tilt(RowSource source) {
   return axis;
 }
 
-bool turns_other_way(const RowSource& source) {
+bool fan_turns_other_way(const RowSource& source) {
   constexpr double clear_gain = 0.9;
   constexpr int fewest_to_judge = 8;
   const StackGeometry& stack = source.geometry;

@@ -27,7 +27,8 @@ AxisEstimate estimate_axis(const RowSource& source);
 /// Finds the tilt, and the center that goes with it.
 AxisEstimate find_tilt(RowSource source);
 
-/// Says whether a fan's data fit clearly better if it turned the other way.
-bool turns_other_way(const RowSource& source);
+/// Says whether the fan that is nearest the source's plane fits clearly better if it turned the
+/// other way. That takes a full turn.
+bool fan_turns_other_way(const RowSource& source);
 
 }  // namespace suptomo

@@ -2,6 +2,7 @@
 
 #include "core/require.hpp"
 #include "projector/axis_rows.hpp"
+#include "tomography/calibrate/heights.hpp"
 #include "tomography/preprocess/detectors.hpp"
 #include "tomography/sinogram/statistics.hpp"
 #include "tomography/sinogram/truncation.hpp"
@@ -137,11 +138,16 @@ VolumeGrid slab_of(const VolumeGrid& grid, Range slices) {
           grid.z(static_cast<double>(slices.begin + slices.end - 1) / 2)};
 }
 
-FitRegion slab_region(const StackGeometry& stack, const VolumeGrid& grid, const FitRegion& whole,
+FitRegion slab_region(const Acquisition& stack, const VolumeGrid& grid, const FitRegion& whole,
                       Range slices) {
   FitRegion region = whole;
   if (!stack.cone) {
     region.rows = slices;
+    return region;
+  }
+  if (!stack.is_circle()) {
+    region.above += static_cast<int>(slices.begin);
+    region.below += grid.slices - static_cast<int>(slices.end);
     return region;
   }
   // The rays that see a slab pass through further slices, but need no more than the whole has.
@@ -160,9 +166,13 @@ FitRegion slab_region(const StackGeometry& stack, const VolumeGrid& grid, const 
   return region;
 }
 
-void require_rays_through(const StackGeometry& stack, const VolumeGrid& grid) {
-  const bool is_level = !stack.cone || (row_at_axis(stack, grid, -0.5) < stack.rows - 0.5 &&
-                                        row_at_axis(stack, grid, grid.slices - 0.5) > -0.5);
+void require_rays_through(const Acquisition& stack, const VolumeGrid& grid) {
+  bool is_level = !stack.cone || (row_at_axis(stack, grid, -0.5) < stack.rows - 0.5 &&
+                                  row_at_axis(stack, grid, grid.slices - 0.5) > -0.5);
+  if (stack.cone && !stack.is_circle()) {
+    const auto [lowest, highest] = heights_reached(stack, grid.plane);
+    is_level = lowest < grid.z(-0.5) && highest > grid.z(grid.slices - 0.5);
+  }
   bool is_met = false;
   for (int view = 0; view < stack.plane.views() && !is_met; ++view) {
     // The ray that is nearest the axis is the first to meet the grid.
@@ -183,7 +193,7 @@ bool shows_half_acquisition(const std::vector<PlaneCut>& cuts) {
 
 Survey survey_scan(const RowSource& source, const std::vector<PlaneCut>& cuts,
                    const VolumeGrid& grid, const std::optional<CorrectionRequest>& request) {
-  const StackGeometry& stack = source.geometry;
+  const Acquisition& stack = source.geometry;
   Survey survey{.region = {{0, stack.rows}},
                 .half_acquisition = shows_half_acquisition(cuts),
                 .strongest_row = std::lround(cuts.front().row)};
@@ -200,6 +210,10 @@ Survey survey_scan(const RowSource& source, const std::vector<PlaneCut>& cuts,
     region.margin = !request->chosen || truncated ? margin_for(cuts, grid.plane, truncated) : 0;
   }
   if (!stack.cone) {
+    return survey;
+  }
+  if (!stack.is_circle()) {
+    std::tie(region.above, region.below) = slices_beyond(source, region.widened(grid));
     return survey;
   }
   if (const GridEnd top(stack, grid, region.margin, 1); top.is_passed(source, cuts.front())) {

@@ -38,11 +38,11 @@ struct Survey {
 VolumeGrid slab_of(const VolumeGrid& grid, Range slices);
 
 /// Gives the region for some slices of a grid, from that of all of them.
-FitRegion slab_region(const StackGeometry& stack, const VolumeGrid& grid, const FitRegion& whole,
+FitRegion slab_region(const Acquisition& stack, const VolumeGrid& grid, const FitRegion& whole,
                       Range slices);
 
 /// Throws InputError unless some ray meets the grid.
-void require_rays_through(const StackGeometry& stack, const VolumeGrid& grid);
+void require_rays_through(const Acquisition& stack, const VolumeGrid& grid);
 
 /// Says whether any of the cuts shows a half acquisition.
 bool shows_half_acquisition(const std::vector<PlaneCut>& cuts);

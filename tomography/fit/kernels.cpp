@@ -1,7 +1,7 @@
 #include "tomography/fit/kernels.hpp"
 
 #include "core/vector_math.hpp"
-#include "projector/column_passes.hpp"
+#include "projector/stacks/stack_projector.hpp"
 #include "tomography/fit/detector_blur.hpp"
 #include "tomography/sinogram/statistics.hpp"
 
@@ -11,8 +11,8 @@ namespace {
 /// Corrects one ray after another. A sinogram is small, so its data and gains are kept as arrays.
 class SliceKernels final : public FitKernels {
  public:
-  explicit SliceKernels(const PixelProjector& projector)
-      : projector_(projector), blur_(projector.geometry(), projector.grid()) {}
+  SliceKernels(std::shared_ptr<const LinearOperator> system, const PixelProjector& plane)
+      : system_(std::move(system)), blur_(plane.geometry(), plane.grid()) {}
 
   [[nodiscard]] const LinearOperator& system() const override { return projector_; }
   [[nodiscard]] double blur_variance() const override { return blur_.variance(); }
@@ -20,7 +20,7 @@ class SliceKernels final : public FitKernels {
 
   void sweep(const ArtifactModel& artifacts, std::span<const int> views, float step, float floor,
              Vector& x) override {
-    const Range rays{0, projector_.geometry().rays};
+    const Range rays{0, projector_.first_row(1)};
     parallel_for(std::ssize(views), [&](Index at) {
       const int view = views[at];
       by_view(data_, rays.end).col(view) = artifacts.corrected(view, rays);
@@ -41,7 +41,7 @@ class SliceKernels final : public FitKernels {
   }
 
   Index project(const Vector& x, std::span<const int> views, Vector& projection) override {
-    const Index rays = projector_.geometry().rays;
+    const Index rays = projector_.first_row(1);
     projector_.forward_views(views, as_detected(x), data_);
     projection.resize(data_.size());
     by_view(projection, rays).leftCols(std::ssize(views)) =
@@ -58,7 +58,8 @@ class SliceKernels final : public FitKernels {
     return blurred_;
   }
 
-  PixelProjector projector_;
+  std::shared_ptr<const LinearOperator> system_;
+  const LinearOperator& projector_ = *system_;
   DetectorBlur blur_;
   bool blurs_ = false;
   Vector squared_norms_ = projector_.squared_row_norms();
@@ -72,20 +73,17 @@ class SliceKernels final : public FitKernels {
 /// with all rays of its column then takes the place of ‖a‖².
 class VolumeKernels final : public FitKernels {
  public:
-  VolumeKernels(const StackGeometry& geometry, const VolumeGrid& grid)
-      : projector_(geometry, grid) {}
+  VolumeKernels(const Acquisition& geometry, const VolumeGrid& grid) : projector_(geometry, grid) {}
 
   [[nodiscard]] const LinearOperator& system() const override { return projector_; }
 
   void sweep(const ArtifactModel& artifacts, std::span<const int> views, float step, float floor,
              Vector& x) override {
-    const Index rows = projector_.geometry().rows;
-    sweep_columns(projector_, views, x, [&](ColumnRays& rays) {
+    projector_.sweep_bundles(views, x, [&](RayBundle& rays) {
       thread_local Eigen::ArrayXf weights;
-      weights.resize(rows);
-      const Range column{rays.ray * rows, (rays.ray + 1) * rows};
-      artifacts.weigh(rays.view, column, floor, weights);
-      rays.values = (artifacts.corrected(rays.view, column) - rays.values) * step * weights /
+      weights.resize(rays.pixels.size());
+      artifacts.weigh(rays.view, rays.pixels, floor, weights);
+      rays.values = (artifacts.corrected(rays.view, rays.pixels) - rays.values) * step * weights /
                     (1 + step * rays.mass * weights);
     });
   }
@@ -97,7 +95,7 @@ class VolumeKernels final : public FitKernels {
         std::clamp<Index>(std::max<Index>(values_at_once / size, 4), 1, projector_.views());
     const Index count = std::min(most, std::ssize(views));
     projection.resize(most * size);
-    project_columns(projector_, views.first(count), x, [&](ColumnRays& rays) {
+    projector_.project_bundles(views.first(count), x, [&](RayBundle& rays) {
       const Index place = std::ranges::find(views, rays.view) - views.begin();
       projection.segment(rays.first + (place - rays.view) * size, rays.values.size()) = rays.values;
     });
@@ -105,7 +103,7 @@ class VolumeKernels final : public FitKernels {
   }
 
  private:
-  VolumeProjector projector_;
+  StackProjector projector_;
 };
 
 }  // namespace
@@ -113,7 +111,7 @@ class VolumeKernels final : public FitKernels {
 std::unique_ptr<FitKernels> make_fit_kernels(const WeightedStack& stack, const VolumeGrid& grid,
                                              const PixelProjector& plane) {
   if (stack.is_slice()) {
-    return std::make_unique<SliceKernels>(plane);
+    return std::make_unique<SliceKernels>(slice_system(stack.geometry, plane), plane);
   }
   return std::make_unique<VolumeKernels>(stack.geometry, grid);
 }

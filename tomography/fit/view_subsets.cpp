@@ -5,8 +5,8 @@
 namespace suptomo {
 namespace {
 
-long subset_count(const LinearOperator& projector) {
-  const double views = projector.views();
+long subset_count(const LinearOperator& projector, double share_that_sees) {
+  const double views = share_that_sees * projector.views();
   const long most = std::max(std::lround(views / step_options.views_per_subset), 1L);
   const long for_width =
       std::lround(views * step_options.pixels_per_view / projector.unknown_lengths().front());
@@ -16,8 +16,8 @@ long subset_count(const LinearOperator& projector) {
 
 }  // namespace
 
-ViewSubsets::ViewSubsets(const LinearOperator& projector, ViewOrder order)
-    : subsets_(subset_count(projector)) {
+ViewSubsets::ViewSubsets(const LinearOperator& projector, ViewOrder order, double share_that_sees)
+    : subsets_(subset_count(projector, share_that_sees)) {
   const bool is_sequential = order == ViewOrder::sequential;
   const std::vector<int> ranked =
       is_sequential ? projector.all_views() : projector.views_by_direction();

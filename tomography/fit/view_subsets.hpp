@@ -8,7 +8,8 @@ namespace suptomo {
 /// one subset does about as much as a step on all views, so a fit's work hardly grows with them.
 class ViewSubsets {
  public:
-  ViewSubsets(const LinearOperator& projector, ViewOrder order);
+  /// Only a share of the views may see each voxel, as in a helix.
+  ViewSubsets(const LinearOperator& projector, ViewOrder order, double share_that_sees = 1);
 
   [[nodiscard]] int count() const { return static_cast<int>(subsets_.size()); }
   /// Gives the views of a step, in the order of its sweep. The subsets take turns.

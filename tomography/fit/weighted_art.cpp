@@ -27,7 +27,8 @@ WeightedArt::WeightedArt(const WeightedStack& stack, const VolumeGrid& grid,
     : kernels(make_fit_kernels(stack, grid, projector)),
       artifacts(stack, in_use),
       constraints(std::move(bounds)),
-      subsets_(kernels->system(), order) {
+      share_that_sees_(stack.geometry.share_that_sees(grid)),
+      subsets_(kernels->system(), order, share_that_sees_) {
   const ScanGeometry& plane = stack.geometry.plane;
   // A ray's ‖a‖² is about that in the plane, times the rows of the detector that a voxel covers.
   const double rows_per_voxel =
@@ -36,9 +37,10 @@ WeightedArt::WeightedArt(const WeightedStack& stack, const VolumeGrid& grid,
   const Vector weights = stack.sample(stack.weights);
   const Index sampled_rows = weights.size() / norms.size();
   const Vector weighted_norms = weights.cwiseProduct(norms.replicate(sampled_rows, 1));
-  const double relaxation = std::clamp(
-      step_options.relaxation_per_pixel_and_view * grid.plane.size * subsets() / plane.views(),
-      step_options.least_relaxation, step_options.most_relaxation);
+  const double relaxation =
+      std::clamp(step_options.relaxation_per_pixel_and_view * grid.plane.size * subsets() /
+                     (share_that_sees_ * plane.views()),
+                 step_options.least_relaxation, step_options.most_relaxation);
   quiet_share_ = std::min(step_options.most_relaxation / std::sqrt(subsets()) / relaxation, 1.0);
   first_floor_ = positive_quantile(weights, 0.9);
   const double missing = missing_wedge(plane.angles).value_or(MissingWedge{}).width / 180;
@@ -46,7 +48,7 @@ WeightedArt::WeightedArt(const WeightedStack& stack, const VolumeGrid& grid,
                                  missing > 0 ? 0 : 1 / std::sqrt(subsets()));
   step_ = first_step_ = std::lerp(1, prior_options.wedge_step, missing) * step_factor * relaxation /
                         positive_quantile(weighted_norms, 0.5);
-  curvature_ = rows_per_voxel * weighted_norms.cast<double>().sum() /
+  curvature_ = share_that_sees_ * rows_per_voxel * weighted_norms.cast<double>().sum() /
                static_cast<double>(sampled_rows * grid.plane.pixels());
   gradient_noise_ = stack.pure_noise * std::sqrt(curvature_);
 }

@@ -56,6 +56,7 @@ class WeightedArt final : public Algorithm, public Proximity {
   Constraints constraints;
 
  private:
+  double share_that_sees_;
   ViewSubsets subsets_;
   double bearable_momentum_ = 0;
   double quiet_share_ = 1;

@@ -91,6 +91,7 @@ Vector upright_view(const StackGeometry& real, Range rows, Vector behind) {
   }
   const Range wider = rows_behind(real, rows);
   StackGeometry band = real;
+  band.cone = false;  // The beam does not matter here.
   band.plane.angles.resize(1);
   band.rows = static_cast<int>(wider.size());
   band.center_row = real.source_row() - static_cast<double>(wider.begin);

@@ -2,6 +2,7 @@
 
 #include "core/require.hpp"
 #include "tomography/preprocess/detectors.hpp"
+#include "tomography/preprocess/saturation.hpp"
 #include "tomography/preprocess/views.hpp"
 #include "tomography/sinogram/statistics.hpp"
 
@@ -73,8 +74,10 @@ void weigh_by_counts(WeightedStack& stack, bool are_counts) {
   const float level = weight_level(sample, sampled_counts, rays, noise);
   parallel_for(geometry.plane.views(), [&](Index view) {
     const Range all{view * geometry.view_size(), (view + 1) * geometry.view_size()};
-    const Vector own = are_counts ? Vector(all.of(stack.weights))
-                                  : growth.counts(stack.values.segment(all.begin, all.size()));
+    Vector own = are_counts ? Vector(all.of(stack.weights))
+                            : growth.counts(stack.values.segment(all.begin, all.size()));
+    // Saturated rays have no weight yet, but more counts than any other.
+    own = (own.array() == 0 && all.of(stack.values) == 0).select(own.maxCoeff(), own);
     const Vector smooth = lowered_at_steep_edges(
         without_spikes(by_row(own, geometry.rows).transpose().reshaped(), rays), rays, noise);
     const auto counts = by_view(smooth, rays).transpose();
@@ -102,7 +105,7 @@ void leave_out_erratic_detectors(WeightedStack& stack) {
 
 /// Gives the weights of the upright detector. A value that is interpolated from one without weight,
 /// or that lies beyond the real detector's edge, gets none.
-Vector upright_weights(Vector weights, const StackGeometry& real) {
+Vector upright_weights(Vector weights, const Acquisition& real) {
   if (real.tilt.value == 0) {
     return weights;
   }
@@ -122,6 +125,13 @@ Vector upright_weights(Vector weights, const StackGeometry& real) {
   return weights;
 }
 
+void measure_noise(WeightedStack& stack) {
+  const Vector values = stack.sample(stack.values);
+  const Vector weights = stack.sample(stack.weights);
+  stack.noise = noise_deviation(values, weights, stack.geometry.plane.rays);
+  stack.pure_noise = pure_noise_deviation(values, weights, stack.geometry.plane.rays);
+}
+
 }  // namespace
 
 Vector WeightedStack::sample(const Vector& stack) const {
@@ -137,7 +147,7 @@ Vector WeightedStack::sample(const Vector& stack) const {
 
 WeightedStack read_stack(const RowSource& source, const std::optional<Corrections>& corrections,
                          const OnProgress& on_progress) {
-  const StackGeometry& real = source.geometry;
+  const Acquisition& real = source.geometry;
   real.validate();
   WeightedStack stack{real.upright(), Vector(real.size()), Vector(corrections ? real.size() : 0)};
   // The rows are stored as in a file first, which needs no jumps through memory.
@@ -163,6 +173,9 @@ WeightedStack read_stack(const RowSource& source, const std::optional<Correction
       are_counts |= uses_counts;
       Vector weights = uses_counts ? counts : Vector::Ones(sinogram.size());
       weights(dead).setZero();
+      if (source.terms.is_saturated) {
+        weights = (sinogram.array() == 0).select(0.0F, weights);
+      }
       store(weights, row, stack.weights);
     }
   }
@@ -180,14 +193,17 @@ WeightedStack read_stack(const RowSource& source, const std::optional<Correction
     if (corrections->outliers) {
       leave_out_erratic_detectors(stack);
     }
+  }
+  if (corrections && source.terms.is_saturated) {
+    measure_noise(stack);
+    weigh_saturated_rays(stack);
+  }
+  if (corrections) {
     stack.weights = upright_weights(std::move(stack.weights), real);
   }
   stack.values = retilt(std::move(stack.values), real, {});
-  if (corrections) {
-    const Vector values = stack.sample(stack.values);
-    const Vector weights = stack.sample(stack.weights);
-    stack.noise = noise_deviation(values, weights, real.plane.rays);
-    stack.pure_noise = pure_noise_deviation(values, weights, real.plane.rays);
+  if (corrections && !source.terms.is_saturated) {
+    measure_noise(stack);
   }
   return stack;
 }

@@ -11,7 +11,7 @@ namespace suptomo {
 
 struct WeightedStack {
   /// Its detector is upright.
-  StackGeometry geometry;
+  Acquisition geometry;
   /// The line integrals. A dead measurement holds a guess.
   Vector values;
   /// Each weight is low for a ray with few photons, and 0 for a dead measurement or an erratic

@@ -2,8 +2,6 @@
 
 #include <memory>
 
-#include "core/require.hpp"
-
 namespace suptomo {
 namespace {
 
@@ -39,14 +37,14 @@ RowSource RowSource::cropped(Range rows) const {
 }
 
 RowSource RowSource::thinned(int every) const {
-  require_within("every", every, 1, max_views);
   RowSource fewer = *this;
+  fewer.geometry = geometry.thinned(every);
   if (every == 1) {
     return fewer;
   }
-  fewer.geometry.plane.angles.clear();
-  for (int view = 0; view < geometry.plane.views(); view += every) {
-    fewer.geometry.plane.angles.push_back(geometry.plane.angles[view]);
+  fewer.terms.view_numbers.clear();
+  for (Index view = 0; view < geometry.plane.views(); view += every) {
+    fewer.terms.view_numbers.push_back(terms.real_view(view));
   }
   fewer.read = [every, rays = geometry.plane.rays, whole = read](int row) {
     return every_nth_view(whole(row), rays, every);
@@ -73,8 +71,8 @@ RowSource RowSource::changed(const std::function<void(Measurements&)>& change) c
 
 RowSource single_row(const ScanGeometry& geometry, Measurements measurements) {
   const auto kept = std::make_shared<const Measurements>(std::move(measurements));
-  return {
-      {.plane = geometry, .rows = 1, .cone = false}, [kept](int /*row*/) { return *kept; }, false};
+  return {StackGeometry{.plane = geometry, .rows = 1, .cone = false},
+          [kept](int /*row*/) { return *kept; }, false};
 }
 
 }  // namespace suptomo

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <functional>
-#include <suptomo/volume_geometry.hpp>
 
 #include "core/parallel.hpp"
+#include "projector/stacks/acquisition.hpp"
 #include "tomography/sinogram/measurements.hpp"
 
 namespace suptomo {
@@ -17,15 +17,22 @@ struct UserTerms {
   /// The first ray and the first row of the real detector that are used.
   int first_ray = 0;
   int first_row = 0;
+  /// Whether a line integral of exactly 0 stands for a saturated reading.
+  bool is_saturated = false;
+  /// Which of the file's views each view is. It may be empty if none was left out.
+  std::vector<Index> view_numbers{};
 
   /// These two turn a place on the binned part of the detector into one on the real detector.
   [[nodiscard]] double real_ray(double ray) const { return first_ray + (ray + 0.5) * bin - 0.5; }
   [[nodiscard]] double real_row(double row) const { return first_row + (row + 0.5) * bin - 0.5; }
+  [[nodiscard]] Index real_view(Index view) const {
+    return view_numbers.empty() ? view : view_numbers[view];
+  }
 };
 
 /// A scan that is read one detector row at a time. A slice is a stack of one row.
 struct RowSource {
-  StackGeometry geometry;
+  Acquisition geometry;
   std::function<Measurements(int row)> read;
   /// Whether the rows make one volume. If not, each is the sinogram of a slice of its own.
   bool joined = true;

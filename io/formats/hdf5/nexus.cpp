@@ -135,7 +135,8 @@ void sort_frames(DataFile& opened, Dataset& keys) {
   const DatasetPointer all = opened.data;
   const std::vector<Index> darks = frames_with(ImageKey::dark);
   opened.times = {values.size(), frames_with(ImageKey::projection), frames_with(ImageKey::flat)};
-  const auto& [frames, views, flats] = opened.times;
+  const std::vector<Index>& views = opened.times.views;
+  const std::vector<Index>& flats = opened.times.flats;
   opened.format = "NeXus, NXtomo";
   opened.slice_axis = 1;
   opened.flat = flats.empty() ? nullptr : select_frames(all, 0, flats);
@@ -149,7 +150,7 @@ void sort_frames(DataFile& opened, Dataset& keys) {
   opened.notes.push_back(
       fmt::format("{} marks {} projections, {} flat fields, {} dark fields and {} other frames",
                   keys.name(), views.size(), flats.size(), darks.size(),
-                  frames - std::ssize(views) - std::ssize(flats) - std::ssize(darks)));
+                  values.size() - std::ssize(views) - std::ssize(flats) - std::ssize(darks)));
 }
 
 }  // namespace

@@ -59,6 +59,11 @@ class VolumeProjector final : public PlainVolumeProjector {
   /// their gains are damped, so that any relaxation below 2 is still stable.
   void sweep(const Sweep& update, Vector& image) const override;
   [[nodiscard]] Vector squared_row_norms() const override;
+
+ private:
+  [[nodiscard]] std::shared_ptr<const LinearOperator> make_kernels() const;
+
+  std::shared_ptr<const LinearOperator> kernels_ = make_kernels();
 };
 
 }  // namespace suptomo
