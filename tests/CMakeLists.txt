@@ -13,7 +13,7 @@ add_executable(suptomo_tests
   planning/plan_test.cpp
   projector/blob_projector_test.cpp projector/packed_matrix_test.cpp
   projector/pixel_projector_test.cpp
-  projector/volume_projector_test.cpp
+  projector/stack_projector_test.cpp projector/volume_projector_test.cpp
   runs/matrad_plan_test.cpp runs/plan_tables_test.cpp
   runs/recorded_run_test.cpp runs/run_page_test.cpp runs/stored_files_test.cpp
   runs/stored_runs_test.cpp
