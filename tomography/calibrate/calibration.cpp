@@ -2,6 +2,7 @@
 
 #include "core/require.hpp"
 #include "tomography/calibrate/hardening_strength.hpp"
+#include "tomography/calibrate/orbit_search.hpp"
 #include "tomography/calibrate/stack_axis.hpp"
 #include "tomography/preprocess/hardening.hpp"
 #include "tomography/prior/materials.hpp"
@@ -17,13 +18,12 @@ double tolerable_center_error(const ScanGeometry& plane) {
 }
 
 void turn_the_other_way(CalibratedScan& scan) {
-  for (auto* angles : {&scan.source.geometry.plane.angles, &scan.source.terms.all_angles}) {
-    for (Degrees& angle : *angles) {
-      angle.value = 0 - angle.value;
-    }
+  scan.source.geometry = scan.source.geometry.turning_back();
+  for (Degrees& angle : scan.source.terms.all_angles) {
+    angle.value = 0 - angle.value;
   }
   scan.notes.emplace_back(
-      "the data show that the scanner turned the other way than such scanners do, so the angles "
+      "the data show that the scanner turned the other way than its file suggests, so the angles "
       "are negated");
 }
 
@@ -62,16 +62,58 @@ void take_center(CalibratedScan& scan, const std::optional<CenterEstimate>& foun
   }
 }
 
-void settle_geometry(CalibratedScan& scan, const CalibrationRequest& request) {
-  if (request.finds_sense && fan_turns_other_way(scan.source)) {
-    turn_the_other_way(scan);
+/// Aligns the views, which also shows the center and the tilt on any orbit.
+void settle_shifts(CalibratedScan& scan, const CalibrationRequest& request) {
+  require(!request.finds_tilt || !scan.source.geometry.orbit.curved,
+          "a curved detector's tilt cannot be found: give --tilt a number");
+  auto [shifts, tilt] = find_alignment(scan.source, request.finds_tilt);
+  if (request.finds_tilt) {
+    take_tilt(scan, TiltEstimate{tilt});
+  }
+  if (request.finds_center) {
+    const double common = shifts.col(0).mean();
+    take_center(scan, CenterEstimate{scan.source.geometry.plane.axis() + common});
+    shifts.col(0) -= common;
+  }
+  if (request.finds_shifts) {
+    const Eigen::Array2d sizes = shifts.square().colwise().mean().sqrt() * scan.source.terms.bin;
+    scan.notes.push_back(
+        fmt::format("found shifts of {:.2f} rays and {:.2f} rows rms", sizes[0], sizes[1]));
+    scan.source = with_shifts_undone(scan.source, shifts);
+    scan.shifts = std::move(shifts);
+  }
+}
+
+void settle_center_row(CalibratedScan& scan, const CalibrationRequest& request) {
+  Acquisition& geometry = scan.source.geometry;
+  require(geometry.cone && geometry.plane.fan,
+          "--center-row auto needs a cone beam: give a number, or leave it out");
+  const std::optional<double> row =
+      request.finds_center_row
+          ? find_center_row(scan.source, request.finds_center)
+          : likelier_center_row(scan.source, request.other_center_row.value_or(0),
+                                request.finds_center);
+  geometry = with_center_row(geometry, row.value_or(geometry.source_row()), request.finds_center);
+  const double real_row = scan.source.terms.real_row(geometry.source_row());
+  scan.notes.push_back(
+      row ? fmt::format("found the source's plane at row {:.1f}", real_row)
+          : fmt::format("the data hardly depend on the source's plane, which stays at row {:.1f}",
+                        real_row));
+}
+
+void settle_axis(CalibratedScan& scan, const CalibrationRequest& request) {
+  if (request.finds_shifts ||
+      (!scan.source.geometry.is_circle() && (request.finds_center || request.finds_tilt))) {
+    settle_shifts(scan, request);
+    return;
   }
   if (!request.finds_center && !request.finds_tilt) {
     return;
   }
   AxisEstimate axis;
   if (scan.source.has_axis_line()) {
-    axis = request.finds_tilt ? find_tilt(scan.source) : estimate_axis(scan.source);
+    axis = request.finds_tilt ? with_tilt_tried(scan.source, find_tilt(scan.source))
+                              : estimate_axis(scan.source);
   } else if (request.finds_center) {
     axis.center =
         best_center(scan.source.geometry.plane, central_cut(scan.source).measured.sinogram);
@@ -81,6 +123,54 @@ void settle_geometry(CalibratedScan& scan, const CalibrationRequest& request) {
   }
   if (request.finds_center) {
     take_center(scan, axis.center);
+  }
+}
+
+/// Leaning and turning the other way both give nearly the mirror image's scan. So the lean is
+/// settled first, and only the cone can then tell the sense.
+void settle_lean_sign(CalibratedScan& scan, bool finds_sense) {
+  Acquisition& geometry = scan.source.geometry;
+  const double given = geometry.orbit.lean.value;
+  const auto leaning_back = [](Acquisition other) {
+    other.orbit.lean.value *= -1;
+    return other;
+  };
+  if (fits_better(scan.source, leaning_back(geometry))) {
+    geometry = leaning_back(geometry);
+  }
+  if (finds_sense && fits_better(scan.source, leaning_back(geometry).turning_back())) {
+    geometry = leaning_back(geometry);
+    turn_the_other_way(scan);
+  }
+  if (geometry.orbit.lean.value != given) {
+    scan.notes.push_back(fmt::format("the data show --lean={:g}, of the other sign", -given));
+  }
+}
+
+void settle_geometry(CalibratedScan& scan, const CalibrationRequest& request) {
+  if (!request.other_angles.empty()) {
+    Acquisition other = scan.source.geometry;
+    other.plane.angles = request.other_angles;
+    const bool is_other = fits_better(scan.source, other);
+    scan.notes.push_back(
+        fmt::format("the scanner's step and its table of angles disagree, and the data fit the {}",
+                    is_other ? "table" : "step"));
+    scan.source.geometry = is_other ? other : scan.source.geometry;
+  }
+  if (request.finds_lean_sign) {
+    settle_lean_sign(scan, request.finds_sense);
+  } else if (request.finds_sense && turns_other_way(scan.source)) {
+    turn_the_other_way(scan);
+  }
+  settle_axis(scan, request);
+  if (request.finds_center_row || request.other_center_row) {
+    const double row = scan.source.geometry.source_row();
+    settle_center_row(scan, request);
+    // In a short scan, a wrong row looks like a tilt.
+    if (request.finds_tilt && !request.finds_shifts && is_short_cone(scan.source.geometry) &&
+        scan.source.geometry.source_row() != row) {
+      settle_axis(scan, request);
+    }
   }
 }
 
@@ -105,6 +195,9 @@ void settle_hardening(CalibratedScan& scan, const CalibrationRequest& request) {
   }
   scan.hardening = request.hardening;
   if (request.finds_hardening) {
+    require(
+        scan.source.geometry.is_circle(),
+        "the hardening is found only on a circle with a flat detector: give --hardening numbers");
     RowSource source = scan.source;
     source.joined &= !request.hardening_first;  // Release 1.1 took the row as it is, without tilt.
     const PlaneCut cut = central_cut(source);
