@@ -9,7 +9,8 @@ suptomo_layer(tomography
           calibrate/diagnosis.cpp calibrate/downsampled_scan.cpp calibrate/hardening_strength.cpp
           calibrate/mean_view.cpp calibrate/opposite_rays.cpp calibrate/plain_center.cpp
           calibrate/stack_axis.cpp calibrate/survey.cpp calibrate/coarse_stack.cpp
-          calibrate/heights.cpp calibrate/orbit_search.cpp
+          calibrate/heights.cpp calibrate/orbit_causes.cpp calibrate/orbit_search.cpp
+          calibrate/view_faults.cpp
           emission/counting_noise.cpp emission/poisson_fit.cpp
           fit/artifact_model.cpp fit/constraints.cpp fit/detector_blur.cpp fit/earlier_layout.cpp
           fit/erased_feature.cpp fit/fit.cpp fit/fit_plan.cpp fit/held_out.cpp fit/kernels.cpp

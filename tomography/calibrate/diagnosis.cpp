@@ -6,7 +6,10 @@
 #include "tomography/calibrate/downsampled_scan.hpp"
 #include "tomography/calibrate/mean_view.hpp"
 #include "tomography/calibrate/options.hpp"
+#include "tomography/calibrate/orbit_causes.hpp"
+#include "tomography/calibrate/orbit_search.hpp"
 #include "tomography/calibrate/stack_axis.hpp"
+#include "tomography/calibrate/view_faults.hpp"
 #include "tomography/sinogram/coverage.hpp"
 #include "tomography/sinogram/statistics.hpp"
 #include "tomography/sinogram/truncation.hpp"
@@ -83,8 +86,12 @@ void review_axis(RowSource source, std::vector<Warning>& warnings) {
       source.geometry.plane.center = axis.center->center;
     }
   }
-  if (const auto warning = axis.tilt ? review_tilt(source, *axis.tilt) : std::nullopt) {
-    warnings.push_back(*warning);
+  // The trial is slow, so it is only made if the cuts are in doubt.
+  if (axis.tilt && review_tilt(source, *axis.tilt)) {
+    if (const auto warning =
+            review_tilt(source, with_tilt_tried(source, axis).tilt.value_or(*axis.tilt))) {
+      warnings.push_back(*warning);
+    }
   }
 }
 
@@ -127,6 +134,12 @@ std::vector<Warning> diagnose_circle(const RowSource& source, const PlaneCut& st
 
 std::vector<Warning> diagnose(const RowSource& source, const std::vector<PlaneCut>& cuts,
                               const DiagnosisRequest& request) {
+  // With either of these, all else would seem wrong too.
+  for (const auto check : {check_axes, check_blank_views}) {
+    if (const std::optional<Warning> warning = check(source, cuts)) {
+      return {*warning};
+    }
+  }
   std::vector<Warning> warnings;
   // The rim that saturation cuts off fits no image.
   if (source.terms.is_saturated) {
@@ -134,6 +147,20 @@ std::vector<Warning> diagnose(const RowSource& source, const std::vector<PlaneCu
   }
   if (source.geometry.is_circle()) {
     warnings = diagnose_circle(source, cuts.front(), request.may_be_negative, request.may_refuse);
+  }
+  const bool is_open = std::ranges::all_of(warnings, [](const Warning& each) {
+    return each.code == "misfit" || each.code == "center" || each.code == "tilt";
+  });
+  if (is_open && source.joined &&
+      (!request.is_quick || source.geometry.plane.views() >= diagnosis_options.many_views)) {
+    if (const auto cause = find_orbit_cause(source, request.may_be_negative, !warnings.empty())) {
+      return {*cause};
+    }
+  }
+  // This comes last, because jitter can make two views alike by chance.
+  if (const auto repeated = check_repeated_view(source, cuts)) {
+    std::erase_if(warnings, [](const Warning& each) { return each.code == "misfit"; });
+    warnings.push_back(*repeated);
   }
   return warnings;
 }
