@@ -9,7 +9,7 @@ suptomo_layer(io
           formats/scipy_sparse.cpp formats/sparse.cpp formats/text_cells.cpp
           formats/hdf5/hdf5.cpp formats/hdf5/hdf5_dataset.cpp formats/hdf5/hdf5_file.cpp
           formats/hdf5/nexus.cpp
-          formats/hdf5/zstandard_filter.cpp
+          formats/hdf5/nexus_detector.cpp formats/hdf5/zstandard_filter.cpp
           formats/images/dicom.cpp formats/images/file_series.cpp formats/images/image_series.cpp
           formats/images/images.cpp formats/images/jpeg.cpp formats/images/png.cpp
           formats/images/scanner_files.cpp formats/images/tiff.cpp

@@ -41,8 +41,6 @@ struct DataFile {
   std::optional<double> flat_level{};
   std::optional<int> slice_axis{};
   GeometrySettings geometry{};
-  /// Why the row of the source's plane may be wrong.
-  std::string center_row_doubt{};
   /// The width and the height of a pixel at the object.
   std::optional<std::pair<double, double>> pixel_millimetres{};
   /// The frames are stored from right to left, or from the bottom up.

@@ -202,9 +202,8 @@ TEST_CASE("a Bruker folder needs no geometry flag", "[cli]") {
        {"scan/bone_arc.tif", "scan/bone__rec0001.tif", "scan/bone__rec0002.tif"}) {
     write_array(scratch / other, {{2, 2}, Vector::Ones(4)});
   }
-  CHECK_THAT(
-      expect_exit(0, "reconstruct --method fbp --out", {scratch / "out", scratch / "scan"}).errors,
-      Says("--center-row 17 if it counts from the top"));
+  expect_exit(0, "reconstruct --method fbp --out", {scratch / "out", scratch / "scan"});
+  CHECK(read_object(scratch / "out/run.json").at("warnings").empty());
   check_against_truth(scratch / "out", geometry);
 }
 

@@ -109,6 +109,9 @@ DataFile open_hdf5(const Path& file, const std::string& dataset) {
   add_zstandard_filter();
   const Handle handle(H5Fopen(file.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
   DataFile opened{.format = "HDF5", .datasets = list_hdf5_arrays(handle)};
+  if (dataset.empty() && read_tomophase(handle, opened)) {
+    return opened;
+  }
   if (dataset.empty()) {
     opened.data = opened.find("exchange/data");
     opened.data = opened.data ? opened.data : find_nexus_data(handle, opened);
@@ -122,6 +125,7 @@ DataFile open_hdf5(const Path& file, const std::string& dataset) {
   if (const std::string name = exchange_name(opened); !name.empty()) {
     read_exchange(handle, group_of(name), opened);
   } else if (opened.data->long_axes() >= 2 && opened.data->shape().size() <= 3) {
+    read_nexus_detector(handle, opened);
     read_nexus(handle, opened);
   }
   return opened;

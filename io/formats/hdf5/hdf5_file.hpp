@@ -70,6 +70,12 @@ DatasetPointer find_nexus_data(hid_t file, DataFile& opened);
 /// Finds the angles and the fields that belong to the chosen array by those conventions.
 void read_nexus(hid_t file, DataFile& opened);
 
+/// Reads the flips and the pixels' size of the detector that has the chosen array.
+void read_nexus_detector(hid_t file, DataFile& opened);
+/// Takes the arrays of an entry in the layout NXtomophase, if the file has one. Says whether it
+/// has.
+bool read_tomophase(hid_t file, DataFile& opened);
+
 /// Brings a stack with named axes into an order with the rays last, and gives the axis of its
 /// slices.
 int arrange_axes(DatasetPointer& stack, const std::vector<std::string>& names, int view_axis);

@@ -12,6 +12,22 @@
 namespace suptomo {
 namespace {
 
+/// A number in a name. A long one, such as a time, also keeps its digits, which a double cannot
+/// tell apart.
+struct NameNumber {
+  explicit NameNumber(const std::string& text) : value(parse_number(text).value_or(0)) {
+    if (std::abs(value) >= 1e15) {
+      digits = text.substr(text.find_first_not_of("+-0"));
+    }
+  }
+  bool operator==(const NameNumber&) const = default;
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 misreads the comparisons that this makes.
+  std::partial_ordering operator<=>(const NameNumber&) const = default;
+
+  double value;
+  std::string digits;
+};
+
 /// A name, taken apart into its numbers and the text between them.
 struct NumberedName {
   explicit NumberedName(std::string whole) : name(std::move(whole)) {
@@ -31,7 +47,7 @@ struct NumberedName {
            digit_at(end) || (!has_point && name[end] == '.' && digit_at(end + 1)); ++end) {
         has_point = has_point || name[end] == '.';
       }
-      numbers.push_back(parse_number(name.substr(at, end - at)).value_or(0));
+      numbers.emplace_back(name.substr(at, end - at));
       texts.emplace_back();
       at = end;
     }
@@ -41,28 +57,43 @@ struct NumberedName {
   [[nodiscard]] std::string form(std::size_t first = 0) const {
     std::string text = texts.front();
     for (std::size_t index = 0; index < numbers.size(); ++index) {
-      text += (index < first ? fmt::to_string(numbers[index]) : "#") + texts[index + 1];
+      text += (index >= first                  ? "#"
+               : numbers[index].digits.empty() ? fmt::to_string(numbers[index].value)
+                                               : numbers[index].digits) +
+              texts[index + 1];
     }
     return text;
   }
 
   std::string name;
   std::vector<std::string> texts = {""};
-  std::vector<double> numbers;
+  std::vector<NameNumber> numbers;
 };
 
 using Names = std::vector<NumberedName>;
 
-std::string first_missing(const Names& sorted, std::size_t counter) {
+/// Notes the gaps in an otherwise unbroken count.
+void find_gaps(const Names& sorted, std::size_t counter, FileSeries& series) {
+  const double first = sorted.front().numbers[counter].value;
   std::string missing;
   std::size_t gaps = 0;
+  bool rises = true;
   for (std::size_t at = 1; at < sorted.size(); ++at) {
-    const double before = sorted[at - 1].numbers[counter];
-    if (sorted[at].numbers[counter] != before + 1 && gaps++ == 0) {
+    const double before = sorted[at - 1].numbers[counter].value;
+    const double step = sorted[at].numbers[counter].value - before;
+    rises = rises && step >= 1 && step == std::floor(step);
+    if (step != 1 && gaps++ == 0) {
       missing = fmt::to_string(before + 1);
     }
   }
-  return 4 * gaps < sorted.size() ? missing : "";
+  series.missing = 4 * gaps < sorted.size() ? missing : "";
+  // A long jump rather begins another count.
+  if (!series.missing.empty() && rises &&
+      sorted.back().numbers[counter].value - first < 1.5 * static_cast<double>(sorted.size())) {
+    for (const NumberedName& each : sorted) {
+      series.places.push_back(std::lround(each.numbers[counter].value - first));
+    }
+  }
 }
 
 /// Adds names of one form as a series. The first number that changes counts the files. If that
@@ -72,10 +103,10 @@ void add_series(Names names, std::vector<FileSeries>& series) {
   for (std::size_t next = 0; next < open.size(); ++next) {
     Names group = std::move(open[next]);
     std::ranges::stable_sort(group, {}, &NumberedName::numbers);
-    const std::vector<double>& numbers = group.front().numbers;
+    const std::vector<NameNumber>& numbers = group.front().numbers;
     const auto counter = static_cast<std::size_t>(
         std::ranges::mismatch(numbers, group.back().numbers).in1 - numbers.begin());
-    std::map<double, Names> parts;
+    std::map<NameNumber, Names> parts;
     for (const NumberedName& each : counter < numbers.size() ? group : Names{}) {
       parts[each.numbers[counter]].push_back(each);
     }
@@ -91,7 +122,9 @@ void add_series(Names names, std::vector<FileSeries>& series) {
     for (const NumberedName& each : group) {
       added.files.push_back(each.name);
     }
-    added.missing = parts.empty() ? "" : first_missing(group, counter);
+    if (!parts.empty()) {
+      find_gaps(group, counter, added);
+    }
   }
 }
 
@@ -130,10 +163,10 @@ std::vector<std::ptrdiff_t> frame_numbers(const FileSeries& series) {
   std::vector<std::ptrdiff_t> numbers;
   for (const std::string& file : series.files) {
     const NumberedName name(file);
-    if (name.numbers.empty() || !(std::abs(name.numbers.back()) < 1e15)) {
+    if (name.numbers.empty() || !(std::abs(name.numbers.back().value) < 1e15)) {
       return {};
     }
-    numbers.push_back(std::lround(name.numbers.back()));
+    numbers.push_back(std::lround(name.numbers.back().value));
   }
   return numbers;
 }

@@ -18,6 +18,8 @@ struct FileSeries {
   std::vector<std::string> files{};
   /// The first number that an otherwise unbroken count lacks, or empty.
   std::string missing{};
+  /// If one is missing, each file's place in the count.
+  std::vector<std::ptrdiff_t> places{};
 };
 
 /// Says what a file or an array holds, by words such as "flat", "white" or "dark" in its name.

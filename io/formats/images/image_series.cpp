@@ -264,9 +264,11 @@ DataFile open_image_series(const Path& folder_or_pattern, const std::string& dat
     opened.notes.push_back(fmt::format("reading {} files, from {} to {}", scans[index].files.size(),
                                        scans[index].files.front(), scans[index].files.back()));
     if (!scans[index].missing.empty()) {
-      opened.warnings.push_back(fmt::format(
-          "number {} is missing from {}: unless the angles leave it out too, copy the files again",
-          scans[index].missing, scans[index].name));
+      opened.warnings.push_back(
+          fmt::format("number {} is missing from {}: {}", scans[index].missing, scans[index].name,
+                      scans[index].places.empty()
+                          ? "unless the angles leave it out too, copy the files again"
+                          : "its angle is left out, but copy the files again if it exists"));
     }
   }
   if (opened.data && scans[index].role != FileSeries::Role::projections) {
@@ -276,9 +278,14 @@ DataFile open_image_series(const Path& folder_or_pattern, const std::string& dat
   if (opened.data && opened.flat && !opened.flat_after) {
     opened.times = times_by_number(scans[index], joined(all, FileSeries::Role::flats), opened);
   }
+  if (opened.data && opened.times.views.empty() && opened.data->is_stack() &&
+      std::ssize(scans[index].places) == opened.data->shape()[0] && !is_dicom) {
+    opened.times = {scans[index].places.back() + 1, scans[index].places, {}, true};
+  }
   const std::vector<std::string> words = lower_case_words(opened.data ? opened.data->name() : "");
   const bool are_sinograms =
       std::ranges::any_of(words, [](const std::string& word) { return word.starts_with("sino"); });
+  opened.times = are_sinograms ? FrameTimes{} : opened.times;
   if (are_sinograms || opened.flat) {
     opened.slice_axis = are_sinograms ? 0 : 1;
   }

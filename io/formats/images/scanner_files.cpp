@@ -2,7 +2,8 @@
 // NAME.xtekct or Bruker's NAME.log. Both hold lines of key=value under [sections].
 //
 // Neither maker says in the file which way its offsets and angles count, and their readers
-// disagree. So the center, the tilt and the sense of rotation are left to be found from the data.
+// disagree. So the center, the tilt, the sense of rotation and the offsets' signs are left to the
+// data.
 
 #include <cctype>
 #include <map>
@@ -89,6 +90,19 @@ DataFile open_projections(const Path& folder, const std::string& prefix,
   return opened;
 }
 
+/// Counts the views, with those whose files are missing.
+Index all_views(const DataFile& opened) {
+  return opened.times.has_gaps ? opened.times.frames : opened.data->shape()[0];
+}
+
+/// Leaves it to the data on which side of the detector's middle the source's plane lies.
+void set_source_row(DataFile& opened, double row) {
+  const double other = static_cast<double>(opened.data->shape()[1]) - 1 - row;
+  opened.geometry.center_row = row;
+  opened.geometry.other_center_row =
+      std::abs(other - row) > 2 ? std::optional(other) : std::nullopt;
+}
+
 /// Sets what both makers' files say alike. Scanners often repeat the first view at the end, and do
 /// not agree on whether that counts.
 void describe_scan(DataFile& opened, double promised_views, double columns, double rows) {
@@ -97,7 +111,7 @@ void describe_scan(DataFile& opened, double promised_views, double columns, doub
           "describes projections of {} x {} pixels, but they have {} x {}: give a pattern of the "
           "TIFF files, and the geometry as flags",
           rows, columns, shape[1], shape[2]);
-  require(std::abs(static_cast<double>(shape[0]) - promised_views) <= 1,
+  require(std::abs(static_cast<double>(all_views(opened)) - promised_views) <= 1,
           "describes {} projections, but there are {}: copy them all, or give a pattern of the "
           "TIFF files and the geometry as flags",
           promised_views, shape[0]);
@@ -163,9 +177,6 @@ DataFile open_nikon(const Path& description, const std::string& dataset) {
   describe_scan(opened, keys.number("Projections"), keys.number("DetectorPixelsX"),
                 keys.number("DetectorPixelsY"));
   set_white_level(opened, keys.number("WhiteLevel"));
-  require(keys.number("ObjectTilt", 0) == 0,
-          "describes an axis that leans toward the source, as in laminography, which is not "
-          "offered: give a scan with ObjectTilt=0");
   GeometrySettings& geometry = opened.geometry;
   geometry.source_distance = keys.number("SrcToObject");
   geometry.detector_distance = keys.number("SrcToDetector");
@@ -175,26 +186,46 @@ DataFile open_nikon(const Path& description, const std::string& dataset) {
       keys.number("CentreOfRotationTop", 0) != keys.number("CentreOfRotationBottom", 0)) {
     geometry.tilt = FindCenter{};
   }
-  if (const double rows = keys.number("DetectorOffsetY", 0) / keys.number("DetectorPixelSizeY");
-      std::abs(rows) > 1) {
-    opened.center_row_doubt = fmt::format(
-        "DetectorOffsetY puts the source's plane {:.1f} rows from the middle, but not to which "
-        "side: give --center-row",
-        std::abs(rows));
+  const double pitch = keys.number("DetectorPixelSizeY");
+  const double rows = keys.number("DetectorPixelsY");
+  if (const double offset = keys.number("DetectorOffsetY", 0) / pitch; std::abs(offset) > 1) {
+    set_source_row(opened, (rows - 1) / 2 + offset);
+  }
+  // A lean that bends the detector's corners by less than a quarter of a pixel is passed over.
+  if (const double lean = keys.number("ObjectTilt", 0);
+      std::abs(to_radians({lean}).value) * rows * keys.number("DetectorPixelsX") * pitch >
+      keys.number("SrcToDetector")) {
+    geometry.lean = lean;
+    geometry.lean_sign_is_open = true;
+  }
+  if (const std::string unit = in_lower_case(keys.text("Units")); !unit.empty()) {
+    const bool is_known =
+        unit == "nm" || unit == "um" || unit == "mm" || unit == "cm" || unit == "m";
+    geometry.unit = is_known       ? std::optional(unit)
+                    : unit == "µm" ? std::optional<std::string>("um")
+                                   : std::nullopt;
+    if (!geometry.unit) {
+      opened.notes.push_back(
+          fmt::format("its lengths are in {}, and the image is per that unit", excerpt(unit)));
+    }
   }
   // The object turns clockwise, as seen from above.
-  const Index views = opened.data->shape()[0];
+  const Index views = all_views(opened);
   const double first = -keys.number("InitialAngle", 0);
-  std::vector<double> angles = nikon_angle_table(description);
-  if (std::ssize(angles) == views || std::ssize(angles) == views + 1) {
-    angles.resize(views);
-    std::ranges::transform(angles, angles.begin(), [&, start = angles.front()](double angle) {
-      return first - (angle - start);
-    });
-  } else {
-    angles = equal_steps(views, first, -keys.number("AngularStep"));
-  }
-  geometry.angles = std::move(angles);
+  std::vector<double> table = nikon_angle_table(description);
+  table.resize(std::ssize(table) == views || std::ssize(table) == views + 1 ? views : 0);
+  std::ranges::transform(table, table.begin(),
+                         [&, start = table.empty() ? 0 : table.front()](double angle) {
+                           return first - (angle - start);
+                         });
+  const double step = keys.number("AngularStep", table.empty() ? std::nullopt : std::optional(0.0));
+  const std::vector<double> steps = equal_steps(views, first, -step);
+  // The table is the finer of the two, but is known to be wrong at times.
+  const bool agrees = std::ranges::equal(table, steps, [&](double listed, double stepped) {
+    return step == 0 || std::abs(listed - stepped) < std::max(std::abs(step) / 2, 0.1);
+  });
+  geometry.angles = agrees ? table : steps;
+  geometry.other_angles = agrees ? std::vector<double>{} : table;
   return opened;
 }
 
@@ -211,7 +242,8 @@ DataFile open_bruker(const Path& description, const std::string& dataset) {
   }
   const std::string path = in_lower_case(keys.text("Scanning Trajectory"));
   require(path.empty() || path == "round",
-          "describes a scan along a {}, but only a circle is offered: give a round scan",
+          "describes a scan along a {}: give a pattern of the TIFF files, and the geometry as "
+          "flags with --feed",
           excerpt(path));
   GeometrySettings& geometry = opened.geometry;
   const double source = keys.number("Object to Source (mm)");
@@ -228,17 +260,16 @@ DataFile open_bruker(const Path& description, const std::string& dataset) {
   if (keys.number("Image Rotation", 0) != 0) {
     geometry.tilt = FindCenter{};
   }
-  const double line = keys.number("Optical Axis (line)", (rows - 1) / 2);
-  geometry.center_row = rows - 1 - line;
-  if (std::abs(2 * line - (rows - 1)) > 0.02 * rows + 1) {
-    opened.center_row_doubt = fmt::format(
-        "the optical axis is taken to be line {0} from the bottom: confirm that with --center-row "
-        "{1}, or give --center-row {0} if it counts from the top",
-        line, rows - 1 - line);
-  }
+  set_source_row(opened, rows - 1 - keys.number("Optical Axis (line)", (rows - 1) / 2));
   const bool clockwise = in_lower_case(keys.text("Rotation Direction")) == "cw";
-  geometry.angles = equal_steps(opened.data->shape()[0], 0,
-                                (clockwise ? 1 : -1) * keys.number("Rotation Step (deg)"));
+  geometry.angles =
+      equal_steps(all_views(opened), 0, (clockwise ? -1 : 1) * keys.number("Rotation Step (deg)"));
+  if (const double parts = keys.number("Number of connected scans", 1); parts > 1) {
+    opened.warnings.push_back(
+        fmt::format("is one of {:g} connected scans, and the volume has only that part: "
+                    "reconstruct the others from their own logs",
+                    parts));
+  }
   return opened;
 }
 
@@ -254,12 +285,19 @@ std::optional<Path> scanner_file_at(const Path& path) {
   }
   std::vector<Path> found;
   for (const auto& entry : std::filesystem::directory_iterator(path, ignored)) {
-    // The log of a reconstruction repeats that of its scan.
-    const std::string name = entry.path().stem();
-    if (!name.starts_with('.') && !name.ends_with("_rec") && describes(entry.path())) {
+    if (!entry.path().filename().string().starts_with('.') && describes(entry.path())) {
       found.push_back(entry.path());
     }
   }
+  // The description of a reconstruction repeats that of its scan.
+  const auto is_repeat = [](const Path& file) {
+    const std::string name = in_lower_case(file.stem().string());
+    return name.ends_with("_rec") || name.ends_with("_rectmp") || name.ends_with("_recon");
+  };
+  const bool has_original = !std::ranges::all_of(found, is_repeat);
+  std::erase_if(found, [&](const Path& file) {
+    return is_repeat(file) && (has_original || !is_nikon(file));
+  });
   std::ranges::sort(found);
   if (found.size() > 1) {
     refuse("holds several scans, among them {} and {}: name one of those files",
