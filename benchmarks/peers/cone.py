@@ -17,7 +17,10 @@ THREADS = 2
 class Rtk:
     """RTK's CPU filters on one geometry. Its axis of rotation is y, and suptomo's is z."""
 
-    def __init__(self, itk: Any, geometry: dict[str, Any]) -> None:
+    def __init__(
+        self, itk: Any, geometry: dict[str, Any], tilts: tuple[float, float] = (0, 0)
+    ) -> None:
+        """`tilts` are RTK's angles out of the plane and in it, in degrees."""
         itk.MultiThreaderBase.SetGlobalDefaultNumberOfThreads(THREADS)
         self._itk = itk
         self._type = itk.Image[itk.F, 3]
@@ -25,8 +28,26 @@ class Rtk:
         self._orbit = itk.RTK.ThreeDCircularProjectionGeometry.New()
         for angle in geometry["angles"]:
             self._orbit.AddProjection(
-                geometry["source_distance"], geometry["detector_distance"], float(angle)
+                geometry["source_distance"],
+                geometry["detector_distance"],
+                float(angle),
+                0,
+                0,
+                *tilts,
             )
+
+    def vectors(self) -> Array:
+        """Translate RTK's own geometry as the manual says, for a stack whose rows are reversed."""
+        lines = []
+        for view in range(len(self._geometry["angles"])):
+            matrix = self._itk.array_from_matrix(
+                self._orbit.GetProjectionCoordinatesToFixedSystemMatrix(view)
+            )
+            source = np.array(self._orbit.GetSourcePosition(view))[:3]
+            pitch = self._geometry["spacing"]
+            own = np.array([source, matrix[:3, 3], pitch * matrix[:3, 0], -pitch * matrix[:3, 1]])
+            lines.append(own[:, [0, 2, 1]] * [1, -1, 1])
+        return np.reshape(lines, (-1, 12))
 
     def _image(self, values: Array, pitch: float) -> Any:
         image = self._itk.image_from_array(np.ascontiguousarray(values, np.float32))

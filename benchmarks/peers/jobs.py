@@ -10,7 +10,17 @@ from pathlib import Path
 
 from .page import Section
 
-JOBS = ("projection", "fbp", "main_run", "few_views", "texture", "flawed", "cone", "planning")
+JOBS = (
+    "projection",
+    "fbp",
+    "main_run",
+    "few_views",
+    "texture",
+    "flawed",
+    "cone",
+    "orbits",
+    "planning",
+)
 
 
 def run_here(name: str, folder: Path) -> Section:
