@@ -186,10 +186,11 @@ TEST_CASE("a range outside the data is refused from the header, with the sizes",
 TEST_CASE("a file that cannot be written whole does not appear", "[cli]") {
   const SimulatedFolder scan;
   const std::string format = GENERATE("npy", "tiff", "tiff-folder", "nrrd", "mrc", "hdf5");
+  // The race detector would write a large temporary file of its own.
   const ProcessResult result =
-      run_process({"sh", "-c", R"(ulimit -f 100; exec "$0" "$@")", SUPTOMO_PROGRAM, "reconstruct",
-                   scan.sinogram, "--method=fbp", "--size=200", "--pixel=0.1", "--write", format,
-                   "--out", scan.out});
+      run_process({"sh", "-c", R"(ulimit -f 100; TMPDIR=/dev/null exec "$0" "$@")", SUPTOMO_PROGRAM,
+                   "reconstruct", scan.sinogram, "--method=fbp", "--size=200", "--pixel=0.1",
+                   "--write", format, "--out", scan.out});
   CAPTURE(format, result.errors);
   CHECK(result.exit_code == 1);
   CHECK_THAT(result.errors, Says("cannot write"));
