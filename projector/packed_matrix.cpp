@@ -113,15 +113,18 @@ void PackedMatrix::prefetch(Index soon, Index later) const {
 }
 
 void PackedMatrix::row(Index index, std::vector<Weight>& weights) const {
-  weights.clear();
   const SparseRow stored = packed(index);
+  weights.resize(stored.count * group_);
+  // A zero is written and then overwritten, since a branch on it could not be predicted.
+  std::size_t count = 0;
   for (Index group = 0; group < stored.count; ++group) {
     for (int offset = 0; offset < group_; ++offset) {
-      if (const float value = stored.weights[group * group_ + offset]; value != 0) {
-        weights.push_back({stored.columns[group] + offset, value});
-      }
+      const float value = stored.weights[group * group_ + offset];
+      weights[count] = {stored.columns[group] + offset, value};
+      count += value != 0 ? 1 : 0;
     }
   }
+  weights.resize(count);
 }
 
 void PackedMatrix::forward_views(std::span<const int> chosen, const Vector& image,
