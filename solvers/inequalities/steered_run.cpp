@@ -2,6 +2,7 @@
 
 #include "core/median.hpp"
 #include "core/require.hpp"
+#include "solvers/programs/program.hpp"
 #include "solvers/steering/stall.hpp"
 
 namespace suptomo {
@@ -35,21 +36,6 @@ class OnlyWatching final : public Steering {
  private:
   StallWatch stall_ = StallWatch::for_feasibility();
 };
-
-/// Gives the distance from zero to the nearest bounding hyperplane, or side of the box, that misses
-/// zero. It is 0 if there is none.
-double nearest_wall(const Inequalities& inequalities, const AlgorithmOptions& box) {
-  const Vector lengths = inequalities.system().squared_row_norms().cwiseSqrt();
-  double nearest = INFINITY;
-  const auto consider = [&](double way) { nearest = way > 0 ? std::min(nearest, way) : nearest; };
-  for (Index row = 0; row < lengths.size(); ++row) {
-    consider(std::abs(inequalities.at_least()[row]) / lengths[row]);
-    consider(std::abs(inequalities.at_most()[row]) / lengths[row]);
-  }
-  consider(std::abs(box.lower));
-  consider(std::abs(box.upper));
-  return std::isfinite(nearest) ? nearest : 0;
-}
 
 std::unique_ptr<Steering> steering_for(const Inequalities& inequalities, const Criterion* criterion,
                                        const InequalityOptions& options) {
