@@ -15,6 +15,7 @@ suptomo_layer(solvers
           programs/dual_bound.cpp
           programs/program.cpp programs/quasi_newton.cpp
           programs/sprung_rows.cpp
+  programs/working_columns.cpp
           steering/automatic.cpp steering/denoising.cpp steering/descent.cpp steering/steps.cpp
           trials/texture_trial.cpp trials/variation_trial.cpp trials/voxel_trial.cpp
   KERNELS criteria/field_kernels.cpp criteria/texture_kernels.cpp criteria/variation_band.cpp
