@@ -13,7 +13,7 @@ suptomo_layer(solvers
           inequalities/row_visits.cpp inequalities/solve.cpp inequalities/steered_run.cpp
           inequalities/violation.cpp
           programs/dual_bound.cpp
-          programs/program.cpp programs/quasi_newton.cpp
+          programs/multiplier_method.cpp programs/program.cpp programs/quasi_newton.cpp
           programs/sprung_rows.cpp
   programs/working_columns.cpp
           steering/automatic.cpp steering/denoising.cpp steering/descent.cpp steering/steps.cpp
