@@ -12,7 +12,7 @@ suptomo_layer(solvers
           inequalities/conflict.cpp inequalities/nearest.cpp inequalities/relaxation.cpp
           inequalities/row_visits.cpp inequalities/solve.cpp inequalities/steered_run.cpp
           inequalities/violation.cpp
-          programs/dual_bound.cpp programs/finish.cpp
+          programs/dual_bound.cpp programs/finish.cpp programs/least_squares.cpp
           programs/multiplier_method.cpp programs/program.cpp programs/quasi_newton.cpp
           programs/sprung_rows.cpp
   programs/working_columns.cpp

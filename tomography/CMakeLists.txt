@@ -1,6 +1,6 @@
 suptomo_layer(tomography
   SOURCES cutout.cpp epsilon.cpp known_support.cpp methods.cpp pipeline.cpp procedures.cpp
-          recipe.cpp scan_method.cpp scans_in_memory.cpp stack_residual.cpp
+          recipe.cpp scan_method.cpp scans_in_memory.cpp stack_residual.cpp system_epsilon.cpp
           analytic/direct_input.cpp analytic/fbp.cpp analytic/feldkamp.cpp analytic/gridding.cpp
           analytic/ray_weights.cpp analytic/rebinning.cpp analytic/sampled_residual.cpp
           analytic/sinogram_filters.cpp analytic/view_filter.cpp

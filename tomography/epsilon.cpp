@@ -17,12 +17,8 @@
 namespace suptomo {
 namespace {
 
-/// ε stays this many times above the least Res: closer, and the image is mostly noise.
-constexpr double floor_margin = 1.5;
 /// The trial fit makes at most this many passes of ART.
 constexpr int trial_passes = 80;
-/// ε is at least this fraction of ‖b‖. Single precision cannot be asked for less.
-constexpr double least_epsilon = 1e-4;
 
 /// Differences miss noise that neighboring detectors share. A negative line integral is all noise,
 /// so where there are enough of those they tell by how much. If pixels may be negative, values far
@@ -110,7 +106,8 @@ EpsilonChoice choose_in_box(const LinearOperator& system, const Vector& data,
           fmt::format("{} times the norm of the data, which show no noise", least_epsilon)};
 }
 
-/// Gives the bounds on the pixels that a method really applies.
+}  // namespace
+
 AlgorithmOptions applied_box(const MethodOptions& options) {
   if (options.method == Method::exact || options.method == Method::map) {
     return {};  // These always solve over x ≥ 0.
@@ -119,8 +116,6 @@ AlgorithmOptions applied_box(const MethodOptions& options) {
       options.method != Method::asd_pocs && options.chosen_algorithm() == AlgorithmKind::cg;
   return has_no_box ? AlgorithmOptions{.lower = -INFINITY} : options.basic;
 }
-
-}  // namespace
 
 EpsilonChoice choose_epsilon(const LinearOperator& system, const Vector& data,
                              const AlgorithmOptions& box) {

@@ -7,10 +7,12 @@
 #include "core/require.hpp"
 #include "solvers/algorithms/system.hpp"
 #include "solvers/baselines/baselines.hpp"
+#include "solvers/programs/least_squares.hpp"
 #include "solvers/steering/no_steering.hpp"
 #include "tomography/emission/poisson_fit.hpp"
 #include "tomography/epsilon.hpp"
 #include "tomography/recipe.hpp"
+#include "tomography/system_epsilon.hpp"
 #include "tomography/unknowns.hpp"
 
 namespace suptomo {
@@ -56,6 +58,11 @@ std::unique_ptr<LinearAlgorithm> named_algorithm(const LinearOperator& system, c
 }
 
 Result run_superiorized(const Task& task, const Recipe& options) {
+  if (NoSteering none; options.by_least_squares) {
+    return superiorize(
+        *least_squares_algorithm(task.system, task.data, options.basic, options.start), none,
+        *recipe_proximity(task.system, task.data, options), task.stopping, task.monitor);
+  }
   const std::unique_ptr<LinearAlgorithm> algorithm =
       recipe_algorithm(task.system, task.data, options);
   const std::unique_ptr<Criterion> criterion =
@@ -110,25 +117,30 @@ Result run_with_chosen_epsilon(const LinearOperator& system, const Vector& data,
                                const Recipe& options, const Monitor& monitor) {
   const bool is_stored =
       monitor.resume != nullptr && monitor.resume->numbers.contains(chosen_epsilon_key);
-  const double epsilon = is_stored
-                             ? monitor.resume->numbers.at(chosen_epsilon_key)
-                             : choose_epsilon_for(system, data, options, ignore_progress).epsilon;
+  const EpsilonChoice first =
+      is_stored ? EpsilonChoice{monitor.resume->numbers.at(chosen_epsilon_key), 0, {}}
+                : choose_epsilon_for(system, data, options, ignore_progress);
+  const SystemChoice reviewed = review_epsilon(system, data, options, first, ignore_progress);
+  Recipe chosen = options;
+  chosen.by_least_squares = reviewed.by_least_squares;
   const auto add_epsilon = [&](const Iteration& iteration) {
     Iteration shown = iteration;
     shown.checkpoint = [&] {
       Checkpoint checkpoint = iteration.checkpoint();
-      checkpoint.numbers[chosen_epsilon_key] = epsilon;
+      checkpoint.numbers[chosen_epsilon_key] = first.epsilon;
       return checkpoint;
     };
     return !monitor.callback || monitor.callback(shown);
   };
-  return run_method({system,
-                     data,
-                     shape,
-                     {epsilon, options.max_iterations},
-                     {add_epsilon, monitor.resume},
-                     options.start},
-                    options);
+  Result result = run_method({system,
+                              data,
+                              shape,
+                              {reviewed.choice.epsilon, options.max_iterations},
+                              {add_epsilon, monitor.resume},
+                              options.start},
+                             chosen);
+  result.summary.status = reviewed.is_hopeless ? Status::stalled : result.summary.status;
+  return result;
 }
 
 }  // namespace

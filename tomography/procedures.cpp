@@ -15,6 +15,7 @@
 #include "tomography/known_support.hpp"
 #include "tomography/sinogram/coverage.hpp"
 #include "tomography/stack_residual.hpp"
+#include "tomography/system_epsilon.hpp"
 #include "tomography/unknowns.hpp"
 
 namespace suptomo {
@@ -71,8 +72,11 @@ class SolvingProcedure final : public Procedure {
     if (!decisions.epsilon) {
       decisions.epsilon = choose_epsilon_for(*problem_.system, problem_.data, recipe_, on_progress);
     }
-    recipe_.epsilon = decisions.epsilon->epsilon;
-    reason_ = decisions.epsilon->reason;
+    reviewed_ =
+        review_epsilon(*problem_.system, problem_.data, recipe_, *decisions.epsilon, on_progress);
+    recipe_.epsilon = reviewed_.choice.epsilon;
+    recipe_.by_least_squares = reviewed_.by_least_squares;
+    reason_ = reviewed_.choice.reason;
     std::vector notes = {fmt::format("chose epsilon {:.4g}: {}", epsilon(), *reason_)};
     if (epsilon() > norm(problem_.data) / 4) {
       notes.emplace_back(
@@ -103,7 +107,8 @@ class SolvingProcedure final : public Procedure {
       result.summary.proximity =
           recipe_proximity(*problem_.system, problem_.data, recipe_)->value(result.image);
     }
-    Findings findings{reason_};
+    Findings findings{.epsilon_reason = reason_, .warnings = reviewed_.warnings};
+    result.summary.status = reviewed_.is_hopeless ? Status::stalled : result.summary.status;
     // FBP of a small region is right, although it projects to little of the data. So is a faint
     // activity over a background.
     if (recipe_.method != Method::fbp && !recipe_.emission.is_given()) {
@@ -116,6 +121,7 @@ class SolvingProcedure final : public Procedure {
   Problem problem_;
   Recipe recipe_;
   std::optional<std::string> reason_;
+  SystemChoice reviewed_{};
 };
 
 class DirectProcedure final : public Procedure {

@@ -35,6 +35,8 @@ struct Recipe : MethodOptions {
   /// The first iterate, or empty. That of a scan is the whole image in the order of files, until
   /// the recipe is made that of a part.
   Vector start;
+  /// Whether quasi-Newton steps fit the data, without any steering.
+  bool by_least_squares = false;
   /// What EM knows of the counts, for the rows of the system that is solved.
   EmissionModel emission;
 
