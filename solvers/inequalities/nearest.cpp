@@ -1,9 +1,9 @@
 // The point that misses l ≤ A x ≤ u by least. It takes three runs of the same loop:
 //
 //     1. the least t with l − t ≤ A x ≤ u + t, by steering for the cost t
-//     2. the least sum of squared violations with none above 1.02 t, which frees the rows that have
+//     2. the least sum of squared violations with none above 1.01 t, which frees the rows that have
 //        no part in the conflict
-//     3. the least criterion, with each row that is still violated allowed 0.02 t more than it has
+//     3. the least criterion, with each row that is still violated allowed 0.01 t more than it has
 //     reached
 
 #include "solvers/inequalities/nearest.hpp"
@@ -19,7 +19,7 @@ namespace suptomo {
 namespace {
 
 /// Each later run may add this fraction of the least violation, which gives it room to move.
-constexpr float leeway = 0.02F;
+constexpr float leeway = 0.01F;
 /// The weight of t in a row, as a fraction of a typical violated row's length. It was chosen by
 /// trial, and anything from 0.1 to 1 does nearly as well.
 constexpr float slack_weight = 0.3F;
@@ -156,8 +156,8 @@ NearestPoint least_largest_violation(const Inequalities& inequalities, Inequalit
   };
   Vector start(system.columns());
   start << stalled, zero_slack;
-  Vector x =
-      run_steered(widened, &cost, options, start, {forget_early_pushes}).image.head(stalled.size());
+  Vector x = run_steered(widened, &cost, options, {start}, {forget_early_pushes})
+                 .image.head(stalled.size());
   if (!(inequalities.violations(x).maxCoeff() <= violations.maxCoeff())) {
     x = stalled;
   }
@@ -180,7 +180,7 @@ NearestPoint find_nearest(const Inequalities& inequalities, const Criterion* cri
   const auto improve = [&](const Vector& widening, const Criterion& goal) {
     const Inequalities widened(inequalities.system(), inequalities.at_least() - widening,
                                inequalities.at_most() + widening);
-    Result result = run_steered(widened, &goal, search, nearest.x);
+    Result result = run_steered(widened, &goal, search, {nearest.x});
     if (result.summary.proximity <= std::max(epsilon / 2, double{leeway} * widening.maxCoeff())) {
       nearest.x = std::move(result.image);
     }

@@ -17,6 +17,7 @@
 #include "core/require.hpp"
 #include "core/vector_math.hpp"
 #include "solvers/inequalities/row_visits.hpp"
+#include "solvers/inequalities/steered_run.hpp"
 
 namespace suptomo {
 namespace {
@@ -61,6 +62,7 @@ class RowMethod : public Algorithm {
   }
 
   void keep_state(const Archive& archive) final { visits_.keep_state(archive); }
+  void tally_in(Vector* pushes) { visits_.pushes = pushes; }
 
  protected:
   /// Takes the step for one block.
@@ -200,10 +202,8 @@ class Art3Plus final : public RowMethod {
   std::vector<int> again_;
 };
 
-}  // namespace
-
-std::unique_ptr<Algorithm> make_inequality_algorithm(const Inequalities& inequalities,
-                                                     const InequalityOptions& options) {
+std::unique_ptr<RowMethod> row_method(const Inequalities& inequalities,
+                                      const InequalityOptions& options) {
   options.validate();
   const int blocks = options.basic.blocks.value_or(64);
   switch (options.algorithm) {
@@ -221,6 +221,24 @@ std::unique_ptr<Algorithm> make_inequality_algorithm(const Inequalities& inequal
       break;
   }
   return std::make_unique<Art3Plus>(inequalities, options, 1);
+}
+
+}  // namespace
+
+std::unique_ptr<Algorithm> tallying_algorithm(const Inequalities& inequalities,
+                                              const InequalityOptions& options, Vector* pushes) {
+  std::unique_ptr<RowMethod> method = row_method(inequalities, options);
+  // The others scale a sum of rows before they add it.
+  if (options.algorithm == InequalityAlgorithm::sequential ||
+      options.algorithm == InequalityAlgorithm::art3_plus) {
+    method->tally_in(pushes);
+  }
+  return method;
+}
+
+std::unique_ptr<Algorithm> make_inequality_algorithm(const Inequalities& inequalities,
+                                                     const InequalityOptions& options) {
+  return row_method(inequalities, options);
 }
 
 }  // namespace suptomo

@@ -45,7 +45,11 @@ class RowVisits final : public Stateful {
   /// Adds factor × the row to x.
   void add(int place, float factor, Vector& x) const {
     actions_->add(places_[place].row, factor, x.data());
+    if (pushes != nullptr) {
+      (*pushes)[places_[place].row] += factor;
+    }
   }
+  [[nodiscard]] Index row_at(int place) const { return places_[place].row; }
 
   /// Calls act(place, Finding) for each of the places whose row is violated when its turn comes.
   template <class Act>
@@ -65,6 +69,9 @@ class RowVisits final : public Stateful {
   }
 
   void keep_state(const Archive& archive) override;
+
+  /// If this is set, add() sums up its factors here, row by row.
+  Vector* pushes = nullptr;
 
  private:
   struct Place {

@@ -16,6 +16,7 @@ class StartedAt final : public Algorithm {
 
   [[nodiscard]] Vector start() const override { return start_; }
   void apply(Vector& x) override { inner_->apply(x); }
+  void keep_state(const Archive& archive) override { inner_->keep_state(archive); }
 
  private:
   std::unique_ptr<Algorithm> inner_;
@@ -38,17 +39,19 @@ class OnlyWatching final : public Steering {
 };
 
 std::unique_ptr<Steering> steering_for(const Inequalities& inequalities, const Criterion* criterion,
-                                       const InequalityOptions& options) {
+                                       const InequalityOptions& options, StepScale* scale) {
   if (criterion == nullptr) {
     return std::make_unique<OnlyWatching>();
   }
   if (options.steering == SteeringKind::paper) {
     return make_steering(*criterion, options.steps);
   }
-  return descent_steering(*criterion, {.steered_iterations = options.steered_iterations,
-                                       .lower = options.basic.lower,
-                                       .upper = options.basic.upper,
-                                       .length = nearest_wall(inequalities, options.basic)});
+  return scaled_descent_steering(*criterion,
+                                 {.steered_iterations = options.steered_iterations,
+                                  .lower = options.basic.lower,
+                                  .upper = options.basic.upper,
+                                  .length = nearest_wall(inequalities, options.basic)},
+                                 scale);
 }
 
 }  // namespace
@@ -77,14 +80,18 @@ double inequality_epsilon(const Inequalities& inequalities, const InequalityOpti
 }
 
 Result run_steered(const Inequalities& inequalities, const Criterion* criterion,
-                   const InequalityOptions& options, const Vector& start, const Monitor& monitor) {
-  std::unique_ptr<Algorithm> algorithm = make_inequality_algorithm(inequalities, options);
-  if (start.size() > 0) {
-    algorithm = std::make_unique<StartedAt>(std::move(algorithm), start);
+                   const InequalityOptions& options, const Round& round, const Monitor& monitor) {
+  std::unique_ptr<Algorithm> algorithm = tallying_algorithm(inequalities, options, round.pushes);
+  if (round.start.size() > 0) {
+    algorithm = std::make_unique<StartedAt>(std::move(algorithm), round.start);
   }
-  return superiorize(*algorithm, *steering_for(inequalities, criterion, options),
-                     *make_violation(inequalities, options.proximity),
-                     {inequality_epsilon(inequalities, options), options.max_iterations}, monitor);
+  if (!round.level_sets.empty()) {
+    algorithm = std::make_unique<WithLevelSets>(std::move(algorithm), round.level_sets);
+  }
+  LargestExcess proximity(make_violation(inequalities, options.proximity), round.level_sets);
+  return superiorize(*algorithm, *steering_for(inequalities, criterion, options, round.scale),
+                     proximity, {inequality_epsilon(inequalities, options), options.max_iterations},
+                     monitor);
 }
 
 }  // namespace suptomo

@@ -13,7 +13,7 @@
 //
 // The momentum is that of B. T. Polyak (1964).
 
-#include <suptomo/descent.hpp>
+#include "solvers/steering/descent.hpp"
 
 #include "core/require.hpp"
 #include "core/vector_math.hpp"
@@ -43,12 +43,15 @@ constexpr double finishing_decay = 0.999;
 
 class DescentSteering final : public Steering {
  public:
-  DescentSteering(const Criterion& criterion, const DescentOptions& options)
-      : criterion_(criterion), options_(options), length_(options.length) {}
+  DescentSteering(const Criterion& criterion, const DescentOptions& options, StepScale* scale)
+      : criterion_(criterion), options_(options), scale_(scale), length_(options.length) {}
 
   [[nodiscard]] bool is_under_way() const override { return steered_ < schedule(); }
 
   Verdict review(const Iteration& iteration) override {
+    if (scale_ != nullptr) {
+      scale_->length = length_;
+    }
     if (is_under_way()) {
       return Verdict::unfinished;
     }
@@ -103,7 +106,9 @@ class DescentSteering final : public Steering {
       return length_ * finishing_reach * std::pow(finishing_decay, steered_ - schedule());
     }
     const double progress = static_cast<double>(steered_) / static_cast<double>(schedule());
-    return length_ * first_reach * std::pow(last_reach / first_reach, progress);
+    const double factor = scale_ != nullptr ? scale_->factor : 1;
+    return length_ * factor * first_reach *
+           std::pow(last_reach / first_reach / std::sqrt(factor), progress);
   }
 
   /// Computes the gradient at x, and gives its factor α.
@@ -133,6 +138,7 @@ class DescentSteering final : public Steering {
 
   const Criterion& criterion_;
   DescentOptions options_;
+  StepScale* scale_;
   /// The number k of perturbations so far. It is −1 before the algorithm's first iteration.
   std::int64_t steered_ = -1;
   /// The length L of a solution.
@@ -155,10 +161,15 @@ void DescentOptions::validate() const {
   require_nonnegative("length", length);
 }
 
+std::unique_ptr<Steering> scaled_descent_steering(const Criterion& criterion,
+                                                  const DescentOptions& options, StepScale* scale) {
+  options.validate();
+  return std::make_unique<DescentSteering>(criterion, options, scale);
+}
+
 std::unique_ptr<Steering> descent_steering(const Criterion& criterion,
                                            const DescentOptions& options) {
-  options.validate();
-  return std::make_unique<DescentSteering>(criterion, options);
+  return scaled_descent_steering(criterion, options, nullptr);
 }
 
 }  // namespace suptomo
