@@ -11,7 +11,7 @@ suptomo_layer(solvers
           criteria/volume_variation.cpp
           inequalities/conflict.cpp inequalities/nearest.cpp inequalities/relaxation.cpp
           inequalities/row_visits.cpp inequalities/solve.cpp inequalities/steered_run.cpp
-          inequalities/push_tally.cpp inequalities/violation.cpp
+          inequalities/problem.cpp inequalities/push_tally.cpp inequalities/violation.cpp
           programs/dual_bound.cpp programs/finish.cpp programs/least_squares.cpp
           programs/multiplier_method.cpp programs/program.cpp programs/quasi_newton.cpp
           programs/sprung_rows.cpp

@@ -88,6 +88,7 @@ class SquaredNorm final : public ImageCriterion {
  public:
   explicit SquaredNorm(Shape shape, Vector weights = {});
 
+  [[nodiscard]] bool is_linear_plus_squares() const override { return true; }
   [[nodiscard]] double value(const Vector& x) const override;
   void gradient(const Vector& x, Vector& result) const override;
   [[nodiscard]] std::unique_ptr<ProximalMap> proximal_map() const override;

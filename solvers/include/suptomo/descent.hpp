@@ -16,6 +16,7 @@ class LinearCost final : public Criterion {
   [[nodiscard]] double value(const Vector& x) const override;
   void gradient(const Vector& x, Vector& result) const override;
   [[nodiscard]] bool convex() const override { return true; }
+  [[nodiscard]] bool is_linear_plus_squares() const override { return true; }
   [[nodiscard]] std::unique_ptr<ProximalMap> proximal_map() const override;
 
  private:

@@ -68,7 +68,7 @@ struct InequalityOptions {
   int longest_rest = 128;
   ViolationMeasure proximity = ViolationMeasure::largest;
 
-  /// That of DescentOptions, for automatic steering.
+  /// That of DescentOptions, for each round of automatic steering.
   int steered_iterations = DescentOptions{}.steered_iterations;
   /// The paper's steering. Its epsilon and max_iterations give way to those above.
   SuperiorizeOptions steps{};
@@ -99,6 +99,11 @@ struct InequalityResult {
 };
 
 /// Looks for an x that meets the inequalities, and has a low criterion. The criterion may be null.
+///
+/// Automatic steering is repeated while the criterion still falls. For a LinearCost or a
+/// SquaredNorm the summary has a proved `lower_bound`, and a primal-dual run finishes if steering
+/// has not come within 0.1% of that. A cost that falls without end gives `stalled`, and a
+/// bound of −∞.
 ///
 /// If the run stalls, the result is the nearest point that was found: its largest violation is
 /// close to the least possible, and the other rows miss by as little as that allows. The monitor

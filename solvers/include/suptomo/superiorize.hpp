@@ -118,6 +118,9 @@ class Criterion {
 
   /// Says whether φ is convex. The first acceptable trial is then found by bisection.
   [[nodiscard]] virtual bool convex() const { return false; }
+  /// Says whether φ(x) = ⟨c, x⟩ + Σ w x² for some c and w ≥ 0. Its least value under inequalities
+  /// can then be bounded.
+  [[nodiscard]] virtual bool is_linear_plus_squares() const { return false; }
   /// Makes a new proximal map, or gives null if there is none. Proximal and automatic steering need
   /// one.
   [[nodiscard]] virtual std::unique_ptr<ProximalMap> proximal_map() const { return nullptr; }
@@ -192,8 +195,9 @@ struct Summary {
   double seconds = 0;
   /// The ε that the run aimed at, if any.
   std::optional<double> epsilon{};
-  /// Only the exact method gives these two. No ε-compatible image with pixels from 0 to
-  /// `pixel_bound` has a TV below `lower_bound`.
+  /// The exact method gives these two, and so do inequalities with a linear or quadratic objective.
+  /// No compatible x has a criterion below `lower_bound`. If `pixel_bound` is given, that is proved
+  /// only for those with no value above it in size.
   std::optional<double> lower_bound{};
   std::optional<double> pixel_bound{};
 
