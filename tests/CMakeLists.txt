@@ -18,7 +18,7 @@ add_executable(suptomo_tests
   runs/recorded_run_test.cpp runs/run_page_test.cpp runs/stored_files_test.cpp
   runs/stored_runs_test.cpp
   solvers/algorithms_test.cpp solvers/convex_sets_test.cpp solvers/criteria_test.cpp
-  solvers/inequalities_test.cpp solvers/own_parts_test.cpp
+  solvers/inequalities_test.cpp solvers/programs_test.cpp solvers/own_parts_test.cpp
   solvers/field_kernels_test.cpp solvers/pseudocode_test.cpp solvers/superiorize_test.cpp
   solvers/texture_test.cpp solvers/volume_variation_test.cpp
   tomography/center_test.cpp tomography/corrections_test.cpp tomography/detector_blur_test.cpp

@@ -188,7 +188,7 @@ TEST_CASE("inequalities in conflict give the nearest point, and a proof", "[solv
   for (const AlgorithmOptions& box : {AlgorithmOptions{}, {.lower = -3, .upper = 6}}) {
     const InequalityResult result = solve_inequalities(inequalities, &cost, {.basic = box});
     CHECK(result.summary.status == Status::stalled);
-    CHECK(result.summary.proximity == Approx(2).epsilon(0.045));
+    CHECK(result.summary.proximity == Approx(2).epsilon(0.025));
     CHECK(result.least_violation <= 2.0001);
     CHECK(result.least_violation > 1.9);
     CHECK(result.x[2] == Approx(5).margin(0.01));
