@@ -27,6 +27,8 @@ constexpr std::array<GoalForm, goal_kinds> goal_forms = {{
     {"squared-overdose", Use::must, Use::may},
     {"squared-underdose", Use::must, Use::may},
     {"eud", Use::may, Use::never, Use::must},
+    {"min-eud", Use::must, Use::never, Use::must},
+    {"max-eud", Use::must, Use::never, Use::must},
 }};
 
 }  // namespace
@@ -63,7 +65,7 @@ void Goal::validate() const {
 bool asks_for_dose(const Goal& goal) {
   using enum GoalKind;
   const bool only_lowers = goal.kind == max || goal.kind == max_mean || goal.kind == max_volume ||
-                           goal.kind == squared_overdose;
+                           goal.kind == squared_overdose || goal.kind == max_eud;
   return !only_lowers && goal.dose > 0 && goal.weight != 0 && goal.volume != 0;
 }
 
@@ -76,7 +78,12 @@ double dose_tolerance(const std::vector<Goal>& goals, const InequalityOptions& o
 }
 
 bool PlacedGoal::is_lower_limit() const {
-  return kind == GoalKind::min || kind == GoalKind::min_mean || kind == GoalKind::min_volume;
+  return kind == GoalKind::min || kind == GoalKind::min_mean || kind == GoalKind::min_volume ||
+         kind == GoalKind::min_eud;
+}
+
+bool PlacedGoal::is_convex_limit() const {
+  return limits_an_eud() ? (is_lower_limit() ? exponent <= 1 : exponent >= 1) : !volume;
 }
 
 Index PlacedGoal::exempt_voxels() const {

@@ -4,7 +4,7 @@
 
 namespace suptomo {
 
-inline constexpr int goal_kinds = static_cast<int>(GoalKind::eud) + 1;
+inline constexpr int goal_kinds = static_cast<int>(GoalKind::max_eud) + 1;
 
 /// A goal with its voxels, sorted and each once.
 struct PlacedGoal : Goal {
@@ -12,6 +12,12 @@ struct PlacedGoal : Goal {
 
   /// Says whether a limit bounds the dose from below.
   [[nodiscard]] bool is_lower_limit() const;
+  [[nodiscard]] bool limits_a_mean() const {
+    return kind == GoalKind::min_mean || kind == GoalKind::max_mean;
+  }
+  [[nodiscard]] bool limits_an_eud() const { return kind > GoalKind::eud; }
+  /// Says whether the plans that meet a limit are a convex set.
+  [[nodiscard]] bool is_convex_limit() const;
   /// Gives the number of voxels that need not meet the goal's dose.
   [[nodiscard]] Index exempt_voxels() const;
 };

@@ -1,20 +1,17 @@
 #include "planning/limits.hpp"
 
+#include "planning/terms.hpp"
 #include "solvers/inequalities/row_visits.hpp"
 
 namespace suptomo {
 namespace {
-
-bool limits_a_mean(const Goal& goal) {
-  return goal.kind == GoalKind::min_mean || goal.kind == GoalKind::max_mean;
-}
 
 /// Lists the voxels that get a row of their own.
 std::vector<Index> limited_voxels(const std::vector<PlacedGoal>& goals,
                                   const std::vector<bool>& reached, ViewOrder order) {
   std::vector<bool> limited(reached.size());
   for (const PlacedGoal& goal : goals) {
-    if (goal.is_limit() && !limits_a_mean(goal)) {
+    if (goal.is_limit() && !goal.limits_a_mean() && !goal.limits_an_eud()) {
       std::ranges::for_each(goal.voxels, [&](Index voxel) { limited[voxel] = reached[voxel]; });
     }
   }
@@ -30,7 +27,10 @@ std::vector<Index> limited_voxels(const std::vector<PlacedGoal>& goals,
 }  // namespace
 
 double limited_dose(const PlacedGoal& limit, Eigen::ArrayXd& doses) {
-  if (limits_a_mean(limit)) {
+  if (limit.limits_an_eud()) {
+    return differentiate_eud(*limit.exponent, doses);
+  }
+  if (limit.limits_a_mean()) {
     return doses.mean();
   }
   const Index exempt = limit.exempt_voxels();
@@ -44,26 +44,25 @@ double limited_dose(const PlacedGoal& limit, Eigen::ArrayXd& doses) {
 
 LimitSystem::LimitSystem(const ScaledInfluence& influence, const std::vector<PlacedGoal>& goals,
                          const std::vector<bool>& reached, double tolerance, ViewOrder order) {
-  const std::vector<Index> voxels = limited_voxels(goals, reached, order);
+  const std::vector<Index>& voxels = voxels_ = limited_voxels(goals, reached, order);
   std::vector<Index> row_of_voxel(reached.size(), -1);
   for (Index row = 0; row < std::ssize(voxels); ++row) {
     row_of_voxel[voxels[row]] = row;
   }
   // A prescription without limits gets one row of zeros, since an operator cannot be empty.
-  const Index rows =
-      std::max<Index>(1, std::ssize(voxels) + std::ranges::count_if(goals, limits_a_mean));
+  const Index rows = std::max<Index>(
+      1, std::ssize(voxels) + std::ranges::count_if(goals, &PlacedGoal::limits_a_mean));
   at_most_ = Vector::Constant(rows, INFINITY);
   at_least_ = -at_most_;
 
-  std::vector<Eigen::VectorXd> means;
   for (const PlacedGoal& goal : goals) {
-    if (!goal.is_limit()) {
+    if (!goal.is_limit() || goal.limits_an_eud()) {
       continue;
     }
     std::vector<Index> own;
-    if (limits_a_mean(goal)) {
-      own.push_back(std::ssize(voxels) + std::ssize(means));
-      means.push_back(influence.mean_row(goal.voxels));
+    if (goal.limits_a_mean()) {
+      own.push_back(std::ssize(voxels) + std::ssize(means_));
+      means_.push_back(goal.voxels);
     } else {
       std::ranges::transform(goal.voxels, std::back_inserter(own),
                              [&](Index voxel) { return row_of_voxel[voxel]; });
@@ -82,18 +81,25 @@ LimitSystem::LimitSystem(const ScaledInfluence& influence, const std::vector<Pla
     }
   }
 
-  matrix_.emplace(
-      rows, influence.matrix.columns(), 1, [&](Index row, std::vector<Weight>& weights) {
-        weights.clear();
-        if (const Index mean = row - std::ssize(voxels); mean < 0) {
-          influence.row(voxels[row], weights);
-        } else {
-          for (int column = 0; mean < std::ssize(means) && column < means[mean].size(); ++column) {
-            weights.push_back({column, means[mean][column]});
-          }
-        }
-      });
+  matrix_.emplace(rows, influence.matrix.columns(), 1,
+                  [&](Index row, std::vector<Weight>& weights) {
+                    weights.clear();
+                    if (const Index mean = row - std::ssize(voxels); mean < 0) {
+                      influence.row(voxels[row], weights);
+                    } else if (mean < std::ssize(means_)) {
+                      influence.mean_row(means_[mean], weights);
+                    }
+                  });
   inequalities_.emplace(*matrix_, at_least_, at_most_);
+}
+
+Vector LimitSystem::of_voxels(const Vector& multipliers, Index voxels) const {
+  Vector found = Vector::Zero(voxels);
+  found(voxels_) = multipliers.head(std::ssize(voxels_));
+  for (Index row = std::ssize(voxels_); const std::vector<Index>& own : means_) {
+    found(own).array() += multipliers[row++] / static_cast<float>(own.size());
+  }
+  return found;
 }
 
 void LimitSystem::exempt_worst(const Vector& x) {

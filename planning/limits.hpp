@@ -10,7 +10,8 @@ namespace suptomo {
 double limited_dose(const PlacedGoal& limit, Eigen::ArrayXd& doses);
 
 /// A prescription's limits as linear inequalities on the solver's unknowns. There is a row for each
-/// limited voxel that some beamlet reaches, and one for each limited mean.
+/// limited voxel that some beamlet reaches, and one for each limited mean. Limits on EUD are
+/// not linear, and have none.
 ///
 /// A dose-volume limit lets some voxels miss its dose. Once these *exempt* voxels are chosen, it is
 /// a plain bound on all the others.
@@ -27,6 +28,9 @@ class LimitSystem {
   [[nodiscard]] const Inequalities& inequalities() const { return *inequalities_; }
   [[nodiscard]] bool has_volume_limits() const { return !volume_limits_.empty(); }
 
+  /// Turns a multiplier for each row into one for each of so many voxels.
+  [[nodiscard]] Vector of_voxels(const Vector& multipliers, Index voxels) const;
+
   /// Lifts the dose-volume limits. So they are at first.
   void exempt_all() { *inequalities_ = Inequalities(*matrix_, at_least_, at_most_); }
   /// Exempts as many voxels as each limit allows: those that miss it by most at x.
@@ -40,6 +44,9 @@ class LimitSystem {
     bool is_lower;
   };
 
+  /// The voxel of each of the first rows, and the voxels of each of the others.
+  std::vector<Index> voxels_;
+  std::vector<std::vector<Index>> means_;
   std::optional<PackedMatrix> matrix_;
   /// The bounds of all limits but those on volumes.
   Vector at_least_;

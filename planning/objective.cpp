@@ -1,7 +1,3 @@
-// The objectives of a prescription. GoalKind gives their formulas. The equivalent uniform dose is
-// that of A. Niemierko, Medical Physics 26 (1999), and the squared terms with a volume are those of
-// Q. Wu and R. Mohan, Medical Physics 27 (2000).
-
 #include "planning/objective.hpp"
 
 #include "core/vector_math.hpp"
@@ -10,73 +6,23 @@
 namespace suptomo {
 namespace {
 
-/// Gives the equivalent uniform dose, and replaces the doses by its derivatives.
-double differentiate_eud(double exponent, Eigen::ArrayXd& doses) {
-  doses = doses.max(1e-12 * std::max(doses.maxCoeff(), 1e-100));
-  // With the dominant dose as the unit, no power overflows.
-  const double unit = exponent > 0 ? doses.maxCoeff() : doses.minCoeff();
-  const double eud = unit * std::pow((doses / unit).pow(exponent).mean(), 1 / exponent);
-  doses = (doses / eud).pow(exponent - 1) / static_cast<double>(doses.size());
-  return eud;
+bool is_of_the_mean(const Goal& goal) {
+  return goal.kind == GoalKind::mean || (goal.kind == GoalKind::eud && goal.exponent == 1);
 }
 
-/// Sets the `count` greatest of these values to 0.
-void forgive_greatest(Eigen::ArrayXd& excesses, Index count) {
-  if (count > 0) {
-    std::vector<double*> ranked(excesses.size());
-    std::iota(ranked.begin(), ranked.end(), excesses.data());
-    std::ranges::nth_element(ranked, ranked.begin() + count - 1, std::greater{},
-                             [](const double* value) { return *value; });
-    std::for_each_n(ranked.begin(), count, [](double* value) { *value = 0; });
-  }
-}
-
-double differentiate_unweighted(const PlacedGoal& goal, Eigen::ArrayXd& doses) {
-  const auto count = static_cast<double>(doses.size());
-  const double wanted = goal.dose.value_or(0);
-  if (goal.kind == GoalKind::mean) {
-    const double excess = doses.mean() - wanted;
-    const double sign = excess < 0 && wanted > 0 ? -1 : 1;
-    doses = sign / count;
-    return sign * excess;
-  }
-  if (goal.kind == GoalKind::eud) {
-    const double excess = differentiate_eud(*goal.exponent, doses) - wanted;
-    doses *= goal.dose ? 2 * excess : 1;
-    return goal.dose ? excess * excess : excess;
-  }
-  const double sign = goal.kind == GoalKind::squared_underdose ? -1 : 1;
-  doses = sign * (doses - wanted);
-  if (goal.kind != GoalKind::squared_deviation) {
-    doses = doses.max(0);
-    forgive_greatest(doses, goal.exempt_voxels());
-  }
-  const double value = doses.square().mean();
-  doses *= 2 * sign / count;
-  return value;
+bool is_linear(const Goal& goal) {
+  return is_of_the_mean(goal) &&
+         (goal.kind == GoalKind::mean ? goal.dose.value_or(0) == 0 : !goal.dose);
 }
 
 }  // namespace
 
-double differentiate_term(const PlacedGoal& goal, Eigen::ArrayXd& doses) {
-  const double value = differentiate_unweighted(goal, doses);
-  doses *= goal.weight.value_or(1);
-  return goal.weight.value_or(1) * value;
-}
-
-PlanObjective::PlanObjective(const ScaledInfluence& influence, const std::vector<PlacedGoal>& goals)
-    : cost_(Vector::Zero(influence.matrix.columns())) {
+DoseTerms::DoseTerms(const ScaledInfluence& influence, std::vector<PlacedGoal> goals)
+    : terms_(std::move(goals)), term_doses_(terms_.size()) {
   std::vector<Index> voxels;
   std::vector<Index> row_of_voxel(influence.matrix.rows(), -1);
-  for (const PlacedGoal& goal : goals) {
-    if (goal.is_limit() || goal.weight == 0) {
-      continue;
-    }
-    if (goal.kind == GoalKind::mean && goal.dose.value_or(0) == 0) {
-      cost_ += (goal.weight.value_or(1) * influence.mean_row(goal.voxels)).cast<float>();
-      continue;
-    }
-    for (Index& voxel : terms_.emplace_back(goal).voxels) {
+  for (PlacedGoal& term : terms_) {
+    for (Index& voxel : term.voxels) {
       if (row_of_voxel[voxel] < 0) {
         row_of_voxel[voxel] = std::ssize(voxels);
         voxels.push_back(voxel);
@@ -84,15 +30,12 @@ PlanObjective::PlanObjective(const ScaledInfluence& influence, const std::vector
       voxel = row_of_voxel[voxel];
     }
   }
-  term_doses_.resize(terms_.size());
-  if (!terms_.empty()) {
-    rows_.emplace(
-        std::ssize(voxels), cost_.size(), 1,
-        [&](Index row, std::vector<Weight>& weights) { influence.row(voxels[row], weights); });
-  }
+  rows_.emplace(
+      std::ssize(voxels), influence.matrix.columns(), 1,
+      [&](Index row, std::vector<Weight>& weights) { influence.row(voxels[row], weights); });
 }
 
-double PlanObjective::differentiate(const Vector& x) const {
+double DoseTerms::value(const Vector& x) const {
   project(*rows_, x, doses_);
   slopes_.setZero(doses_.size());
   double sum = 0;
@@ -105,18 +48,92 @@ double PlanObjective::differentiate(const Vector& x) const {
   return sum;
 }
 
+void DoseTerms::gradient(const Vector& x, Vector& result) const {
+  std::ignore = value(x);
+  rows_->back_views(rows_->all_views(), slopes_, result);
+}
+
+PlanObjective::PlanObjective(const ScaledInfluence& influence, const std::vector<PlacedGoal>& goals)
+    : cost_(Vector::Zero(influence.matrix.columns())) {
+  std::vector<PlacedGoal> penalized;
+  std::vector<PlacedGoal> others;
+  for (const PlacedGoal& goal : goals) {
+    if (goal.is_limit() || goal.weight == 0) {
+      continue;
+    }
+    if (is_linear(goal)) {
+      cost_ += (goal.weight.value_or(1) * influence.mean_row(goal.voxels)).cast<float>();
+    } else {
+      const bool is_penalty =
+          is_of_the_mean(goal) || (goal.kind != GoalKind::eud && goal.exempt_voxels() == 0);
+      (is_penalty ? penalized : others).push_back(goal);
+    }
+  }
+  if (!penalized.empty()) {
+    make_penalties(influence, penalized);
+  }
+  if (!others.empty()) {
+    others_.emplace(influence, std::move(others));
+  }
+}
+
+void PlanObjective::make_penalties(const ScaledInfluence& influence,
+                                   const std::vector<PlacedGoal>& goals) {
+  // A row is a goal and one of its voxels, or −1 for their mean.
+  std::vector<std::pair<const PlacedGoal*, Index>> rows;
+  for (const PlacedGoal& goal : goals) {
+    for (const Index voxel : is_of_the_mean(goal) ? std::vector<Index>{-1} : goal.voxels) {
+      rows.emplace_back(&goal, voxel);
+    }
+  }
+  matrix_.emplace(std::ssize(rows), cost_.size(), 1, [&](Index row, std::vector<Weight>& weights) {
+    const auto [goal, voxel] = rows[row];
+    voxel < 0 ? influence.mean_row(goal->voxels, weights) : influence.row(voxel, weights);
+  });
+  Eigen::MatrixX4f table(std::ssize(rows), 4);
+  for (Index row = 0; const auto& [goal, voxel] : rows) {
+    const double weight =
+        goal->weight.value_or(1) / (voxel < 0 ? 1 : static_cast<double>(goal->voxels.size()));
+    const double dose = goal->dose.value_or(0);
+    const bool is_priced = goal->kind == GoalKind::mean;
+    table.row(row++) =
+        Eigen::RowVector4d(goal->kind == GoalKind::squared_overdose ? -INFINITY : dose,
+                           goal->kind == GoalKind::squared_underdose ? INFINITY : dose,
+                           is_priced ? 0 : 1 / (2 * weight), is_priced ? weight : INFINITY)
+            .cast<float>();
+  }
+  penalties_.emplace(wanted_.emplace(*matrix_, table.col(0), table.col(1)), table.col(2),
+                     table.col(3));
+}
+
+std::optional<ConvexProgram> PlanObjective::program(const Inequalities& limits,
+                                                    const AlgorithmOptions& box) const {
+  if (others_ || is_empty()) {
+    return std::nullopt;
+  }
+  ConvexProgram made(cost_.cast<double>(), box);
+  made.add(limits);
+  if (penalties_) {
+    penalties_->add_to(made);
+  }
+  return made;
+}
+
 double PlanObjective::value(const Vector& x) const {
-  return dot(cost_, x) + (rows_ ? differentiate(x) : 0);
+  return dot(cost_, x) + (penalties_ ? penalties_->value(x) : 0) +
+         (others_ ? others_->value(x) : 0);
 }
 
 void PlanObjective::gradient(const Vector& x, Vector& result) const {
-  if (!rows_) {
-    result = cost_;
-    return;
+  result = cost_;
+  if (penalties_) {
+    penalties_->gradient(x, part_);
+    result += part_;
   }
-  differentiate(x);
-  rows_->back_views(rows_->all_views(), slopes_, result);
-  result += cost_;
+  if (others_) {
+    others_->gradient(x, part_);
+    result += part_;
+  }
 }
 
 }  // namespace suptomo

@@ -1,17 +1,19 @@
 // From a prescription to a plan. The limits become linear inequalities, the objectives a criterion,
-// and solve_inequalities() does the rest:
+// and solve_problem() does the rest:
 //
-//     goals ─┬─► LimitSystem ──► choose the exempt voxels ──► solve_inequalities ──► measure
-//            └─► PlanObjective ────────────┴─────────────────────────┘
+//     goals ─┬─► LimitSystem ──► choose the exempt voxels ──► solve_problem ──► measure
+//            └─► PlanObjective ────────────┴───────────────────────┘
+
+#include "planning/plan.hpp"
 
 #include <chrono>
+#include <deque>
 
 #include "core/median.hpp"
 #include "core/require.hpp"
 #include "planning/objective.hpp"
 #include "planning/volume_limits.hpp"
 #include "projector/rows.hpp"
-#include "solvers/inequalities/steered_run.hpp"
 
 namespace suptomo {
 namespace {
@@ -58,27 +60,37 @@ Vector beamlet_scales(const Eigen::VectorXd& peaks) {
   });
 }
 
-InequalityResult solve_limits(LimitSystem& limits, const ScaledInfluence& influence,
-                              const std::vector<PlacedGoal>& goals, const PlanOptions& options,
-                              const Monitor& monitor) {
+Solution solve_limits(LimitSystem& limits, const ScaledInfluence& influence,
+                      const std::vector<PlacedGoal>& goals, const PlanOptions& options,
+                      bool may_finish, const Monitor& monitor) {
   const PlanObjective objective(influence, options.steer ? goals : std::vector<PlacedGoal>{});
-  const Criterion* criterion = objective.is_empty() ? nullptr : &objective;
-  if (!limits.has_volume_limits()) {
-    return solve_inequalities(limits.inequalities(), criterion, options.solver, monitor);
+  Problem problem{limits.inequalities(), objective.is_empty() ? nullptr : &objective};
+  problem.may_finish = may_finish;
+  std::deque<DoseTerms> excesses;
+  for (const PlacedGoal& goal : goals) {
+    if (goal.limits_an_eud()) {
+      problem.level_sets.push_back(&excesses.emplace_back(influence, std::vector{goal}));
+    }
   }
-  if (criterion != nullptr) {
+  const auto solve = [&](bool seeks_nearest) {
+    const std::optional<ConvexProgram> program =
+        objective.program(limits.inequalities(), options.solver.basic);
+    problem.program = program ? &*program : nullptr;
+    problem.seeks_nearest = seeks_nearest;
+    return solve_problem(problem, options.solver, monitor);
+  };
+  if (!limits.has_volume_limits()) {
+    return solve(true);
+  }
+  if (problem.criterion != nullptr) {
     settle_exempt_voxels(limits, influence, goals, ExemptFor::objective, options.solver.basic);
-    auto [x, summary] = run_steered(limits.inequalities(), criterion, options.solver, {}, monitor);
-    if (summary.succeeded() || summary.status == Status::interrupted) {
-      return {std::move(x), summary};
+    if (Solution found = solve(false);
+        found.summary.succeeded() || found.summary.status == Status::interrupted) {
+      return found;
     }
   }
   settle_exempt_voxels(limits, influence, goals, ExemptFor::feasibility, options.solver.basic);
-  InequalityResult result =
-      solve_inequalities(limits.inequalities(), criterion, options.solver, monitor);
-  // Another choice of exempt voxels might have done better, so a proof for this one is none.
-  result.least_violation = 0;
-  return result;
+  return solve(true);
 }
 
 Plan measure(const LinearOperator& influence, const std::vector<PlacedGoal>& goals,
@@ -133,6 +145,13 @@ Plan evaluate_plan(const LinearOperator& influence, const std::vector<Structure>
 PlanResult make_plan(const LinearOperator& influence, const std::vector<Structure>& structures,
                      const std::vector<Goal>& goals, const PlanOptions& options,
                      const Monitor& monitor) {
+  PlanSolution found = solve_plan(influence, structures, goals, options, true, monitor);
+  return {std::move(found.plan), found.summary, found.least_violation};
+}
+
+PlanSolution solve_plan(const LinearOperator& influence, const std::vector<Structure>& structures,
+                        const std::vector<Goal>& goals, const PlanOptions& options, bool may_finish,
+                        const Monitor& monitor) {
   const auto started = std::chrono::steady_clock::now();
   InequalityOptions solver = options.solver;
   solver.validate();
@@ -158,10 +177,24 @@ PlanResult make_plan(const LinearOperator& influence, const std::vector<Structur
     shown = iteration.image.cwiseProduct(scaled.scales);
     return !monitor.callback || monitor.callback({iteration.number, shown, iteration.proximity});
   };
-  auto [x, summary, least_violation] =
-      solve_limits(limits, scaled, placed, {solver, options.steer}, {show_weights});
+  Solution found =
+      solve_limits(limits, scaled, placed, {solver, options.steer}, may_finish, {show_weights});
+  Summary& summary = found.summary;
+  Arrival& arrival = found.arrival;
+  // A proof for one choice of exempt voxels, or for one tangent, says nothing of the others.
+  if (!std::ranges::all_of(placed, [](const PlacedGoal& goal) {
+        return !goal.is_limit() || goal.is_convex_limit();
+      })) {
+    found.least_violation = 0;
+    summary.lower_bound = summary.pixel_bound = arrival.gap = std::nullopt;
+  }
+  arrival.multipliers =
+      summary.lower_bound ? limits.of_voxels(arrival.multipliers, influence.rows()) : Vector();
+  if (summary.pixel_bound) {
+    *summary.pixel_bound *= scaled.scales.minCoeff();
+  }
 
-  Plan plan = measure(influence, placed, x.cwiseProduct(scaled.scales));
+  Plan plan = measure(influence, placed, found.x.cwiseProduct(scaled.scales));
   if (summary.succeeded() || summary.status == Status::stalled) {
     summary.status = plan.violation <= tolerance ? Status::compatible : Status::stalled;
   }
@@ -169,7 +202,12 @@ PlanResult make_plan(const LinearOperator& influence, const std::vector<Structur
   summary.epsilon = tolerance;
   summary.seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
-  return {std::move(plan), summary, std::max(least_violation, miss_out_of_reach(placed, reach))};
+  if (summary.lower_bound) {
+    summary.lower_bound = std::min(*summary.lower_bound, plan.objective);
+  }
+  return {
+      {std::move(plan), summary, std::max(found.least_violation, miss_out_of_reach(placed, reach))},
+      std::move(arrival)};
 }
 
 }  // namespace suptomo

@@ -29,6 +29,13 @@ struct ScaledInfluence {
     }
     return sum.cwiseProduct(scales.cast<double>()) / static_cast<double>(voxels.size());
   }
+
+  void mean_row(const std::vector<Index>& voxels, std::vector<Weight>& weights) const {
+    weights.clear();
+    for (int column = 0; const double value : mean_row(voxels)) {
+      weights.push_back({column++, value});
+    }
+  }
 };
 
 }  // namespace suptomo

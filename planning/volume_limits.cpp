@@ -39,7 +39,7 @@ void settle_exempt_voxels(LimitSystem& limits, const ScaledInfluence& influence,
   const InequalityOptions options{
       .epsilon = 1e30, .basic = {.order = box.order, .lower = box.lower, .upper = box.upper}};
   const auto trial = [&](const Criterion& criterion) {
-    return run_steered(limits.inequalities(), &criterion, options, {}).image;
+    return run_steered(limits.inequalities(), &criterion, options).image;
   };
   limits.exempt_all();
   std::vector<PlacedGoal> terms = penalties_for(goals);

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "experiments/studies/studies.hpp"
+#include "planning/plan.hpp"
 #include "runs/plans/plan_case.hpp"
 #include "runs/plans/plan_report.hpp"
 
@@ -39,8 +40,10 @@ Trial plan_trial(const PlanVariant& variant) {
             const PlanCase example = example_plan_case();
             PlanOptions options = variant.options;
             options.solver.max_iterations = setup.small ? 5 : options.solver.max_iterations;
-            const auto [plan, summary, least_violation] =
-                make_plan(example.influence, example.planned, example.goals, options, monitor);
+            const PlanSolution found = solve_plan(example.influence, example.planned, example.goals,
+                                                  options, false, monitor);
+            const Plan& plan = found.plan;
+            const Summary& summary = found.summary;
             Json numbers = {{"status", to_string(summary.status)},
                             {"objective", plan.objective},
                             {"violation", plan.violation},
@@ -62,7 +65,8 @@ void write_planning(Page& page, const StudyResults& results) {
       "most 25 Gy. The objective is the body's mean dose plus half the core's. The algorithm is "
       "the "
       "sequential relaxation method unless another is named. The paper's steering has the settings "
-      "of its main run, whose first step is 1 in the unit of the weights.");
+      "of its main run, whose first step is 1 in the unit of the weights. All runs have "
+      "`--steering-only`, so no primal-dual run finishes them.");
   const std::vector<PlanVariant> variants = plan_variants();
   double lowest = INFINITY;
   for (const Json& trial : results.trials) {

@@ -198,5 +198,44 @@ TEST_CASE("a bad goal is refused", "[planning]") {
   CHECK_THROWS_WITH(site.plan({{{"Body"}, GoalKind::mean}}), Says("no goal asks for any dose"));
 }
 
+TEST_CASE("limits on EUD are met, and cost no more than they must", "[planning]") {
+  const CoarseCase site;
+  const auto eud = [&](const PlanResult& result, const std::vector<Index>& rows, double exponent) {
+    return std::pow(site.doses(result, rows).pow(exponent).mean(), 1 / exponent);
+  };
+  const PlanResult free = site.plan(covering_goals());
+  const double most = 0.7 * eud(free, site.made.core, 4);
+  const PlanResult spared =
+      site.plan(with_goal(covering_goals(), {{"Core"}, GoalKind::max_eud, most, {}, {}, 4}));
+  CHECK(spared.summary.succeeded());
+  CHECK(eud(spared, site.made.core, 4) == Approx(most).margin(0.05));
+  CHECK(eud(spared, site.made.core, 4) <= most + 0.001);
+  CHECK(spared.summary.lower_bound >= 0.99 * spared.plan.objective);
+  // A bound on each voxel meets the limit too, so its plan cannot be below the proved bound.
+  CHECK(spared.summary.lower_bound <=
+        site.plan(with_goal(covering_goals(), {{"Core"}, GoalKind::max, most})).plan.objective);
+
+  const PlanResult covered =
+      site.plan({{{"Target"}, GoalKind::min_eud, 50, {}, {}, -10}, {{"Body"}, GoalKind::mean}});
+  CHECK(eud(covered, site.made.target, -10) == Approx(50).margin(0.05));
+  CHECK(covered.summary.lower_bound >= 0.99 * covered.plan.objective);
+}
+
+TEST_CASE("a plan's bound is below every other plan, and missing for dose-volume goals",
+          "[planning]") {
+  const CoarseCase site;
+  const Goals goals = {{{"Target"}, GoalKind::squared_deviation, 50, {}, 100},
+                       {{"Core"}, GoalKind::squared_overdose, 10, {}, 3},
+                       {{"Core"}, GoalKind::mean, 12},
+                       {{"Body"}, GoalKind::eud, 8, {}, 2, 1}};
+  const PlanResult quick = site.plan(goals, {{.steered_iterations = 10}});
+  const PlanResult slow = site.plan(goals, {{.steered_iterations = 5000}});
+  CHECK(quick.summary.lower_bound <= slow.plan.objective);
+  CHECK(slow.summary.lower_bound <= quick.plan.objective);
+  CHECK(quick.summary.lower_bound >= 0.99 * quick.plan.objective);
+  CHECK_FALSE(
+      site.plan(with_goal(goals, {{"Core"}, GoalKind::max_volume, 15, 30})).summary.lower_bound);
+}
+
 }  // namespace
 }  // namespace suptomo

@@ -34,7 +34,9 @@ enum class GoalKind {
   squared_underdose,
   /// The equivalent uniform dose mean(d^exponent)^(1/exponent). With a dose, the objective is the
   /// square of its distance from that.
-  eud
+  eud,
+  min_eud,  ///< The limit that the equivalent uniform dose is at least the dose.
+  max_eud   ///< The limit that it is at most the dose.
 };
 
 /// One line of a prescription.
@@ -49,7 +51,7 @@ struct Goal {
   std::optional<double> weight{};
   std::optional<double> exponent{};
 
-  [[nodiscard]] bool is_limit() const { return kind < GoalKind::mean; }
+  [[nodiscard]] bool is_limit() const { return kind < GoalKind::mean || kind > GoalKind::eud; }
   /// Throws InputError if the kind lacks a number that it needs, or has one that it cannot use.
   void validate() const;
 };
@@ -59,8 +61,8 @@ std::string_view goal_name(GoalKind kind);
 
 /// What a plan achieves for one goal.
 struct GoalOutcome {
-  /// For a limit, this is the dose that it bounds: the least, the greatest, the mean, or that of
-  /// the voxel which decides a volume. For an objective, it is the term with its weight.
+  /// For a limit, this is the dose that it bounds: the least, the greatest, the mean, the EUD, or
+  /// that of the voxel which decides a volume. For an objective, it is the term with its weight.
   double value = 0;
   /// By how many Gy a limit is met. It is negative for a miss, and missing for an objective.
   std::optional<double> margin{};
@@ -80,7 +82,8 @@ struct Plan {
 
 struct PlanResult {
   Plan plan;
-  /// Its proximity is the plan's violation, and its ε the tolerance.
+  /// Its proximity is the plan's violation, and its ε the tolerance. If the objective is linear or
+  /// quadratic and the limits are convex, its lower bound is proved for every plan that meets them.
   Summary summary;
   /// Every plan misses some limit by at least this much. A value above 0 proves that the
   /// prescription is impossible, and 0 proves nothing.
