@@ -2,7 +2,7 @@ suptomo_layer(io
   SOURCES angle_list.cpp data_file.cpp dataset.cpp dataset_views.cpp files.cpp geometry_file.cpp
           geometry_settings.cpp memory_array.cpp open_file.cpp slice_reader.cpp stored_matrix.cpp
           text.cpp titled_table.cpp toml_file.cpp
-          drawing/html_page.cpp drawing/picture.cpp drawing/plot.cpp drawing/shown_values.cpp
+          drawing/contour_map.cpp drawing/html_page.cpp drawing/picture.cpp drawing/plot.cpp drawing/shown_values.cpp
           drawing/svg_plot.cpp
           formats/angle_text.cpp formats/csv.cpp formats/element.cpp formats/gzip.cpp
           formats/matrix_market.cpp formats/mrc.cpp formats/npy.cpp formats/npz.cpp formats/raw.cpp

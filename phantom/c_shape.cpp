@@ -61,6 +61,8 @@ CShapeCase c_shape_case(const CShapeOptions& options) {
   const int per_beam = 2 * static_cast<int>((target_outer_radius + penumbra) / options.beamlet + 1);
   const auto half = static_cast<int>(body_radius / options.voxel);
   CShapeCase made;
+  made.side = 2 * half;
+  made.rows.assign(Index{made.side} * made.side, -1);
   std::vector<Eigen::Triplet<double>> entries;
   for (int row = -half; row < half; ++row) {
     for (int column = -half; column < half; ++column) {
@@ -72,6 +74,7 @@ CShapeCase c_shape_case(const CShapeOptions& options) {
       }
       const Index voxel = std::ssize(made.body);
       made.body.push_back(voxel);
+      made.rows[Index{column + half} * made.side + row + half] = voxel;
       // The C is open toward −y, over a quarter of the circle.
       if (radius < core_radius) {
         made.core.push_back(voxel);

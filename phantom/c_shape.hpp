@@ -21,6 +21,9 @@ struct CShapeCase {
   std::vector<Index> target;
   std::vector<Index> core;
   std::vector<Index> body;
+  /// The slice has so many voxels a side. These are their rows, column by column, or −1.
+  int side = 0;
+  std::vector<Index> rows;
 };
 
 /// Computes the doses with a simple pencil beam, which is no clinical dose engine.

@@ -30,6 +30,10 @@ void add_tiff_folder(FileSet& files, const Path& folder, const SlicedImage& imag
 std::string tiff_in_folder(int slice);
 
 void add_nrrd(FileSet& files, const Path& file, const SlicedImage& image, const Encoding& encoding);
+/// Takes the steps in x, y and z from one column, row and slice to the next, and not the
+/// calibration's.
+void add_nrrd(FileSet& files, const Path& file, const SlicedImage& image, const Encoding& encoding,
+              std::array<double, 3> steps);
 void add_mrc(FileSet& files, const Path& file, const SlicedImage& image, const Encoding& encoding);
 void add_hdf5(FileSet& files, const Path& file, const SlicedImage& image, const Encoding& encoding);
 
