@@ -70,9 +70,16 @@ ExitCode report_run(const RunRecord& record, Console& console) {
 
 ExitCode report_bounds(const RunRecord& record, Console& console) {
   const std::string_view status = to_string(record.status);
-  console.result(fmt::format("{}: objective {:.6g}, violation {:.3g}, {} iterations, {:.2f} s\n",
-                             status, record.objective.value_or(NAN), record.violation.value_or(NAN),
-                             record.iterations, record.seconds));
+  console.result(fmt::format(
+      "{}: objective {:.6g}{}, violation {:.3g}, {} iterations, {:.2f} s\n", status,
+      record.objective.value_or(NAN),
+      record.lower_bound ? fmt::format(" (at least {:.6g})", record.lower_bound.value_or(NAN)) : "",
+      record.violation.value_or(NAN), record.iterations, record.seconds));
+  if (record.reached_by == "primal-dual" && record.steered_objective) {
+    console.note(
+        fmt::format("superiorization reached {:.6g}, and a primal-dual run finished from there",
+                    record.steered_objective.value_or(NAN)));
+  }
   for (const Warning& warning : record.warnings) {
     console.warn(warning.message);
   }

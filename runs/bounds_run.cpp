@@ -4,6 +4,7 @@
 
 #include "core/vector_math.hpp"
 #include "runs/page/run_page.hpp"
+#include "runs/record/arrival.hpp"
 #include "runs/record/recorder.hpp"
 #include "runs/record/slice_form.hpp"
 #include "solvers/inequalities/steered_run.hpp"
@@ -13,8 +14,11 @@ namespace {
 
 class BoundsProcedure final : public Procedure {
  public:
-  BoundsProcedure(const BoundsProblem& problem, const InequalityOptions& options, Watcher& watcher)
-      : problem_(problem), options_(options), watcher_(watcher) {}
+  BoundsProcedure(const BoundsProblem& problem, const BoundsOptions& options, Watcher& watcher)
+      : problem_(problem),
+        options_(options.solver),
+        may_finish_(!options.steering_only),
+        watcher_(watcher) {}
 
   Result run(const Monitor& monitor, const OnProgress& /*on_progress*/) override {
     // The search for the nearest point shows no iterates, at which a stop could otherwise wait.
@@ -29,10 +33,11 @@ class BoundsProcedure final : public Procedure {
       last_shown = Clock::now();
       return monitor.callback(iteration);
     };
-    auto [x, summary, least_violation] = solve_inequalities(
-        problem_.inequalities, problem_.criterion, options_, {show, monitor.resume});
-    least_violation_ = least_violation;
-    return {std::move(x), summary};
+    Solution found = solve_with_criterion(problem_.inequalities, problem_.criterion, options_,
+                                          may_finish_, {show, monitor.resume});
+    least_violation_ = found.least_violation;
+    arrival_ = std::move(found.arrival);
+    return {std::move(found.x), found.summary};
   }
 
   Findings conclude(Result& result) override {
@@ -57,6 +62,7 @@ class BoundsProcedure final : public Procedure {
     record.least_violation = least_violation_;
     record.objective = objective_;
     record.warnings = warnings();
+    record_arrival(arrival_, record);
   }
 
  private:
@@ -66,7 +72,7 @@ class BoundsProcedure final : public Procedure {
                                          "--max-iterations with --resume",
                                          summary_.iterations)}};
     }
-    if (summary_.status != Status::stalled) {
+    if (summary_.status != Status::stalled || arrival_.is_unbounded) {
       return {};
     }
     const bool is_proved = least_violation_ > epsilon_;
@@ -75,14 +81,17 @@ class BoundsProcedure final : public Procedure {
                                 least_violation_)
                   : "no x was found that meets the bounds";
     return {{is_proved ? "impossible" : "missed",
-             fmt::format("{}. The nearest one misses row {} most, by {:.3g}: loosen the bounds, or "
-                         "give --lower=-inf if x can be negative",
-                         cause, worst_row_ + 1, violation_)}};
+             fmt::format("{}. The nearest one misses row {} most, by {:.3g}: loosen the bounds, "
+                         "give an --epsilon above {:.3g} if that is only rounding, or --lower=-inf "
+                         "if x can be negative",
+                         cause, worst_row_ + 1, violation_, epsilon_)}};
   }
 
   const BoundsProblem& problem_;
   const InequalityOptions& options_;
+  bool may_finish_;
   Watcher& watcher_;
+  Arrival arrival_;
   double epsilon_ = inequality_epsilon(problem_.inequalities, options_);
   Summary summary_;
   double violation_ = 0;
@@ -120,7 +129,7 @@ RunRecord record_bounds_run(const BoundsProblem& problem, const BoundsOptions& o
                                                       bytes_of(inequalities.at_most())})},
       {"parameters", parameters_json(options)}};
   identity["parameters"].update(problem.criterion_parameters);
-  BoundsProcedure procedure(problem, solver, watcher);
+  BoundsProcedure procedure(problem, options, watcher);
   const MethodFacts method{name_of(solver.steering), "violation", solver.max_iterations};
   const auto describe = [&](RunRecord& record) { procedure.describe(record); };
   return record_procedure(procedure, BoundsForm(problem), {method, identity, {}, describe},

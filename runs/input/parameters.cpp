@@ -115,7 +115,14 @@ Json recipe_json(const Recipe& recipe) {
   return json;
 }
 
-Json parameters_json(const BoundsOptions& options) { return table_json(options); }
+Json parameters_json(const BoundsOptions& options) {
+  Json json = table_json(options);
+  // A checkpoint of release 1.1 is known by the parameters that it had.
+  if (!options.steering_only) {
+    json.erase("steering-only");
+  }
+  return json;
+}
 
 Json parameters_json(const MethodOptions& options) {
   MethodOptions resolved = options;

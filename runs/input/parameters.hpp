@@ -23,6 +23,7 @@ struct BoundsOptions {
   bool is_plan = false;
   Aim criterion = Aim::objective;
   InequalityOptions solver{};
+  bool steering_only = false;
 };
 
 /// The names of an enumeration's values, in order.
@@ -188,8 +189,11 @@ void for_each_parameter(Options& options, const Visit& visit) {
           solver.proximity);
   }
   visit({"max-iterations", in.method, "The most passes through the rows"}, solver.max_iterations);
-  visit({"steered-iterations", in.automatic, "More end closer to the optimum"},
+  visit({"steered-iterations", in.automatic, "The length of one round of steering"},
         solver.steered_iterations);
+  visit({"steering-only", in.automatic,
+         "Keep superiorization's own point, with no primal-dual finish"},
+        options.steering_only);
 
   visit({"algorithm", in.parts, "A form of the relaxation method, or ART3+"}, solver.algorithm);
   visit({"relaxation", in.relaxed, "Above 0 and below 2"}, solver.basic.relaxation);

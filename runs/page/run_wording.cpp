@@ -86,7 +86,8 @@ std::optional<Warning> shortfall_of_run(const RunRecord& record) {
                                std::ranges::count_if(*parts, fell_short, &PartRecord::status),
                                record.slices ? "slices" : "slabs")};
   }
-  if (!record.warnings.empty() && record.warnings.back().code == "blank") {
+  if (!record.warnings.empty() && (record.warnings.back().code == "blank" ||
+                                   (record.warnings.back().code == "lower" && iterations == 0))) {
     return std::nullopt;
   }
   if (record.proximity.value_or(NAN) <= record.epsilon.value_or(NAN)) {
@@ -135,16 +136,37 @@ std::string run_title(const RunRecord& record) {
                                 : "Reconstruction of a simulated scan";
 }
 
+std::string optimum_in_words(const RunRecord& record) {
+  std::string words;
+  if (record.lower_bound) {
+    words = fmt::format(" The multipliers prove that the optimum is at least {:.6g}{}.",
+                        record.lower_bound.value_or(NAN),
+                        record.pixel_bound
+                            ? fmt::format(", among points with no value above {:.3g} in size",
+                                          record.pixel_bound.value_or(NAN))
+                            : "");
+  }
+  if (record.reached_by == "primal-dual") {
+    words += record.steered_objective
+                 ? fmt::format(
+                       " Superiorization reached {:.6g} in {} iterations, and a primal-dual run "
+                       "finished from there.",
+                       record.steered_objective.value_or(NAN), record.steered_passes.value_or(0))
+                 : " Superiorization did not meet the bounds, and a primal-dual run did.";
+  }
+  return words;
+}
+
 std::string outcome_in_words(const RunRecord& record) {
   const int iterations = record.iterations;
   if (record.violation) {
     return fmt::format(
         "{} Method {} took {} iterations and {:.2f} s. The largest violation is {:.3g}, and the "
-        "criterion is {:.6g}.",
+        "criterion is {:.6g}.{}",
         record.status == Status::compatible ? "The bounds are met as closely as ε asks."
                                             : "The run has not reached its goal.",
         record.method, iterations, record.seconds, record.violation.value_or(NAN),
-        record.objective.value_or(NAN));
+        record.objective.value_or(NAN), optimum_in_words(record));
   }
   const bool is_stack_of_slices = record.slices.has_value();
   const bool direct = iterations == 0 || record.method == "fbp";

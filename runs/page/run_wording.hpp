@@ -12,6 +12,9 @@ bool was_corrected(const RunRecord& record);
 std::string run_title(const RunRecord& record);
 /// Says how the run ended, and what to do if that is not well.
 std::string outcome_in_words(const RunRecord& record);
+/// Says what is proved of the optimum, and what reached the objective. Each sentence begins with a
+/// space.
+std::string optimum_in_words(const RunRecord& record);
 /// Names what the run's ε bounds.
 std::string proximity_name(const RunRecord& record);
 /// Says in one line what was corrected.

@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "io/formats/formats.hpp"
 #include "io/open_file.hpp"
 #include "io/text.hpp"
 #include "runs/record/checkpoint_file.hpp"
@@ -77,8 +78,15 @@ std::vector<Path> files_of_run(const Path& folder) {
       names = {"image.png"};
     }
     names.insert(names.end(), {"report.html", "run.json"});
-    if ((record->image_checksum || record->written) && !record->slices && !record->slabs) {
+    if ((record->image_checksum || record->written) && !record->weights_checksum &&
+        !record->slices && !record->slabs) {
       names.push_back("history.csv");
+    }
+    if (record->violation && record->lower_bound) {
+      names.push_back("multipliers.npy");
+    }
+    if (record->weights_checksum && record->written) {
+      names.push_back("dose.nrrd");
     }
     if (record->materials) {
       names.push_back("labels.npy");
@@ -135,6 +143,9 @@ bool is_input_of(const RunRecord& record, const Path& file) {
 }  // namespace
 
 void publish_run(FileSet& files, const Path& folder, const RunRecord& record) {
+  if (record.multipliers.size() > 0) {
+    add_npy(files, folder / "multipliers.npy", {record.multipliers.size()}, record.multipliers);
+  }
   files.add(folder / "run.json", to_text(record_json(record)));
   std::vector<Path> left = files_of_run(folder);
   std::erase_if(left,

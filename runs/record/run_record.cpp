@@ -60,6 +60,10 @@ void visit_run(Record& record, const Visit& visit) {
   visit("violation", record.violation);
   visit("least_violation", record.least_violation);
   visit("objective", record.objective);
+  visit("gap", record.gap);
+  visit("steered_objective", record.steered_objective);
+  visit("steered_passes", record.steered_passes);
+  visit("reached_by", record.reached_by);
   visit("tolerance", record.tolerance);
   visit("conflict", record.conflict);
   visit("notice", record.notice);

@@ -79,6 +79,14 @@ struct RunRecord {
   std::optional<double> violation{};
   std::optional<double> least_violation{};
   std::optional<double> objective{};
+  /// The objective's distance from `lower_bound`, as a fraction.
+  std::optional<double> gap{};
+  /// What superiorization alone has reached, in how many iterations, and what made the result.
+  std::optional<double> steered_objective{};
+  std::optional<int> steered_passes{};
+  std::optional<std::string> reached_by{};
+  /// These go to multipliers.npy, and not into the record's file.
+  Vector multipliers{};
   std::optional<double> tolerance{};
   std::optional<std::vector<std::string>> conflict{};
   std::optional<std::string> notice{};
