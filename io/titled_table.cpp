@@ -65,7 +65,7 @@ bool TitledTable::take_header(std::string_view line, std::string_view key) {
       const std::size_t bracket = std::min(cell.find_first_of("(["), cell.size());
       const std::string_view unit = cell.substr(std::min(bracket + 1, cell.size()));
       titles_.push_back(plain_word(cell.substr(0, bracket)));
-      units_.push_back(plain_word(unit.substr(0, unit.find_first_of(")]"))));
+      units_.emplace_back(trim(unit.substr(0, unit.find_last_of(")]"))));
     }
     // A sentence above the table may have the word too, but hardly at its start.
     if (titles_.size() > 1 && has(key) && (separator != ' ' || titles_.front() == key)) {
@@ -132,25 +132,34 @@ void TitledTable::check_decimal_marks(const Row& row, std::string_view digits) c
           row.line, excerpt(digits));
 }
 
-std::optional<double> TitledTable::number(const Row& row, std::string_view title,
-                                          std::string_view unit) const {
+std::optional<TitledTable::Quantity> TitledTable::quantity(const Row& row,
+                                                           std::string_view title) const {
   const std::string_view cell = text(row, title);
   if (cell.empty() || cell == "-" || cell == "–" || cell == "—") {
     return std::nullopt;
   }
-  const std::string wanted = plain_word(unit);
-  const std::string& titled = units_[std::ranges::find(titles_, title) - titles_.begin()];
-  require(titled.empty() || wanted.empty() || titled == wanted,
-          "its column '{}' is in {}: give it in {}", title, excerpt(titled), unit);
-  const bool has_unit = cell.size() > wanted.size() && plain_word(cell).ends_with(wanted);
-  const std::string_view digits =
-      trim(cell.substr(0, cell.size() - (has_unit ? wanted.size() : 0)));
-  const std::optional<double> value = parse_cell(digits);
-  require(value && !std::isnan(*value),
-          "line {}: the {} {} is not a number{}{}: correct it, or leave the cell empty", row.line,
-          title, excerpt(cell), unit.empty() ? "" : " in ", unit);
+  // The number is the longest beginning that is one.
+  std::size_t length = std::min<std::size_t>(cell.size(), 64);
+  while (length > 0 && !parse_cell(trim(cell.substr(0, length)))) {
+    --length;
+  }
+  const std::string_view digits = trim(cell.substr(0, length));
+  const std::string_view unit = trim(cell.substr(length));
+  const double value = length > 0 ? parse_cell(digits).value_or(NAN) : NAN;
+  require(!std::isnan(value) && unit.find_first_of("0123456789.,") != 0,
+          "line {}: the {} {} is not a number: correct it, or leave the cell empty", row.line,
+          title, excerpt(cell));
   check_decimal_marks(row, digits);
-  return value;
+  return Quantity{value, std::string(unit),
+                  units_[std::ranges::find(titles_, title) - titles_.begin()]};
+}
+
+std::optional<double> TitledTable::number(const Row& row, std::string_view title) const {
+  const std::optional<Quantity> found = quantity(row, title);
+  require(!found || found->unit.empty(),
+          "line {}: the {} {} is not a number: correct it, or leave the cell empty", row.line,
+          title, excerpt(text(row, title)));
+  return found ? std::optional(found->value) : std::nullopt;
 }
 
 }  // namespace suptomo

@@ -17,6 +17,13 @@ class TitledTable {
     std::vector<std::string> cells;
   };
 
+  struct Quantity {
+    double value = 0;
+    /// What follows the number, and what its title has in brackets.
+    std::string unit;
+    std::string unit_of_title;
+  };
+
   /// The header is the first line with the title `key` and another. What stands above it is passed
   /// over. Messages leave the file's name to the caller.
   TitledTable(std::string_view bytes, std::string_view key);
@@ -28,10 +35,11 @@ class TitledTable {
 
   /// Gives a cell, which is empty if there is no such column.
   [[nodiscard]] std::string_view text(const Row& row, std::string_view title) const;
-  /// Gives a cell's number, or nothing if it is empty or a dash. The cell and the title may name
-  /// `unit`. Throws for any other unit, and for what is no number or could be two.
-  [[nodiscard]] std::optional<double> number(const Row& row, std::string_view title,
-                                             std::string_view unit = {}) const;
+  /// Gives a cell's number with the units beside it, or nothing if it is empty or a dash. Throws
+  /// for what is no number, or could be two.
+  [[nodiscard]] std::optional<Quantity> quantity(const Row& row, std::string_view title) const;
+  /// Does the same for a cell that may have no unit.
+  [[nodiscard]] std::optional<double> number(const Row& row, std::string_view title) const;
 
  private:
   bool take_header(std::string_view line, std::string_view key);

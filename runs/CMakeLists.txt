@@ -22,7 +22,7 @@ suptomo_layer(runs
           measures/measures.cpp measures/statistics.cpp measures/visibility.cpp
           page/run_page.cpp page/run_wording.cpp
           plans/matrad_plan.cpp plans/plan_case.cpp plans/plan_report.cpp plans/plan_run.cpp
-          plans/plan_tables.cpp
+          plans/plan_tables.cpp plans/dose_slices.cpp plans/prescription_units.cpp
           record/arrival.cpp
           record/checkpoint_file.cpp record/earlier_files.cpp record/history.cpp record/identity.cpp
           record/image_files.cpp record/joined_record.cpp record/pictures.cpp record/recorder.cpp

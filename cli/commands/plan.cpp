@@ -51,7 +51,7 @@ class PlanCommand final : public Command {
     FileSet files;
     RunRecord record;
     try {
-      const std::optional<PlanResult> given = measure_given_weights(planned, options);
+      const std::optional<PlanSolution> given = measure_given_weights(planned, options);
       prepare_folder(out_);
       console.note("this is research software, and not for treating patients");
       record = add_plan_files(files, out_, planned, options,
@@ -80,7 +80,7 @@ class PlanCommand final : public Command {
     return example_plan_case();
   }
 
-  [[nodiscard]] std::optional<PlanResult> measure_given_weights(
+  [[nodiscard]] std::optional<PlanSolution> measure_given_weights(
       const PlanCase& planned, const BoundsOptions& options) const {
     if (weights_.empty()) {
       return std::nullopt;

@@ -237,7 +237,10 @@ nb::tuple solve_system(nb::handle host, Operator system, const Lengths& lengths)
   const RunRecord record =
       call.run([&] { return record_system(*system.system, "", request, {.kept = &kept}, call); });
   return nb::make_tuple(to_numpy(system.unpack_image(std::move(kept.image)), lengths),
-                        result_text(record, kept.history));
+                        result_text(record, kept.history),
+                        record.multipliers.size() > 0
+                            ? to_numpy(system.unpack_data(record.multipliers), system.data_lengths)
+                            : nb::none());
 }
 
 /// The matrix is an Operator or the name of a file. The structures are pairs of a name and an array
@@ -282,19 +285,22 @@ nb::tuple plan_case(nb::handle host, nb::handle matrix, nb::handle structures,
                                      iteration.proximity);
   };
   Json tables;
-  PlanResult result = call.run([&] {
+  PlanSolution result = call.run([&] {
     const PlanCase planned = is_example ? example_plan_case() : load_plan_case(request, call);
-    PlanResult made = takes_stored_weights
-                          ? judge_weights(planned, options, stored_weights_of(planned))
-                      : weights.size() > 0 ? judge_weights(planned, options, std::move(weights))
-                                           : run_plan(planned, options, call, {show});
+    PlanSolution made = takes_stored_weights
+                            ? judge_weights(planned, options, stored_weights_of(planned))
+                        : weights.size() > 0 ? judge_weights(planned, options, std::move(weights))
+                                             : run_plan(planned, options, call, {show});
     tables = plan_contents(planned, options, made);
     return made;
   });
   const Lengths beamlets = {result.plan.weights.size()};
   const Lengths voxels = {result.plan.dose.size()};
   return nb::make_tuple(to_numpy(std::move(result.plan.weights), beamlets),
-                        to_numpy(std::move(result.plan.dose), voxels), to_text(tables));
+                        to_numpy(std::move(result.plan.dose), voxels), to_text(tables),
+                        result.arrival.multipliers.size() > 0
+                            ? to_numpy(std::move(result.arrival.multipliers), voxels)
+                            : nb::none());
 }
 
 }  // namespace

@@ -91,7 +91,9 @@ def evaluate(
     tumors: int | None,
     /,
 ) -> str: ...
-def solve(call: Call, system: Operator, shape: Sequence[int], /) -> tuple[Floats, str]: ...
+def solve(
+    call: Call, system: Operator, shape: Sequence[int], /
+) -> tuple[Floats, str, Floats | None]: ...
 def plan(
     call: Call,
     matrix: Operator | str,
@@ -101,4 +103,4 @@ def plan(
     is_example: bool,
     takes_stored_weights: bool,
     /,
-) -> tuple[Floats, Floats, str]: ...
+) -> tuple[Floats, Floats, str, Floats | None]: ...

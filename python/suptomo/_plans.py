@@ -25,6 +25,7 @@ class Plan:
 
     `goals` has the lines of goals.csv, and `statistics` those of statistics.csv by structure.
     `histograms` has, for each structure, the percent with at least each of `histogram_doses`.
+    `multipliers` has one for each voxel, if the summary has a `lower_bound`.
     """
 
     weights: Floats
@@ -39,6 +40,7 @@ class Plan:
     warnings: list[SuptomoWarning]
     notes: list[str]
     record: dict[str, Any]
+    multipliers: Floats | None = None
 
     def __repr__(self) -> str:
         return f"Plan({len(self.weights)} beamlets, {len(self.dose)} voxels, {self.summary})"
@@ -146,7 +148,9 @@ def plan(
             file = os.fsdecode(prescription)
         elif prescription is not None:
             table = table_of(prescription)
-        found, dose, text = _core.plan(call, source, places, file, table, example, stored)
+        found, dose, text, multipliers = _core.plan(
+            call, source, places, file, table, example, stored
+        )
         tables = json.loads(text)
         record = tables["record"]
         call.take_warnings(record)
@@ -164,4 +168,5 @@ def plan(
             warnings=call.warnings,
             notes=call.notes,
             record=record,
+            multipliers=multipliers,
         )

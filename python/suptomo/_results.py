@@ -52,6 +52,7 @@ class Summary:
     tv: float | None = None
     objective: float | None = None
     violation: float | None = None
+    lower_bound: float | None = None
 
     @property
     def succeeded(self) -> bool:
@@ -79,7 +80,8 @@ class Result:
 
     `notes` tells of the choices that were made for you, and `record` is what run.json would hold.
     `history` has an array for each of "iteration", "seconds", "proximity" and "tv", with a value
-    for each iterate whose proximity was measured.
+    for each iterate whose proximity was measured. Under inequalities, `multipliers` are those that
+    prove the summary's `lower_bound`.
     """
 
     image: Floats
@@ -88,6 +90,7 @@ class Result:
     notes: list[str]
     record: dict[str, Any]
     history: dict[str, Numbers] = field(default_factory=dict)
+    multipliers: Floats | None = None
 
     @property
     def labels(self) -> NDArray[np.uint8] | None:

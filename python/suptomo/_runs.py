@@ -75,7 +75,7 @@ def source_of(call: Call, sinogram: ArrayLike | FileName) -> str | Numbers:
     return array
 
 
-def result_of(call: Call, image: Floats, text: str) -> Result:
+def result_of(call: Call, image: Floats, text: str, multipliers: Floats | None = None) -> Result:
     record = json.loads(text)
     call.take_warnings(record)
     history = {
@@ -89,6 +89,7 @@ def result_of(call: Call, image: Floats, text: str) -> Result:
         notes=call.notes,
         record=record,
         history=history,
+        multipliers=multipliers,
     )
 
 

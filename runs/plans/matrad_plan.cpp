@@ -42,6 +42,9 @@ std::vector<Goal> goals_of(const MatRadFunction& function, double fractions) {
   } else if (is("Constraint", "MinMaxDVH")) {
     add_if(parameter(1) > 0, {{}, min_volume, parameter(0), parameter(1)});
     add_if(parameter(2) < 100, {{}, max_volume, parameter(0), parameter(2)});
+  } else if (is("Constraint", "MinMaxEUD")) {
+    add_if(parameter(1) > 0, {{}, min_eud, parameter(1), {}, {}, parameter(0)});
+    add_if(std::isfinite(parameter(2)), {{}, max_eud, parameter(2), {}, {}, parameter(0)});
   } else if (is("Objective", "SquaredDeviation")) {
     goals = {{{}, squared_deviation, parameter(0), {}, penalty}};
   } else if (is("Objective", "SquaredOverdosing")) {
@@ -67,10 +70,36 @@ std::vector<Goal> goals_of(const MatRadFunction& function, double fractions) {
   return goals;
 }
 
+/// Gives the quantity that matRad would optimize. Without a word in pln, the model decides, and
+/// without a model, what the dij holds.
+std::string quantity_of(const MatRadCase& stored) {
+  const bool is_unknown = stored.bio_model.empty() || stored.bio_model == "?";
+  const bool is_physical =
+      is_unknown ? !stored.rbe && !stored.has_variable_rbe : stored.bio_model == "none";
+  return !stored.quantity.empty() ? stored.quantity : is_physical ? "physicalDose" : "RBExDose";
+}
+
+/// Gives the factor from the physical dose to that quantity, or nothing if there is no such factor.
+std::optional<double> constant_rbe(const MatRadCase& stored) {
+  constexpr double usual_for_protons = 1.1;
+  const std::string quantity = quantity_of(stored);
+  const bool is_unknown = stored.bio_model.empty() || stored.bio_model == "?";
+  if (quantity == "physicalDose") {
+    return 1;
+  }
+  if (quantity != "RBExDose" ||
+      (is_unknown ? stored.has_variable_rbe : stored.bio_model != "constRBE")) {
+    return std::nullopt;
+  }
+  return stored.rbe || stored.radiation != "protons" ? stored.rbe : usual_for_protons;
+}
+
 std::vector<Goal> own_goals(const MatRadCase& stored, double fractions) {
-  require(!stored.has_variable_rbe,
-          "has goals for a variable RBE, which is not offered: give goals for the physical dose "
-          "with --prescription");
+  require(constant_rbe(stored).has_value(),
+          "has goals for {}, which is not offered: give goals for the physical dose with "
+          "--prescription",
+          quantity_of(stored) == "RBExDose" ? "a variable or unknown RBE"
+                                            : "the quantity " + excerpt(quantity_of(stored)));
   std::vector<Goal> goals;
   for (const MatRadStructure& structure : stored.structures) {
     for (std::size_t at = 0; !structure.is_ignored && at < structure.functions.size(); ++at) {
@@ -98,8 +127,7 @@ std::vector<Structure> named_structures(MatRadCase& stored) {
   return structures;
 }
 
-/// A structure loses the voxels of every one that has a lower number and a goal. Goals that are
-/// left without voxels are dropped, as matRad does.
+/// A structure loses the voxels of every one that has a lower number and a goal.
 void apply_priorities(const MatRadCase& stored, bool goals_are_own, PlanCase& loaded) {
   const auto has_goals = [&](const MatRadStructure& each) {
     return goals_are_own ? !each.functions.empty()
@@ -121,9 +149,16 @@ void apply_priorities(const MatRadCase& stored, bool goals_are_own, PlanCase& lo
     if (has_goals(own) && lost > 0) {
       loaded.source["voxels_lost_to_priorities"][name] = lost;
     }
-    if (voxels.empty() && std::erase_if(loaded.goals, [&own](const Goal& goal) {
-                            return goal.structures == std::vector{own.name};
-                          }) > 0) {
+  }
+}
+
+/// Goals that are left without voxels are dropped, as matRad does.
+void drop_empty_goals(PlanCase& loaded) {
+  for (const Structure& own : loaded.planned) {
+    const std::string& name = own.name;
+    if (own.voxels.empty() && std::erase_if(loaded.goals, [&](const Goal& goal) {
+                                return goal.structures == std::vector{name};
+                              }) > 0) {
       loaded.warnings.push_back(
           {"empty",
            fmt::format("the goals of {} are left out, because it has no voxel of its own on "
@@ -164,24 +199,36 @@ PlanCase load_matrad_case(const PlanRequest& request, Watcher& watcher) {
   const double fractions = request.fractions ? *request.fractions : stored.fractions.value_or(0);
   require(fractions >= 1 && fractions <= 1000,
           "{}: has no usable pln.numOfFractions: give --fractions N", request.matrix);
-  const double rbe = stored.rbe.value_or(1);
+  const double rbe = constant_rbe(stored).value_or(1);
   require_between("dij.RBE", rbe, 0, 100);
   stored.influence *= fractions * rbe;
-  const Json source = {{"fractions", fractions},
-                       {"rbe", rbe},
-                       {"dose_grid", stored.grid},
-                       {"matrix_checksum", checksum(stored.influence)}};
+  const Json source = {
+      {"fractions", fractions},
+      {"rbe", rbe},
+      {"dose_grid", stored.grid ? std::vector{stored.grid->lengths[1], stored.grid->lengths[0],
+                                              stored.grid->lengths[2]}
+                                : std::vector<int>{}},
+      {"matrix_checksum", checksum(stored.influence)}};
   const std::vector<Structure> structures = named_structures(stored);
   const bool goals_are_own = !request.has_prescription();
+  const std::optional<double> voxel_cc =
+      stored.grid ? std::optional(stored.grid->voxel_cc()) : std::nullopt;
   PlanCase loaded{take_matrix(stored.influence),
                   structures,
                   structures,
                   goals_are_own
                       ? naming(request.matrix, [&] { return own_goals(stored, fractions); })
-                      : read_prescription(request, structures, watcher),
+                      : read_prescription(request, structures, watcher, voxel_cc),
                   {},
-                  source};
+                  source,
+                  {},
+                  stored.grid};
   apply_priorities(stored, goals_are_own, loaded);
+  if (Watcher silent; !goals_are_own) {
+    // A volume in cc is a share of what the priorities have left.
+    loaded.goals = read_prescription(request, loaded.planned, silent, voxel_cc);
+  }
+  drop_empty_goals(loaded);
   std::erase_if(loaded.structures, [](const Structure& each) { return each.voxels.empty(); });
 
   watcher.note(
@@ -193,6 +240,17 @@ PlanCase load_matrad_case(const PlanRequest& request, Watcher& watcher) {
     watcher.note(
         fmt::format("the goals of {} leave out {} voxels, which structures of higher priority have",
                     name, count.dump()));
+  }
+  if (!constant_rbe(stored)) {
+    loaded.warnings.push_back(
+        {"quantity", fmt::format("pln optimizes {}, but all doses here are physical: give the "
+                                 "prescription in physical Gy",
+                                 excerpt(quantity_of(stored)))});
+  }
+  if (stored.bounds_monitor_units) {
+    loaded.warnings.push_back({"monitor-units",
+                               "pln.propOpt.boundMU is set, but each beamlet's own bounds are not "
+                               "offered: check the weights, or give --lower and --upper for all"});
   }
   if (stored.scenarios > 1) {
     loaded.warnings.push_back(

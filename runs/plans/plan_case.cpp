@@ -75,15 +75,20 @@ MatrixOperator take_matrix(StoredMatrix& matrix) {
 }
 
 std::vector<Goal> read_prescription(const PlanRequest& request,
-                                    const std::vector<Structure>& structures, Watcher& watcher) {
+                                    const std::vector<Structure>& structures, Watcher& watcher,
+                                    std::optional<double> voxel_cc) {
   const bool is_file = !request.prescription.empty();
   const std::string bytes = is_file ? read_file(request.prescription) : request.prescription_text;
-  return naming(is_file ? request.prescription : "the prescription",
-                [&] { return parse_prescription(bytes, structures, watcher); });
+  return naming(is_file ? request.prescription : "the prescription", [&] {
+    return parse_prescription(bytes, structures, watcher, {request.reference_dose, voxel_cc});
+  });
 }
 
 PlanCase load_plan_case(const PlanRequest& request, Watcher& watcher) {
   require_within("fractions", request.fractions.value_or(1), 1, 1000);
+  require_positive("reference-dose", request.reference_dose.value_or(1));
+  require(!request.reference_dose || request.has_prescription(),
+          "--reference-dose would have no effect: it is for a --prescription in percent");
   const bool is_plain = !request.structures.empty() || !request.structure_list.empty();
   require(is_plain || (!request.influence && is_mat_file(split_file_and_name(request.matrix).file)),
           "{} is no case of matRad: give --structures and --prescription with it",
@@ -91,6 +96,9 @@ PlanCase load_plan_case(const PlanRequest& request, Watcher& watcher) {
   PlanCase loaded =
       is_plain ? load_plain_case(request, watcher) : load_matrad_case(request, watcher);
   loaded.source.update({{"matrix", request.matrix}, {"prescription", request.prescription}});
+  if (request.reference_dose) {
+    loaded.source["reference_dose"] = *request.reference_dose;
+  }
   review_goals(loaded, watcher);
   return loaded;
 }
@@ -104,7 +112,17 @@ PlanCase example_plan_case() {
                                    {{"Core"}, GoalKind::max, 25},
                                    {.structures = {"Core"}, .kind = GoalKind::mean, .weight = 0.5},
                                    {.structures = {"Body"}, .kind = GoalKind::mean, .weight = 1}};
-  return {take_matrix(made.influence), structures, structures, goals, {}, {{"example", true}}};
+  const double voxel = CShapeOptions{}.voxel;
+  const double corner = voxel * (1 - made.side) / 2;
+  return {
+      take_matrix(made.influence),
+      structures,
+      structures,
+      goals,
+      {},
+      {{"example", true}},
+      {},
+      DoseGrid{{made.side, made.side, 1}, {corner, corner, 0}, {voxel, voxel, voxel}, made.rows}};
 }
 
 }  // namespace suptomo

@@ -3,6 +3,7 @@
 #include <suptomo/corrections.hpp>
 #include <suptomo/planning.hpp>
 
+#include "io/formats/matlab/dose_grid.hpp"
 #include "io/stored_matrix.hpp"
 #include "runs/json.hpp"
 #include "runs/watcher.hpp"
@@ -17,6 +18,8 @@ struct PlanRequest {
   std::string prescription{};
   /// The matrix gives the dose of one of so many fractions.
   std::optional<int> fractions{};
+  /// The Gy that are 100% in the prescription.
+  std::optional<double> reference_dose{};
 
   /// These take the place of the files.
   std::optional<MatrixOperator> influence{};
@@ -41,6 +44,7 @@ struct PlanCase {
   /// Where the case came from, and how it was read.
   Json source = Json::object();
   std::vector<Warning> warnings{};
+  std::optional<DoseGrid> grid{};
 };
 
 PlanCase load_plan_case(const PlanRequest& request, Watcher& watcher);
@@ -53,6 +57,7 @@ MatrixOperator take_matrix(StoredMatrix& matrix);
 
 /// Reads the request's prescription.
 std::vector<Goal> read_prescription(const PlanRequest& request,
-                                    const std::vector<Structure>& structures, Watcher& watcher);
+                                    const std::vector<Structure>& structures, Watcher& watcher,
+                                    std::optional<double> voxel_cc = {});
 
 }  // namespace suptomo

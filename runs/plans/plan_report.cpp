@@ -3,7 +3,7 @@
 #include <fmt/ranges.h>
 
 #include "io/text.hpp"
-#include "planning/goals.hpp"
+#include "planning/terms.hpp"
 #include "runs/plans/plan_tables.hpp"
 
 namespace suptomo {
@@ -23,20 +23,6 @@ double highest_dose(const std::vector<Structure>& structures, const Vector& dose
   return highest;
 }
 
-/// Gives the dose that a target should get: that of its squared deviation, or else the highest that
-/// a goal of its own asks for. It is 0 for a structure that is no target.
-double reference_dose(const std::string& name, const std::vector<Goal>& goals) {
-  double highest = 0;
-  for (const Goal& goal : goals) {
-    const bool is_own = goal.structures == std::vector{name} && asks_for_dose(goal);
-    if (is_own && goal.kind == GoalKind::squared_deviation) {
-      return *goal.dose;
-    }
-    highest = std::max(highest, is_own ? *goal.dose : 0);
-  }
-  return highest;
-}
-
 /// Computes van 't Riet's conformation number, for 95% of the reference dose.
 double conformity(const DoseDistribution& target, const Vector& dose, double reference) {
   const double covered = target.volume_at(0.95 * reference) / 100;
@@ -52,6 +38,18 @@ std::string limit_in_words(const Goal& limit, double margin) {
 }
 
 }  // namespace
+
+double reference_dose(const std::string& name, const std::vector<Goal>& goals) {
+  double highest = 0;
+  for (const Goal& goal : goals) {
+    const bool is_own = goal.structures == std::vector{name} && asks_for_dose(goal);
+    if (is_own && goal.kind == GoalKind::squared_deviation) {
+      return *goal.dose;
+    }
+    highest = std::max(highest, is_own ? *goal.dose : 0);
+  }
+  return highest;
+}
 
 std::string PlanTable::csv() const {
   std::string text = csv_line(titles);
@@ -100,13 +98,19 @@ PlanTable statistics_table(const PlanCase& planned, const Plan& plan, int digits
 
 PlanTable goals_table(const PlanCase& planned, const Plan& plan, double tolerance, int digits) {
   PlanTable table{goal_titles()};
-  table.titles.insert(table.titles.end(), {"value", "margin", "met"});
+  table.titles.insert(table.titles.end(), {"value", "margin", "met", "eud"});
   for (std::size_t at = 0; at < planned.goals.size(); ++at) {
     const auto& [value, margin] = plan.goals[at];
     auto& row = table.rows.emplace_back(goal_cells(planned.goals[at]));
     row.push_back(fmt::format("{:.{}g}", value, digits));
     row.push_back(margin ? fmt::format("{:.{}f}", *margin, digits - 1) : "");
     row.emplace_back(!margin ? "" : *margin >= -tolerance ? "yes" : "no");
+    row.emplace_back();
+    if (const Goal& goal = planned.goals[at]; goal.exponent) {
+      const std::vector<PlacedGoal> placed = place_goals(planned.planned, {goal}, plan.dose.size());
+      Eigen::ArrayXd doses = plan.dose(placed.front().voxels).cast<double>();
+      row.back() = fmt::format("{:.{}g}", differentiate_eud(*goal.exponent, doses), digits);
+    }
   }
   return table;
 }

@@ -15,6 +15,10 @@ struct PlanTable {
   [[nodiscard]] std::string csv() const;
 };
 
+/// Gives the dose that a target should get: that of its squared deviation, or else the highest that
+/// a goal of its own asks for. It is 0 for a structure that is no target.
+double reference_dose(const std::string& name, const std::vector<Goal>& goals);
+
 /// The highest doses get about so many significant digits.
 PlanTable statistics_table(const PlanCase& planned, const Plan& plan, int digits);
 PlanTable goals_table(const PlanCase& planned, const Plan& plan, double tolerance, int digits);

@@ -7,8 +7,10 @@
 #include "io/formats/matrix_market.hpp"
 #include "planning/goals.hpp"
 #include "runs/page/run_wording.hpp"
+#include "runs/plans/dose_slices.hpp"
 #include "runs/plans/plan_report.hpp"
 #include "runs/plans/plan_tables.hpp"
+#include "runs/record/arrival.hpp"
 #include "runs/record/recording.hpp"
 #include "runs/version.hpp"
 
@@ -23,20 +25,22 @@ constexpr int page_digits = 4;
 void show_plan_table(HtmlPage& page, const PlanTable& table) {
   std::vector<std::string> titles;
   std::vector<std::vector<HtmlCell>> rows(table.rows.size());
+  const auto met =
+      static_cast<std::size_t>(std::ranges::find(table.titles, "met") - table.titles.begin());
   for (std::size_t column = 0; column < table.titles.size(); ++column) {
     if (std::ranges::all_of(table.rows, [&](const auto& row) { return row[column].empty(); })) {
       continue;
     }
     titles.push_back(table.titles[column]);
     for (std::size_t row = 0; row < rows.size(); ++row) {
-      const bool is_missed = table.titles.back() == "met" && table.rows[row].back() == "no";
+      const bool is_missed = met < table.titles.size() && table.rows[row][met] == "no";
       rows[row].push_back({.text = table.rows[row][column], .doubtful = is_missed});
     }
   }
   page.table(titles, rows);
 }
 
-std::string plan_page(const RunRecord& record, const PlanCase& planned, const PlanResult& result,
+std::string plan_page(const RunRecord& record, const PlanCase& planned, const PlanSolution& result,
                       const Plot& histograms) {
   const double tolerance = result.summary.epsilon.value_or(0);
   HtmlPage page;
@@ -46,7 +50,7 @@ std::string plan_page(const RunRecord& record, const PlanCase& planned, const Pl
     page.warning(warning.message + ".");
   }
   page.paragraph(fmt::format(
-      "{} The objective is {:.6g}, and {} of the {} beamlets have a weight above zero. {}",
+      "{} The objective is {:.6g}, and {} of the {} beamlets have a weight above zero. {}{}",
       result.plan.violation <= tolerance
           ? fmt::format("Every limit is met, to within {:g} Gy.", tolerance)
           : fmt::format("A limit is missed by {:.3g} Gy.", result.plan.violation),
@@ -54,8 +58,10 @@ std::string plan_page(const RunRecord& record, const PlanCase& planned, const Pl
       result.summary.iterations == 0
           ? "These weights were given, and only measured."
           : fmt::format("Planning took {} iterations and {:.2f} s.", result.summary.iterations,
-                        result.summary.seconds)));
+                        result.summary.seconds),
+      optimum_in_words(record)));
   page.plot(histograms);
+  show_dose_slices(page, planned, result.plan.dose);
   page.heading("Goals");
   page.paragraph(
       "A limit's value is the dose that it bounds, and its margin is how many Gy it has to spare. "
@@ -79,7 +85,7 @@ std::string plan_page(const RunRecord& record, const PlanCase& planned, const Pl
 }
 
 RunRecord plan_record(const PlanCase& planned, const BoundsOptions& options,
-                      const PlanResult& result) {
+                      const PlanSolution& result) {
   const Summary& summary = result.summary;
   std::vector<Warning> warnings = planned.warnings;
   if (const std::optional<Warning> shortfall = shortfall_of(planned.goals, result)) {
@@ -109,6 +115,7 @@ RunRecord plan_record(const PlanCase& planned, const BoundsOptions& options,
   record.tolerance = summary.epsilon.value_or(0);
   record.proximity = record.epsilon = std::nullopt;
   record.notice = not_for_patients;
+  record_arrival(result.arrival, record);
   return record;
 }
 
@@ -117,7 +124,9 @@ RunRecord plan_record(const PlanCase& planned, const BoundsOptions& options,
 Settings plan_settings(PlanRequest& request, GivenParameters& given) {
   Settings settings = {
       field_setting("fractions", request.fractions,
-                    "The matrix is for one of this many fractions [1, or matRad's]")};
+                    "The matrix is for one of this many fractions [1, or matRad's]"),
+      field_setting("reference-dose", request.reference_dose,
+                    "The Gy that a prescription's doses in percent refer to")};
   append(settings, parameter_settings(BoundsOptions{.is_plan = true}, given));
   return settings;
 }
@@ -142,28 +151,18 @@ Vector stored_weights_of(const PlanCase& planned) {
   return planned.stored_weights;
 }
 
-PlanResult run_plan(const PlanCase& planned, const BoundsOptions& options, Watcher& watcher,
-                    const Monitor& monitor) {
+PlanSolution run_plan(const PlanCase& planned, const BoundsOptions& options, Watcher& watcher,
+                      const Monitor& monitor) {
   const bool steer = options.criterion == BoundsOptions::Aim::objective;
   const auto show = [&](const Iteration& iteration) {
     watcher.show(Preparation{.name = {}, .task = "planning", .pass = iteration.number});
     return !monitor.callback || monitor.callback(iteration);
   };
-  PlanResult result =
-      make_plan(planned.influence, planned.planned, planned.goals, {options.solver, steer}, {show});
-  // A long way from the last steered iterate to the limits undoes some of the steering.
-  const bool is_scheduled =
-      steer && options.solver.steering == SteeringKind::automatic && result.plan.objective > 0;
-  if (is_scheduled && result.summary.succeeded() &&
-      result.summary.iterations > 1.2 * options.solver.steered_iterations) {
-    watcher.note(
-        "the limits leave little room, so a larger --steered-iterations may lower the objective by "
-        "some percent");
-  }
-  return result;
+  return solve_plan(planned.influence, planned.planned, planned.goals, {options.solver, steer},
+                    !options.steering_only, {show});
 }
 
-PlanResult judge_weights(const PlanCase& planned, const BoundsOptions& options, Vector weights) {
+PlanSolution judge_weights(const PlanCase& planned, const BoundsOptions& options, Vector weights) {
   require(!(weights.array() < 0).any(),
           "a beamlet has a negative weight: give weights of 0 or more");
   Plan plan = evaluate_plan(planned.influence, planned.planned, planned.goals, std::move(weights));
@@ -172,11 +171,11 @@ PlanResult judge_weights(const PlanCase& planned, const BoundsOptions& options, 
       .status = plan.violation <= tolerance ? Status::compatible : Status::stalled,
       .proximity = plan.violation,
       .epsilon = tolerance};
-  return {std::move(plan), summary};
+  return {{std::move(plan), summary}};
 }
 
 Json plan_contents(const PlanCase& planned, const BoundsOptions& options,
-                   const PlanResult& result) {
+                   const PlanSolution& result) {
   const auto as_json = [](const PlanTable& table) {
     return Json{{"titles", table.titles}, {"rows", table.rows}};
   };
@@ -191,12 +190,16 @@ Json plan_contents(const PlanCase& planned, const BoundsOptions& options,
 }
 
 RunRecord add_plan_files(FileSet& files, const Path& folder, const PlanCase& planned,
-                         const BoundsOptions& options, const PlanResult& result) {
+                         const BoundsOptions& options, const PlanSolution& result) {
   const Plan& plan = result.plan;
   RunRecord record = plan_record(planned, options, result);
   record.weights_checksum =
       add_npy(files, folder / "weights.npy", {plan.weights.size()}, plan.weights);
   add_npy(files, folder / "dose.npy", {plan.dose.size()}, plan.dose);
+  if (planned.grid) {
+    add_dose_nrrd(files, folder / "dose.nrrd", *planned.grid, plan.dose);
+    record.written = {"nrrd"};
+  }
   files.add(folder / "goals.csv",
             goals_table(planned, plan, result.summary.epsilon.value_or(0), file_digits).csv());
   files.add(folder / "statistics.csv", statistics_table(planned, plan, file_digits).csv());

@@ -3,6 +3,7 @@
 // A plan that leaves a folder: weights.npy, dose.npy, goals.csv, statistics.csv, dvh.csv, dvh.png,
 // report.html and run.json.
 
+#include "planning/plan.hpp"
 #include "runs/plans/plan_case.hpp"
 #include "runs/record/run_record.hpp"
 #include "runs/settings.hpp"
@@ -21,19 +22,20 @@ BoundsOptions plan_options(const GivenParameters& given, bool only_measures);
 Vector stored_weights_of(const PlanCase& planned);
 
 /// Makes a plan, and shows its progress. Throws Interrupted at a stop.
-PlanResult run_plan(const PlanCase& planned, const BoundsOptions& options, Watcher& watcher,
-                    const Monitor& monitor = {});
+PlanSolution run_plan(const PlanCase& planned, const BoundsOptions& options, Watcher& watcher,
+                      const Monitor& monitor = {});
 
 /// Measures weights that were made elsewhere, as a run of no iterations.
-PlanResult judge_weights(const PlanCase& planned, const BoundsOptions& options, Vector weights);
+PlanSolution judge_weights(const PlanCase& planned, const BoundsOptions& options, Vector weights);
 
 /// Gives what a plan's files hold besides the arrays: `record`, `goals`, `statistics` and
 /// `histograms`.
-Json plan_contents(const PlanCase& planned, const BoundsOptions& options, const PlanResult& result);
+Json plan_contents(const PlanCase& planned, const BoundsOptions& options,
+                   const PlanSolution& result);
 
 /// Stages the files of a plan, and returns the record for publish_run().
 RunRecord add_plan_files(FileSet& files, const Path& folder, const PlanCase& planned,
-                         const BoundsOptions& options, const PlanResult& result);
+                         const BoundsOptions& options, const PlanSolution& result);
 
 /// Stages the matrix, the structures and the prescription, as the command reads them.
 void add_case_files(FileSet& files, const Path& folder, const PlanCase& planned);

@@ -1,6 +1,7 @@
 #include "runs/plans/plan_tables.hpp"
 
 #include <map>
+#include <set>
 
 #include "core/require.hpp"
 #include "io/text.hpp"
@@ -16,34 +17,11 @@ bool is_structure(std::string_view name, const std::vector<Structure>& structure
   return std::ranges::find(structures, name, &Structure::name) != structures.end();
 }
 
-/// A misspelled title must not hide a column of limits. Columns of remarks do no harm.
-void check_titles(const TitledTable& table, const std::vector<std::string_view>& known,
-                  Watcher& watcher) {
-  for (std::size_t column = 0; column < table.titles().size(); ++column) {
-    const std::string& title = table.titles()[column];
-    const bool numbers_the_lines =
-        column == 0 && (title.empty() || title == "#" || title == "id" || title == "index" ||
-                        title.starts_with("unnamed"));
-    if (numbers_the_lines || std::ranges::count(known, title) > 0) {
-      continue;
-    }
-    const auto has_number = [&](const TableRow& row) {
-      return row.cells[column].find_first_of("0123456789") == 0;
-    };
-    require(std::ranges::none_of(table.rows(), has_number),
-            "its column {} holds numbers, but is not one of {}: did you mean '{}'? Or remove it",
-            title.empty() ? fmt::to_string(column + 1) : excerpt(title), fmt::join(known, ", "),
-            nearest_name(title, known));
-    if (!title.empty()) {
-      watcher.note(fmt::format("the prescription's column {} is passed over", excerpt(title)));
-    }
-  }
-}
-
-std::vector<Goal> goals_of_short_form(const TitledTable& table, const TableRow& row) {
+std::vector<Goal> goals_of_short_form(const TitledTable& table, const TableRow& row,
+                                      const LineUnits& units) {
   std::vector<Goal> goals;
-  const std::optional<double> least = table.number(row, "min", "Gy");
-  const std::optional<double> most = table.number(row, "max", "Gy");
+  const std::optional<double> least = units.dose("min");
+  const std::optional<double> most = units.dose("max");
   if (least && *least != -INFINITY) {
     goals.push_back({{}, GoalKind::min, least});
   }
@@ -56,13 +34,14 @@ std::vector<Goal> goals_of_short_form(const TitledTable& table, const TableRow& 
   return goals;
 }
 
-Goal goal_of_long_form(const TitledTable& table, const TableRow& row, GoalKind kind) {
-  return {{},
-          kind,
-          table.number(row, "dose", "Gy"),
-          table.number(row, "volume", "%"),
-          table.number(row, "weight"),
-          table.number(row, "exponent")};
+/// Counts the voxels in the union of some structures.
+Index voxels_in(const std::vector<std::string>& names, const std::vector<Structure>& structures) {
+  std::set<Index> voxels;
+  for (const std::string& name : names) {
+    const std::vector<Index>& own = std::ranges::find(structures, name, &Structure::name)->voxels;
+    voxels.insert(own.begin(), own.end());
+  }
+  return std::ssize(voxels);
 }
 
 /// Runs `read`, and puts the line's number before the message of any InputError.
@@ -154,14 +133,15 @@ GoalKind find_goal_kind(std::string_view written) {
 }
 
 std::vector<Goal> parse_prescription(std::string_view bytes,
-                                     const std::vector<Structure>& structures, Watcher& watcher) {
+                                     const std::vector<Structure>& structures, Watcher& watcher,
+                                     const PrescriptionScales& scales) {
   using Titles = std::vector<std::string_view>;
   const TitledTable table(bytes, "structure");
   const bool is_long = table.has("goal") || table.has("dose");
-  check_titles(table,
-               is_long ? Titles{"structure", "goal", "dose", "volume", "weight", "exponent"}
-                       : Titles{"structure", "min", "max", "mean-weight"},
-               watcher);
+  review_columns(table,
+                 is_long ? Titles{"structure", "goal", "dose", "volume", "weight", "exponent"}
+                         : Titles{"structure", "min", "max", "mean-weight"},
+                 watcher);
   std::vector<Goal> goals;
   for (const TableRow& row : table.rows()) {
     const std::string_view name = table.text(row, "structure");
@@ -173,8 +153,18 @@ std::vector<Goal> parse_prescription(std::string_view bytes,
     }
     const auto names = on_line(row, [&] { return find_structures(name, structures); });
     const auto kind = [&] { return find_goal_kind(table.text(row, "goal")); };
-    for (Goal& goal : is_long ? std::vector{goal_of_long_form(table, row, on_line(row, kind))}
-                              : goals_of_short_form(table, row)) {
+    const LineUnits units(table, row, scales);
+    const auto long_form = [&] {
+      const Index voxels =
+          scales.voxel_cc && !table.text(row, "volume").empty() ? voxels_in(names, structures) : 0;
+      return Goal{{},
+                  on_line(row, kind),
+                  units.dose("dose"),
+                  units.volume(voxels),
+                  table.number(row, "weight"),
+                  table.number(row, "exponent")};
+    };
+    for (Goal& goal : is_long ? std::vector{long_form()} : goals_of_short_form(table, row, units)) {
       goal.structures = names;
       on_line(row, [&] { goal.validate(); });
       goals.push_back(std::move(goal));

@@ -4,7 +4,7 @@
 
 #include <suptomo/planning.hpp>
 
-#include "runs/watcher.hpp"
+#include "runs/plans/prescription_units.hpp"
 
 namespace suptomo {
 
@@ -13,9 +13,10 @@ std::vector<Structure> parse_structures(std::string_view bytes, Index rows);
 std::string structures_csv(const std::vector<Structure>& structures);
 
 /// Reads a prescription in its short form, `structure,min,max,mean_weight`, or in its long one,
-/// `structure,goal,dose,volume,weight,exponent`.
+/// `structure,goal,dose,volume,weight,exponent`. The goals are in Gy and percent.
 std::vector<Goal> parse_prescription(std::string_view bytes,
-                                     const std::vector<Structure>& structures, Watcher& watcher);
+                                     const std::vector<Structure>& structures, Watcher& watcher,
+                                     const PrescriptionScales& scales = {});
 /// Writes the long form.
 std::string prescription_csv(const std::vector<Goal>& goals);
 /// Gives the titles of the long form, and a goal's cells under them.

@@ -35,6 +35,9 @@ TEST_CASE("plan writes the weights and what planners read", "[cli]") {
   CHECK(record.at("objective").get<double>() == Approx(20).epsilon(1e-3));
   CHECK(record.at("violation") <= 0.001);
   CHECK(record.at("format") == 1);
+  // One more Gy in the target costs half a Gy in the cord, and one more for the eye saves one.
+  CHECK(record.at("lower_bound").get<double>() == Approx(20).epsilon(0.01));
+  CHECK(relative_error(read_array(out / "multipliers.npy").values, Vector{{0.5, 0, -1}}) < 0.02);
   CHECK_THAT(read_file(out / "statistics.csv"), Says("\n'=<b>`Eye,1,"));
   CHECK_THAT(read_file(out / "dvh.csv"), Says("dose,Target,Cord,'=<b>`Eye\n0,100,100,100\n"));
   CHECK(read_file(out / "dvh.png").starts_with("\x89PNG"));
@@ -46,6 +49,7 @@ TEST_CASE("plan writes the weights and what planners read", "[cli]") {
   Words given = tiny.with("Target,61,,\n");
   given.insert(given.end(), {"--weights", tiny.scratch.file("w.txt", "20\n40\n")});
   CHECK_THAT(expect_exit(3, "plan", given).errors, Says("Target min 61 by 1 Gy"));
+  CHECK_FALSE(exists(out / "multipliers.npy"));
 }
 
 TEST_CASE("an impossible prescription exits with 3, and names the conflict", "[cli]") {
@@ -118,8 +122,13 @@ TEST_CASE("the public head-and-neck plan ends near its optimum", "[outside]") {
                  *folder / prescription, "--out", scratch / "out"});
     return read_object(scratch / "out/run.json");
   };
-  CHECK(record(0, "prescription.csv").at("objective") < 1.001 * 15.8198);
-  CHECK(record(0, "overdose.csv").at("objective") < 1.005 * 95.65);
+  for (const auto& [name, least, above] :
+       {std::tuple("prescription.csv", 15.819755, 1.001), {"overdose.csv", 95.65, 1.005}}) {
+    const Json found = record(0, name);
+    CHECK(found.at("objective") < above * least);
+    CHECK(found.at("lower_bound") <= least);
+    CHECK(found.at("gap") < 0.01);
+  }
   const Json impossible = record(3, "infeasible.csv");
   CHECK(impossible.at("violation") < 1.1 * 5.9492);
   CHECK(impossible.at("least_violation") < 5.9492);

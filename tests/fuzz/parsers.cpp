@@ -73,7 +73,7 @@ void fuzz(const std::string& target, std::string_view bytes) {
        [](std::string_view input) {
          const TitledTable table(input, "structure");
          for (const TitledTable::Row& row : table.rows()) {
-           std::ignore = table.number(row, "dose", "Gy");
+           std::ignore = table.quantity(row, "dose");
          }
        }},
       {"geometry",

@@ -29,7 +29,9 @@ std::vector<matvar_t*> cst_row(const char* name, double priority, const std::vec
 /// Writes a case of 30 fractions. The CT has 5 × 3 × 2 voxels along y, x and z. The dose grid has
 /// 2 × 2 × 2, nearest to the CT's y = 1 and 3, x = 0 and 2, and z = 0 and 1, so its voxels are the
 /// CT's 2, 4, 12, 14, 17, 19, 27 and 29. Each beamlet gives one voxel 0.5 Gy in a fraction.
-std::string matrad_file(const Scratch& scratch, matvar_t* body_goal, mat_ft version = MAT_FT_MAT5) {
+std::string matrad_file(const Scratch& scratch, matvar_t* body_goal, mat_ft version = MAT_FT_MAT5,
+                        mat::Fields pln = {}) {
+  pln.emplace_back("numOfFractions", mat::numbers({30}));
   const auto grid = [](const std::vector<double>& y, const std::vector<double>& x) {
     return mat::record(
         {{"x", mat::numbers(x)}, {"y", mat::numbers(y)}, {"z", mat::numbers({0, 3})}});
@@ -43,10 +45,8 @@ std::string matrad_file(const Scratch& scratch, matvar_t* body_goal, mat_ft vers
   matvar_t* cst = mat::cells({cst_row("Body", 3, all, {body_goal}),
                               cst_row("Target", 2, {3, 4, 5, 27}, {dose_range(60, INFINITY)}),
                               cst_row("Marker", 1, {4, 12}, {})});
-  return mat::save(
-      scratch / "case.mat",
-      {{"dij", dij}, {"cst", cst}, {"pln", mat::record({{"numOfFractions", mat::numbers({30})}})}},
-      version);
+  return mat::save(scratch / "case.mat", {{"dij", dij}, {"cst", cst}, {"pln", mat::record(pln)}},
+                   version);
 }
 
 TEST_CASE("a case of matRad is planned on its dose grid, in fractions, by priority", "[runs]") {
@@ -60,7 +60,7 @@ TEST_CASE("a case of matRad is planned on its dose grid, in fractions, by priori
   // The marker has no goals, so it takes no voxels, although it has the first priority.
   CHECK(loaded.planned[0].voxels == std::vector<Index>{0, 2, 3, 4, 5, 7});
 
-  const PlanResult result = run_plan(loaded, {.is_plan = true}, silent);
+  const PlanSolution result = run_plan(loaded, {.is_plan = true}, silent);
   CHECK(result.summary.succeeded());
   CHECK(relative_error(result.plan.dose, Vector{{15, 60, 15, 15, 15, 15, 60, 15}}) < 1e-4);
   CHECK(relative_error(result.plan.weights, result.plan.dose / (0.5 * 30)) < 1e-6);
@@ -89,8 +89,46 @@ TEST_CASE("matRad's goals are translated, or refused by name", "[runs]") {
   CHECK(translated("Objectives.matRad_EUD", {20, 3.5}) == "Body,eud,20,,7,3.5\n");
   CHECK(translated("Objectives.matRad_MeanDose", {0, 1}) == "Body,mean,0,,210,\n");
   CHECK(translated("Objectives.matRad_MeanDose", {9, 2}) == "Body,eud,9,,7,1\n");
-  CHECK_THROWS_WITH(translated("Constraints.matRad_MinMaxEUD", {2, 0, 30}),
-                    Says("Body: DoseConstraints.matRad_MinMaxEUD is not offered"));
+  CHECK(translated("Constraints.matRad_MinMaxEUD", {2, 5, 30}) ==
+        "Body,min-eud,5,,,2\nBody,max-eud,30,,,2\n");
+  CHECK_THROWS_WITH(translated("Objectives.matRad_Variance", {2}),
+                    Says("Body: DoseObjectives.matRad_Variance is not offered"));
+}
+
+TEST_CASE("the quantity that pln optimizes is honored or refused", "[runs]") {
+  const Scratch scratch;
+  Watcher silent;
+  const auto file_with = [&](const char* model, const char* key, const char* quantity) {
+    return matrad_file(scratch, dose_range(15, 20), MAT_FT_MAT5,
+                       {{"radiationMode", mat::text("protons")},
+                        {"bioModel", mat::text(model)},
+                        {"propOpt", mat::record({{key, mat::text(quantity)}})}});
+  };
+  const auto rbe = [&](auto... words) {
+    return load_plan_case({file_with(words...)}, silent).source.at("rbe").template get<double>();
+  };
+  CHECK(rbe("constRBE", "quantityOpt", "RBExDose") == 1.1);
+  CHECK(rbe("constRBE", "optimizer", "IPOPT") == 1.1);
+  CHECK(rbe("constRBE", "quantityOpt", "physicalDose") == 1);
+  CHECK(rbe("none", "bioOptimization", "const_RBExD") == 1.1);
+  CHECK_THROWS_WITH(rbe("none", "quantityOpt", "BED"), Says("BED"));
+  CHECK_THROWS_WITH(rbe("MCN", "quantityOpt", "RBExDose"), Says("variable"));
+  CHECK_THROWS_WITH(rbe("none", "bioOptimization", "LEMIV_effect"), Says("effect"));
+  const std::string own = scratch.file("p.csv", "structure,min\nTarget,60\n");
+  CHECK(load_plan_case({file_with("none", "quantityOpt", "BED"), "", own}, silent)
+            .warnings.at(0)
+            .code == "quantity");
+}
+
+TEST_CASE("a volume in cc is a share of the voxels that priorities leave", "[runs]") {
+  const Scratch scratch;
+  Watcher silent;
+  // A voxel has 2.6 × 3.2 × 3 mm³, and the body keeps six.
+  const std::string goals = scratch.file(
+      "p.csv", "structure,goal,dose,volume\nTarget,min,60,\nBody,max-volume,20,0.07488 cc\n");
+  CHECK(*load_plan_case({matrad_file(scratch, dose_range(15, 20)), "", goals}, silent)
+             .goals[1]
+             .volume == Approx(50));
 }
 
 }  // namespace

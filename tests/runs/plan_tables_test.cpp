@@ -6,11 +6,12 @@ namespace suptomo {
 namespace {
 
 /// Reads a prescription, and gives it back in the long form without its header.
-std::string as_understood(std::string_view text) {
+std::string as_understood(std::string_view text, const PrescriptionScales& scales = {}) {
   const std::vector<Structure> structures = {
       {"PTV", {0}}, {"PTV+5mm", {1}}, {"Spinal Cord", {2}}, {"Rückenmark", {3}}, {"#2", {4}}};
   Watcher silent;
-  const std::string written = prescription_csv(parse_prescription(text, structures, silent));
+  const std::string written =
+      prescription_csv(parse_prescription(text, structures, silent, scales));
   return written.substr(written.find('\n') + 1);
 }
 
@@ -26,6 +27,16 @@ TEST_CASE("a prescription means the same however a spreadsheet saves it", "[runs
       "| structure | min | max | mean_weight |\n|---|---|---|---|\n| PTV | 66.5 | | |\n"
       "| Spinal Cord | | 45 | 0.5 |\n");
   CHECK(as_understood(text) == "PTV,min,66.5,,,\nSpinal Cord,max,45,,,\nSpinal Cord,mean,,,0.5,\n");
+}
+
+TEST_CASE("a prescription's units are converted, wherever they stand", "[runs]") {
+  const std::string text =
+      GENERATE("structure,goal,dose,volume\nPTV,max-volume,4500 cGy,0.5 cc\n",
+               "structure,goal,dose [cGy],volume (cm3)\nPTV,max-volume,4500,0.5\n",
+               "structure,goal,dose,Dose Units,volume,volume_unit\nPTV,max-volume,75,%,0.5,ml\n",
+               "structure;goal;dose;volume;unit;remark\nPTV;max-volume;75 %;0,5;cc;hard\n",
+               "structure,goal,dose,volume,unit\nPTV,max-volume,45Gy,25,%\n");
+  CHECK(as_understood(text, {.reference_dose = 60, .voxel_cc = 2}) == "PTV,max-volume,45,25,,\n");
 }
 
 TEST_CASE("a goal's structures are found by their whole names", "[runs]") {
@@ -44,8 +55,13 @@ TEST_CASE("a prescription that could be misread is refused", "[runs]") {
       {"structure,min,max\nPTV,66,5,77\n", "decimal commas"},
       {"structure;min\nPTV;6.650\n", "thousands"},
       {"structure,min\nPTV,\"6,650\"\n", "thousands"},
-      {"structure,min (cGy)\nPTV,6650\n", "give it in Gy"},
-      {"structure,min\nPTV,6650 cGy\n", "not a number in Gy"},
+      {"structure,min (cGy)\nPTV,66 Gy\n", "and also"},
+      {"structure,min\nPTV,66 Gy(RBE)\n", "Gy(RBE)"},
+      {"structure,min,unit\nPTV,66,BED\n", "BED"},
+      {"structure,min\nPTV,95%\n", "--reference-dose"},
+      {"structure,goal,dose,volume,unit\nPTV,min-volume,95,98,%\n", "dose_unit and volume_unit"},
+      {"structure,max,given as\nPTV,4500,cGy\n", "may change what the goals mean"},
+      {"structure,max,per fraction\nPTV,2,yes\n", "may change what the goals mean"},
       {"structure,goal,dose,volume (cc)\nPTV,max-volume,60,2\n", "give it in %"},
       {"structure,goal,dose,volume\nPTV,max,60,2\n", "takes no volume"},
       {"structure,min,max\nPTV,60,70\nPTV,61,70\nPTV,6", "cut off"},

@@ -45,7 +45,6 @@ class GridMap {
       ct_voxels_ *= std::ssize(ct);
       dose_voxels *= static_cast<double>(dose.size());
       differs_ = differs_ || ct != dose;
-      dose_lengths_.push_back(std::ssize(dose));
     }
     require(dose_voxels == static_cast<double>(rows) && ct_voxels_ < Index{1} << 32,
             "its dose grid has {} voxels, but dij.physicalDose has {} rows: compute the dij again",
@@ -53,7 +52,6 @@ class GridMap {
   }
 
   [[nodiscard]] bool differs() const { return differs_; }
-  [[nodiscard]] const std::vector<Index>& dose_lengths() const { return dose_lengths_; }
 
   /// A dose voxel belongs to a structure if the CT voxel nearest to it does.
   [[nodiscard]] std::vector<Index> rows_of(const std::vector<double>& numbers,
@@ -92,10 +90,55 @@ class GridMap {
  private:
   Index ct_voxels_;
   std::array<Index, 3> ct_lengths_{};
-  std::vector<Index> dose_lengths_;
   std::array<std::vector<Index>, 3> nearest_;
   bool differs_ = false;
 };
+
+/// Gives nothing if the dij has no grid, or one whose voxels have no known size.
+std::optional<DoseGrid> read_dose_grid(const MatValue& stored) {
+  DoseGrid grid{};
+  for (int axis = 0; stored && axis < 3; ++axis) {
+    const std::string_view name = std::string_view("xyz").substr(axis, 1);
+    const std::vector<double> places = stored.field(name).numbers();
+    const MatValue resolution = stored.field("resolution").field(name);
+    grid.lengths[axis] = static_cast<int>(places.size());
+    grid.origin[axis] = places.at(0);
+    grid.steps[axis] = places.size() > 1
+                           ? (places.back() - places.front()) / (grid.lengths[axis] - 1)
+                       : resolution ? resolution.number()
+                                    : 0;
+  }
+  return stored && std::isnormal(grid.steps.prod()) ? std::optional(grid) : std::nullopt;
+}
+
+/// matRad 2 names the model and the quantity in one word, and the versions between have bioParam.
+void read_biology(const MatValue& pln, MatRadCase& found) {
+  const auto first_text = [](std::initializer_list<MatValue> places) {
+    const auto* named =
+        std::ranges::find_if(places, [](const MatValue& each) { return !each.text().empty(); });
+    return named != places.end() ? named->text() : "";
+  };
+  const MatValue options = pln.field("propOpt");
+  const MatValue model = pln.field("bioModel");
+  found.radiation = pln.field("radiationMode").text();
+  found.quantity =
+      first_text({options.field("quantityOpt"), pln.field("bioParam").field("quantityOpt")});
+  found.bio_model = first_text({model, model.field("model"), pln.field("bioParam").field("model")});
+  if (const std::string both =
+          first_text({options.field("bioOptimization"), pln.field("bioOptimization")});
+      !both.empty() && found.quantity.empty()) {
+    const std::size_t cut = both.rfind('_');
+    found.quantity =
+        cut == std::string::npos ? (both == "none" ? "physicalDose" : both) : both.substr(cut + 1);
+    found.bio_model = both.starts_with("const") ? "constRBE" : both.substr(0, cut);
+  }
+  if (found.bio_model.empty() && (model.size() > 0 || pln.field("bioParam").size() > 0)) {
+    found.bio_model = "?";
+  }
+  found.quantity = found.quantity == "RBExD" ? "RBExDose" : found.quantity;
+  found.bounds_monitor_units =
+      options.field("boundMU").size() == 1 && options.field("boundMU").number() != 0;
+}
 
 MatRadFunction read_function(const MatValue& stored) {
   MatRadFunction function{stored.size() == 1 ? stored.field("className").text() : ""};
@@ -149,12 +192,14 @@ MatRadCase read_variables(const Path& file) {
   }
   found.has_variable_rbe = dij.field("mAlphaDose").size() > 0;
   const GridMap grids(dij, found.influence.rows());
-  found.grid = grids.dose_lengths();
+  found.grid = read_dose_grid(dij.field("doseGrid"));
   found.was_resampled = grids.differs();
   for (Index row = 0; row < cst.length(0); ++row) {
     found.structures.push_back(read_structure(cst, row, grids));
   }
-  if (const MatVariable pln(file, "pln"); pln.field("numOfFractions")) {
+  const MatVariable pln(file, "pln");
+  read_biology(pln, found);
+  if (pln.field("numOfFractions")) {
     found.fractions = pln.field("numOfFractions").number();
   }
   if (const MatVariable result(file, "resultGUI"); result.field("w")) {

@@ -2,6 +2,7 @@
 
 // A case that matRad has saved: the variables dij, cst, pln and resultGUI of a MAT file.
 
+#include "io/formats/matlab/dose_grid.hpp"
 #include "io/stored_matrix.hpp"
 
 namespace suptomo {
@@ -34,8 +35,13 @@ struct MatRadCase {
   /// The constant factor from physical to biological dose, if the case has one.
   std::optional<double> rbe{};
   bool has_variable_rbe = false;
-  /// The dose grid's lengths along y, x and z. Rows of the matrix run through y fastest.
-  std::vector<Index> grid{};
+  /// The quantity that pln has optimized, in the names of matRad 3, or empty if it names none.
+  std::string quantity{};
+  /// pln's biological model. It is "?" if that is stored as an object, and empty if there is none.
+  std::string bio_model{};
+  std::string radiation{};
+  bool bounds_monitor_units = false;
+  std::optional<DoseGrid> grid{};
   bool was_resampled = false;
   std::vector<MatRadStructure> structures{};
   /// The stored weights, and their physical dose of one fraction. The dose is empty unless it lies
