@@ -20,6 +20,7 @@ JOBS = (
     "cone",
     "orbits",
     "planning",
+    "tg119",
 )
 
 

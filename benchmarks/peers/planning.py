@@ -152,8 +152,8 @@ def run(section: Section) -> None:
     section.say(
         f"The case of `suptomo plan --example` has {case.matrix.shape[0]} voxels, "
         f"{case.matrix.shape[1]} beamlets and {case.matrix.nnz:,} nonzeros. It is a linear "
-        "program, so HiGHS finds the optimum and proves it, which suptomo does not. The peers' "
-        "times leave out passing the matrix, and suptomo's include that."
+        "program, so HiGHS finds the optimum itself, where suptomo proves that it is within 1%. "
+        "The peers' times leave out passing the matrix, and suptomo's include that."
     )
     plans = {"suptomo, defaults": own_plan(case)}
     for count in (100, 300, 3000, 10000):
