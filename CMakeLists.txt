@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(suptomo VERSION 1.1.0 DESCRIPTION "Superiorization for computed tomography" LANGUAGES CXX)
+project(suptomo VERSION 1.2.0 DESCRIPTION "Superiorization for computed tomography" LANGUAGES CXX)
 
 option(SUPTOMO_PROGRAM "Build the suptomo program" ${PROJECT_IS_TOP_LEVEL})
 option(SUPTOMO_TESTS "Build the tests and examples" ${PROJECT_IS_TOP_LEVEL})

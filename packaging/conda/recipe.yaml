@@ -2,7 +2,7 @@
 #
 #     rattler-build build --recipe packaging/conda --output-dir ../suptomo-conda
 context:
-  version: "1.1.0"
+  version: "1.2.0"
 
 package:
   name: suptomo
